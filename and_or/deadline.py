@@ -1,0 +1,27 @@
+"""A time limit that is passed down to the work it bounds."""
+
+import math
+import time
+
+from .errors import InputError, excerpt
+
+
+class Deadline:
+    def __init__(self, timeout: float | None = None) -> None:
+        if timeout is not None and not timeout >= 0:
+            raise InputError(f"{excerpt(timeout)} is not a time limit", "give seconds, 0 or more")
+        self._start = time.perf_counter()
+        self._timeout = math.inf if timeout is None else float(timeout)
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._start
+
+    @property
+    def left(self) -> float:
+        """Seconds to go; infinite without a limit."""
+        return max(0.0, self._timeout - self.elapsed)
+
+    @property
+    def passed(self) -> bool:
+        return not self.left

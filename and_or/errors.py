@@ -1,0 +1,88 @@
+"""What can go wrong, with its place and its remedy."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from itertools import islice
+
+StrPath = str | os.PathLike[str]
+
+
+class AndOrError(Exception):
+    """The base of our errors. It reads ``file:line: cause; remedy``."""
+
+    def __init__(
+        self,
+        cause: str,
+        remedy: str = "",
+        *,
+        file: StrPath | None = None,
+        line: int | None = None,
+    ) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.remedy = remedy
+        self.file = None if file is None else os.fspath(file)
+        self.line = line
+
+    def __str__(self) -> str:
+        text = f"{self.cause}; {self.remedy}" if self.remedy else self.cause
+        return _located(text, self.file, self.line)
+
+    def at(self, file: StrPath, line: int | None = None) -> "AndOrError":
+        """This error with a place, unless it has one already."""
+        if self.file is None:
+            self.file, self.line = os.fspath(file), line
+        return self
+
+
+class InputError(AndOrError, ValueError):
+    """A model, a file or an argument is malformed."""
+
+
+class UnsupportedError(AndOrError):
+    """The input is well formed, but asks for something that is not available."""
+
+
+class LimitError(AndOrError):
+    """The work would pass a limit on size or time."""
+
+
+class AndOrWarning(UserWarning):
+    """The input has one reading but its author likely slipped, or an output drops something."""
+
+
+def warn(text: str, file: StrPath | None = None, line: int | None = None) -> None:
+    warnings.warn(_located(text, file, line), AndOrWarning, stacklevel=3)
+
+
+def _located(text: str, file: StrPath | None, line: int | None) -> str:
+    if file is None:
+        return text
+    return f"{file}: {text}" if line is None else f"{file}:{line}: {text}"
+
+
+def suggestion(word: str, known: Iterable[str], otherwise: str) -> str:
+    """A remedy: the known word that `word` is likely a slip for."""
+    from difflib import get_close_matches
+
+    close = get_close_matches(word[:200], list(islice(known, 5000)), n=1, cutoff=0.7)
+    return f"did you mean {close[0]!r}?" if close else otherwise
+
+
+def listing(names: Iterable[str], most: int = 6) -> str:
+    """Names for a message: ``'a', 'b' and 'c'``."""
+    words = [repr(name) for name in names]
+    if len(words) > most:
+        words[most - 1 :] = [f"{len(words) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def excerpt(value: object) -> str:
+    """A value for a message, short even when the value is not."""
+    from reprlib import Repr
+
+    short = Repr()
+    short.maxstring = short.maxother = 70
+    short.maxlevel = 2
+    return short.repr(value)

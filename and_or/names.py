@@ -1,0 +1,28 @@
+"""What may be a name, and how to find one that is free."""
+
+import re
+from collections.abc import Container
+
+from .errors import InputError, excerpt
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
+
+
+def as_name(value: object, what: str) -> str:
+    """Check a name: any text on one line."""
+    if not isinstance(value, str) or not value:
+        raise InputError(f"{excerpt(value)} cannot be the name of {what}", "use non-empty text")
+    if not value.isprintable() and _CONTROL.search(value):
+        raise InputError(
+            f"the name {excerpt(value)} holds a control character", "keep a name on one line"
+        )
+    return value
+
+
+def free_name(wish: str, taken: Container[str]) -> str:
+    """`wish`, or else the first of `wish_2`, `wish_3`, ... that is not taken."""
+    name, number = wish, 1
+    while name in taken:
+        number += 1
+        name = f"{wish}_{number}"
+    return name

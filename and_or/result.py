@@ -1,0 +1,55 @@
+"""What a solver or a planner reports."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from .costs import Cost
+from .graph import Sharing
+from .plan import Plan
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"  #: a plan, proved the cheapest
+    SOLVED = "solved"  #: a plan, without that proof
+    UNSOLVABLE = "unsolvable"  #: proved to have no plan
+    GAVE_UP = "gave-up"  #: no plan and no proof
+    TIMEOUT = "timeout"
+    OUT_OF_MEMORY = "out-of-memory"
+    UNSUPPORTED = "unsupported"
+    ERROR = "error"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Reason:
+    """Why a graph has no solution."""
+
+    text: str
+    #: The name of the graph or sub-graph at fault.
+    graph: str
+    #: The node that `arcs` compete for, or that they cannot make because they form a cycle.
+    node: str
+    arcs: tuple[str, ...]
+    #: The cost of a solution under each other rule that has one.
+    other_rules: Mapping[Sharing, Cost] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Result:
+    status: Status
+    plan: Plan | None = field(default=None, repr=False)
+    #: No plan costs less than this.
+    bound: Cost | None = None
+    seconds: float = 0.0
+    planner: str = "native"
+    reason: Reason | None = None
+    #: Anything else that the user should know, such as that costs were ignored.
+    notes: tuple[str, ...] = ()
+
+    @property
+    def cost(self) -> Cost | None:
+        """The plan's cost on the graph, as the validator priced it."""
+        return None if self.plan is None else self.plan.cost

@@ -1,0 +1,83 @@
+"""Say why a graph has no solution."""
+
+from ..costs import Cost, spelled, unscaled
+from ..deadline import Deadline
+from ..errors import listing
+from ..graph import Graph, Sharing
+from ..hierarchy import under
+from ..result import Reason
+from . import cpsat
+from .cheapest import Prices, cheapest
+from .consume import contested
+from .level import Level, level_of
+from .nested import Nested, solve_nested
+
+#: The verdict is already proved, so each further search for the reason gets this long at most.
+SECONDS = 5.0
+
+
+def explain(nested: Nested, deadline: Deadline) -> Reason:
+    top = graph = nested.graphs[-1]
+    bounds = {key: outcome.bound for key, outcome in nested.outcomes.items()}
+    while True:
+        level = level_of(graph, nested.digits, bounds)
+        prices = cheapest(level)
+        if prices.values[level.root] is not None:
+            node, arcs, text = _competition(graph, level, prices, deadline)
+            break
+        blocker = _blocker(graph, prices, bounds)
+        if not isinstance(blocker, Graph):
+            node, arcs, text = blocker
+            break
+        graph = blocker
+    if graph is not top:
+        text = f"in the sub-graph {graph.name!r}, {text}"
+    other_rules: dict[Sharing, Cost] = {}
+    for rule in Sharing:
+        if all(part.sharing is rule for part in nested.graphs):
+            continue
+        other = solve_nested(under(top, rule), Deadline(min(SECONDS, deadline.left)))
+        if other.top.cost is not None:
+            other_rules[rule] = unscaled(other.top.cost, other.digits)
+            about = "" if other.top.proved else "at most "
+            text += f"; under {rule} it costs {about}{spelled(other_rules[rule])}"
+    return Reason(text=text, graph=graph.name, node=node, arcs=arcs, other_rules=other_rules)
+
+
+def _competition(
+    graph: Graph, level: Level, prices: Prices, deadline: Deadline
+) -> tuple[str, tuple[str, ...], str]:
+    """Show the choice with the fewest contested nodes: the cheapest may have avoidable ones."""
+    tables = graph._tables
+    choice = prices.choice(level)
+    if len(contested(level, choice)) > 1:
+        choice = cpsat.fewest_conflicts(level, choice, Deadline(min(SECONDS, deadline.left)))
+    (first, rivals), *others = contested(level, choice).items()
+    node = tables.node_names[first]
+    arcs = tuple(tables.arc_names[arc] for arc in dict.fromkeys(rivals))
+    text = "under consume a node feeds one arc, but every solution needs some node twice: "
+    if len(arcs) == 1:
+        text += f"the arc {arcs[0]!r} lists {node!r} more than once"
+    else:
+        text += f"the arcs {listing(arcs)} compete for {node!r}"
+    if others:
+        text += f" (also contested: {listing(tables.node_names[n] for n, _ in others)})"
+    return node, arcs, text
+
+
+def _blocker(
+    graph: Graph, prices: Prices, bounds: dict[int, int | None]
+) -> Graph | tuple[str, tuple[str, ...], str]:
+    """Follow what cannot be made down to an unsolvable sub-graph, or round a cycle."""
+    tables = graph._tables
+    trail: dict[int, int] = {}
+    node = graph._root
+    while node not in trail:
+        for arc in tables.arcs_of[node]:
+            if arc in tables.subgraphs and bounds[id(tables.subgraphs[arc])] is None:
+                return tables.subgraphs[arc]
+        trail[node] = tables.arcs_of[node][0]
+        node = next(c for c in tables.children[trail[node]] if prices.values[c] is None)
+    cycle = list(trail.values())[list(trail).index(node) :]
+    name, arcs = tables.node_names[node], tuple(tables.arc_names[arc] for arc in cycle)
+    return name, arcs, f"{name!r} cannot be made: it needs itself, through {listing(arcs)}"

@@ -1,0 +1,55 @@
+"""The native solver's front door."""
+
+from ..collector import collector_paused
+from ..costs import unscaled
+from ..deadline import Deadline
+from ..graph import Graph, Sharing
+from ..hierarchy import under
+from ..plan import Plan
+from ..result import Result, Status
+from ..validation import certified
+from .explain import explain
+from .nested import solve_nested
+from .steps import plan_of
+
+
+def solve(
+    graph: Graph, *, sharing: Sharing | str | None = None, timeout: float | None = None
+) -> Result:
+    """Find the cheapest plan and prove it so, or prove that there is none and say why.
+
+    `sharing` replaces the rule of the graph and of all its sub-graphs. `timeout` bounds the
+    search, in seconds; the linear passes before it always run. When it ends the search, the result
+    has the best plan and bound so far.
+
+    >>> tea = Graph("brewed")
+    >>> _ = tea.add_arc("brewed", ["water", "bag"], cost=2, name="by_robot")
+    >>> _ = tea.add_arc("brewed", ["water", "bag"], cost=4, name="by_human")
+    >>> result = solve(tea)
+    >>> print(result.status, result.cost, result.plan.steps[-1])
+    optimal 2 make brewed by by_robot
+    """
+    deadline = Deadline(timeout)
+    try:
+        with collector_paused():
+            return _solve(under(graph, sharing), deadline)
+    except MemoryError:
+        return Result(status=Status.OUT_OF_MEMORY, seconds=deadline.elapsed)
+
+
+def _solve(graph: Graph, deadline: Deadline) -> Result:
+    nested = solve_nested(graph, deadline)
+    top = nested.top
+    if top.bound is None:
+        reason = explain(nested, deadline)
+        return Result(status=Status.UNSOLVABLE, reason=reason, seconds=deadline.elapsed)
+    bound = unscaled(top.bound, nested.digits)
+    if top.cost is None:
+        return Result(status=Status.TIMEOUT, bound=bound, seconds=deadline.elapsed)
+    plans: dict[int, Plan] = {}
+    for part in nested.graphs:
+        if choice := nested.outcomes[id(part)].choice:
+            plans[id(part)] = plan_of(part, choice, plans)
+    plan = certified(graph, plans[id(graph)], unscaled(top.cost, nested.digits))
+    status = Status.OPTIMAL if top.proved else Status.SOLVED
+    return Result(status=status, plan=plan, bound=bound, seconds=deadline.elapsed)

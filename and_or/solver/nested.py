@@ -1,0 +1,49 @@
+"""Solve a graph and its sub-graphs, innermost first, each distinct one once."""
+
+from dataclasses import dataclass, replace
+
+from ..deadline import Deadline
+from ..graph import Graph, Sharing
+from ..hierarchy import decimal_places, needed_graphs
+from . import cheapest, consume, reuse
+from .level import Level, Outcome, level_of
+
+
+@dataclass(frozen=True, slots=True)
+class Nested:
+    #: Inner graphs first, the top one last. The tables below go by their `id`.
+    graphs: list[Graph]
+    #: Costs are scaled by 10 to this power.
+    digits: int
+    levels: dict[int, Level]
+    outcomes: dict[int, Outcome]
+
+    @property
+    def top(self) -> Outcome:
+        return self.outcomes[id(self.graphs[-1])]
+
+
+def optimum(level: Level, deadline: Deadline) -> Outcome:
+    if level.sharing is Sharing.CONSUME:
+        return consume.optimum(level, deadline)
+    if level.sharing is Sharing.REUSE:
+        return reuse.optimum(level, deadline)
+    return cheapest.optimum(level)
+
+
+def solve_nested(top: Graph, deadline: Deadline) -> Nested:
+    graphs = needed_graphs(top)
+    nested = Nested(graphs, decimal_places(graphs), {}, {})
+    costs: dict[int, int | None] = {}
+    bounds: dict[int, int | None] = {}
+    for graph in graphs:
+        level = nested.levels[id(graph)] = level_of(graph, nested.digits, costs)
+        outcome = optimum(level, deadline)
+        inner = map(id, graph._tables.subgraphs.values())
+        if any(costs.get(key) != bounds.get(key) for key in inner):
+            # Time ran out in a sub-graph: a bound here must rest on its bound, not on its plan.
+            hopeful = optimum(level_of(graph, nested.digits, bounds), deadline)
+            outcome = replace(outcome, bound=hopeful.bound)
+        nested.outcomes[id(graph)] = outcome
+        costs[id(graph)], bounds[id(graph)] = outcome.cost, outcome.bound
+    return nested

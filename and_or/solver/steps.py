@@ -1,0 +1,48 @@
+"""Turn a solver's choice into the steps of a plan."""
+
+from collections.abc import Mapping
+
+from ..graph import Graph, Sharing
+from ..plan import Plan, Step, assign
+from ..tables import LEAF
+from .level import Choice
+
+#: Under ``repeat``, a tree with more steps than this lists each node once, with its `times`.
+MAX_UNFOLDED = 10_000
+
+
+def step_of(graph: Graph, node: int, arc: int, inner: Plan | None, times: int = 1) -> Step:
+    tables = graph._tables
+    return Step(
+        tables.node_names[node],
+        None if arc == LEAF else tables.arc_names[arc],
+        tuple(map(assign, tables.actions(node, arc))),
+        inner,
+        times,
+    )
+
+
+def plan_of(graph: Graph, choice: Choice, inner: Mapping[int, Plan]) -> Plan:
+    """`inner` holds the plans of sub-graphs, by `id`."""
+    tables = graph._tables
+
+    def step(node: int, times: int = 1) -> Step:
+        subgraph = tables.subgraphs.get(choice[node])
+        return step_of(graph, node, choice[node], inner[id(subgraph)] if subgraph else None, times)
+
+    def below(node: int) -> tuple[int, ...]:
+        return () if choice[node] == LEAF else tables.children[choice[node]]
+
+    if graph.sharing is not Sharing.REPEAT:
+        return Plan(tuple(map(step, choice)))
+    uses = dict.fromkeys(choice, 0) | {graph._root: 1}
+    for node in reversed(choice):
+        for child in below(node):
+            uses[child] += uses[node]
+    if sum(uses.values()) > MAX_UNFOLDED:
+        return Plan(tuple(step(node, times) for node, times in uses.items()))
+    backwards, stack = [], [graph._root]
+    while stack:
+        backwards.append(stack.pop())
+        stack += below(backwards[-1])
+    return Plan(tuple(map(step, reversed(backwards))))
