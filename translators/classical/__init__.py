@@ -1,0 +1,1 @@
+"""Graphs as classical planning tasks, and the way back for their plans."""

@@ -1,0 +1,103 @@
+"""A graph laid out flat for PDDL: one copy of a sub-graph for each arc that mentions it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from and_or.errors import LimitError
+from and_or.graph import Graph, Sharing
+from and_or.hierarchy import needed_graphs
+from and_or.tables import LEAF
+
+from .naming import Namer, slug
+
+#: Nested mentions multiply. No planner reads a task of more nodes and arcs than this.
+MAX_SIZE = 2_000_000
+#: A copy's names begin with the arcs that lead to it, or with its number if those are longer.
+MAX_PREFIX = 40
+
+
+@dataclass(eq=False, slots=True)
+class Copy:
+    graph: Graph
+    number: int
+    prefix: str
+    #: The copy and the arc that it stands in.
+    outer: "tuple[Copy, int] | None"
+    #: It can be run more than once, because a graph above it is under ``repeat``.
+    rerun: bool
+    #: The PDDL constant of each node that the root reaches.
+    constants: dict[int, str] = field(default_factory=dict)
+    inner: dict[int, "Copy"] = field(default_factory=dict)
+
+    @property
+    def root(self) -> str:
+        return self.constants[self.graph._root]
+
+    def children(self, arc: int) -> tuple[int, ...]:
+        return () if arc == LEAF else self.graph._tables.children[arc]
+
+    def is_free(self, node: int) -> bool:
+        """A leaf with nothing to pay or do. It is there from the start, without a step."""
+        tables = self.graph._tables
+        return not (
+            tables.arcs_of[node]
+            or tables.node_costs[node]
+            or node in tables.node_actions
+            or node == self.graph._root
+        )
+
+    @property
+    def resets(self) -> bool:
+        """It must forget what it made and used up. Under ``repeat`` there is nothing to forget."""
+        return self.rerun and self.graph.sharing is not Sharing.REPEAT
+
+    def label(self, node: int, arc: int) -> str:
+        """The stem of the names of a step's operators."""
+        if arc == LEAF:
+            return self.constants[node]
+        return self.prefix + slug(self.graph._tables.arc_names[arc])
+
+    def ways(self) -> Iterator[tuple[int, int]]:
+        """Each (node, arc or LEAF) that needs a step, without arcs that no solution can have."""
+        consume = self.graph.sharing is Sharing.CONSUME
+        for node in self.constants:
+            if self.is_free(node):
+                continue
+            for arc in self.graph._tables.arcs_of[node] or [LEAF]:
+                children = self.children(arc)
+                if node not in children and not (consume and len(set(children)) < len(children)):
+                    yield node, arc
+
+
+def copies_of(top: Graph, namer: Namer) -> list[Copy]:
+    """The top graph's copy first."""
+    _check_size(top)
+    copies = [Copy(top, 0, "", None, False)]
+    for copy in copies:
+        tables = copy.graph._tables
+        for node in tables.reachable(copy.graph._root):
+            copy.constants[node] = namer(copy.prefix + slug(tables.node_names[node]))
+        rerun = copy.rerun or copy.graph.sharing is Sharing.REPEAT
+        for _, arc in copy.ways():
+            if arc in tables.subgraphs:
+                prefix = f"{copy.prefix}{slug(tables.arc_names[arc])}-"
+                if len(prefix) > MAX_PREFIX:
+                    prefix = f"copy{len(copies)}-"
+                copy.inner[arc] = Copy(
+                    tables.subgraphs[arc], len(copies), prefix, (copy, arc), rerun
+                )
+                copies.append(copy.inner[arc])
+    return copies
+
+
+def _check_size(top: Graph) -> None:
+    sizes: dict[int, int] = {}
+    for graph in needed_graphs(top):
+        inner = (sizes.get(id(subgraph), 0) for subgraph in graph._tables.subgraphs.values())
+        sizes[id(graph)] = len(graph.nodes) + len(graph.arcs) + sum(inner)
+        if sizes[id(graph)] > MAX_SIZE:
+            raise LimitError(
+                "with a copy of each sub-graph for each mention, "
+                f"the PDDL would have over {MAX_SIZE:,} nodes and arcs",
+                "solve it natively, or export a sub-graph",
+            )

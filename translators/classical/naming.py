@@ -1,0 +1,37 @@
+"""PDDL names that stay as close to the user's as PDDL allows."""
+
+import re
+import unicodedata
+
+#: Words of PDDL, words that VAL's or ENHSP's lexer keeps for itself, and our own.
+_RESERVED = """
+    define domain problem object number either and or not imply exists forall when oneof unknown
+    at over start end all increase decrease assign scale-up scale-down minimize maximize metric
+    total-cost total-time preference is-violated always sometime within at-most-once sometime-after
+    sometime-before always-within hold-during hold-after undefined supply-demand while
+    sin cos tan asin acos atan atan2 abs exp log sqrt nan inf infinity true false
+    node stage ready unmade wanted delivered in-progress take make begin do
+"""
+MAX_LENGTH = 120
+
+
+class Namer:
+    """Gives out names that differ even with case ignored, whatever their role."""
+
+    def __init__(self) -> None:
+        self._last = dict.fromkeys(_RESERVED.split(), 1)
+
+    def __call__(self, wish: str) -> str:
+        base = name = wish[:MAX_LENGTH] if wish[0].isalpha() else f"n{wish}"[:MAX_LENGTH]
+        while name.lower() in self._last:
+            self._last[base.lower()] += 1
+            name = f"{base}-{self._last[base.lower()]}"
+        self._last[name.lower()] = 1
+        return name
+
+
+def slug(text: str) -> str:
+    """`text` in PDDL's alphabet: accents go, other scripts become code points, the rest `_`."""
+    plain = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    spelled = "".join(f"u{ord(c):04x}" if c.isalnum() and not c.isascii() else c for c in plain)
+    return re.sub(r"[^A-Za-z0-9_-]+", "_", spelled) or "_"

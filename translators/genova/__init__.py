@@ -1,0 +1,1 @@
+"""The text files of the University of Genova AND/OR graph library."""

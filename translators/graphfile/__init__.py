@@ -1,0 +1,1 @@
+"""Our own graph format, as YAML or JSON."""

@@ -1,0 +1,199 @@
+"""Build a graph from a YAML or JSON document, and from the files that it names."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from and_or.costs import as_cost
+from and_or.errors import AndOrError, InputError, UnsupportedError, excerpt, suggestion, warn
+from and_or.graph import Graph, Sharing, as_sharing
+from and_or.hierarchy import SelfInclusionError, all_graphs
+
+from .actions import read_actions
+from .document import Document, Place
+from .fields import Misplaced, each, get, is_blank, mapping, name, record, within
+
+FORMAT = "and-or-graph"
+VERSION = 1
+
+_GRAPH_KEYS = ("name", "root", "sharing", "nodes", "arcs")
+_FILE_KEYS = ("$schema", "format", "version", *_GRAPH_KEYS, "subgraphs")
+_ARC_KEYS = ("name", "parent", "children", "cost", "actions", "subgraph")
+_PLAIN_ARC_KEYS = frozenset(_ARC_KEYS[:4])
+
+
+@dataclass(slots=True)
+class _Source:
+    """A graph that is still empty, and where its nodes and arcs are written."""
+
+    graph: Graph
+    document: Document
+    place: Place
+    data: dict[str, Any]
+    #: The `subgraphs` of its file.
+    local: dict[str, Graph]
+
+
+def read_document(document: Document, open_file: Callable[[Path], Graph | Document]) -> Graph:
+    """`open_file` opens a file that an arc names as its sub-graph."""
+    reader = _Reader(open_file)
+    top = reader.declare_file(document)
+    for source in reader.sources:  # grows as files are named
+        with _reading(source.document, source.place):
+            reader.fill(source)
+    try:
+        used = set(map(id, all_graphs(top)))
+    except SelfInclusionError as error:
+        source, index = reader.mentions[id(error.outer), id(error.inner)]
+        line = source.document.line((*source.place, "arcs", index, "subgraph"))
+        raise error.at(source.document.file, line) from None
+    if unused := [source for source in reader.sources if id(source.graph) not in used]:
+        document, more = unused[0].document, f" (nor {len(unused) - 1} more)" * (len(unused) > 1)
+        text = f"no arc uses the sub-graph {unused[0].graph.name!r}{more}"
+        warn(text, document.file, document.line(unused[0].place))
+    return top
+
+
+@contextmanager
+def _reading(document: Document, place: Place) -> Iterator[None]:
+    try:
+        yield
+    except AndOrError as error:
+        raise error.at(document.file, document.line(place)) from None
+    except Misplaced as found:
+        raise found.error.at(document.file, document.line(place + found.place)) from None
+
+
+class _Reader:
+    def __init__(self, open_file: Callable[[Path], Graph | Document]) -> None:
+        self.open_file = open_file
+        self.files: dict[str, Graph] = {}
+        self.sources: list[_Source] = []
+        self.mentions: dict[tuple[int, int], tuple[_Source, int]] = {}
+
+    def declare_file(self, document: Document) -> Graph:
+        local: dict[str, Graph] = {}
+        with _reading(document, ()):
+            _check_version(mapping(document.data, "a graph"))
+            data = record(document.data, "a graph file", _FILE_KEYS, ("root", "nodes"))
+            top = _empty_graph(data, None, Sharing.CONSUME)
+            inline = get(data, "subgraphs", lambda d: mapping(d, "sub-graphs by name"), {})
+        self.files[os.path.realpath(document.file)] = top
+        self.sources.append(_Source(top, document, (), data, local))
+        for key, body in inline.items():
+            with _reading(document, ("subgraphs", key)):
+                record(body, "a sub-graph", _GRAPH_KEYS, ("root", "nodes"))
+                local[key] = _empty_graph(body, key, top.sharing)
+            self.sources.append(_Source(local[key], document, ("subgraphs", key), body, local))
+        return top
+
+    def fill(self, source: _Source) -> None:
+        graph, data = source.graph, source.data
+        declared = within("nodes", _add_nodes, graph, data["nodes"])
+        if graph.root not in declared:
+            raise Misplaced(_undeclared(graph.root, declared), "root")
+        within("arcs", self._add_arcs, source, data.get("arcs", []), declared)
+        if len(declared) > 1 and not graph._tables.arcs_of[graph._root]:
+            line = source.document.line((*source.place, "root"))
+            text = f"no arc makes the root {graph.root!r}; is the file cut short?"
+            warn(text, source.document.file, line)
+
+    def _add_arcs(self, source: _Source, arcs: object, declared: set[str]) -> None:
+        if not isinstance(arcs, list):
+            raise InputError(f"expected a list of arcs, found {excerpt(arcs)}", "begin each with -")
+        add_arc, known = source.graph.add_arc, declared.issuperset
+        for index, arc in enumerate(arcs):
+            try:
+                # Most arcs of a large file are plain and right. The others are looked at closely.
+                if arc.keys() <= _PLAIN_ARC_KEYS and arc["parent"] in declared:
+                    children = arc["children"]
+                    if type(children) is list and known(children) and arc.get("name", True):
+                        add_arc(arc["parent"], children, arc.get("cost", 0), name=arc.get("name"))
+                        continue
+            except (AttributeError, KeyError, TypeError, InputError):
+                pass
+            within(index, self._add_arc, source, index, arcs, declared)
+
+    def _add_arc(self, source: _Source, index: int, arcs: list[Any], declared: set[str]) -> None:
+        def node(value: object) -> str:
+            if name(value) not in declared:
+                raise _undeclared(name(value), declared)
+            return name(value)
+
+        def children(value: object) -> list[str]:
+            return each(value, node) if isinstance(value, list) else [node(value)]
+
+        graph = source.graph
+        arc = record(arcs[index], "an arc", _ARC_KEYS, ("parent", "children"))
+        subgraph = get(arc, "subgraph", lambda key: self._subgraph(source, name(key)), None)
+        if subgraph is not None:
+            self.mentions.setdefault((id(graph), id(subgraph)), (source, index))
+        graph.add_arc(
+            within("parent", node, arc["parent"]),
+            within("children", children, arc["children"]),
+            get(arc, "cost", as_cost, 0),
+            name=get(arc, "name", name, None),
+            actions=get(arc, "actions", read_actions, []),
+            subgraph=subgraph,
+        )
+
+    def _subgraph(self, source: _Source, key: str) -> Graph:
+        if key in source.local:
+            return source.local[key]
+        path = source.document.file.parent / key
+        real = os.path.realpath(path)
+        if real not in self.files:
+            if not os.path.isfile(real):  # noqa: PTH113 (Path.is_file raises on a long name)
+                remedy = "define it under `subgraphs`, or give a path from this file's folder"
+                raise InputError(
+                    f"the sub-graph {key!r} is missing", suggestion(key, source.local, remedy)
+                )
+            opened = self.open_file(path)
+            self.files[real] = opened if isinstance(opened, Graph) else self.declare_file(opened)
+        return self.files[real]
+
+
+def _check_version(data: dict[str, Any]) -> None:
+    if data.get("format", FORMAT) != FORMAT:
+        error = InputError(f"the format is {excerpt(data['format'])}, not {FORMAT!r}")
+        raise Misplaced(error, "format")
+    if "version" not in data:
+        raise InputError("the file has no `version`", f"begin a graph with `version: {VERSION}`")
+    version = within("version", lambda value: as_cost(value, "version"), data["version"])
+    if version > VERSION:
+        cause = f"format version {version} is newer than this release reads ({VERSION})"
+        raise Misplaced(UnsupportedError(cause, "upgrade up-and-or"), "version")
+    if version != VERSION:
+        raise Misplaced(InputError(f"there is no version {version}", f"use {VERSION}"), "version")
+
+
+def _empty_graph(data: dict[str, Any], key: str | None, sharing: Sharing) -> Graph:
+    return Graph(
+        within("root", name, data["root"]),
+        name=get(data, "name", name, key),
+        sharing=get(data, "sharing", as_sharing, sharing),
+    )
+
+
+def _add_nodes(graph: Graph, nodes: object) -> set[str]:
+    def add(key: object, body: object) -> str:
+        if isinstance(body, dict):
+            record(body, "a node", ("cost", "actions"))
+            actions = get(body, "actions", read_actions, [])
+            graph.add_node(name(key), get(body, "cost", as_cost, 0), actions=actions)
+        else:
+            graph.add_node(name(key), 0 if is_blank(body) else as_cost(body))
+        return name(key)
+
+    if isinstance(nodes, list):
+        return set(each(nodes, lambda key: add(key, None)))
+    pairs = mapping(nodes, "nodes with their costs").items()
+    return {within(key, add, key, body) for key, body in pairs}
+
+
+def _undeclared(node: str, declared: set[str]) -> InputError:
+    remedy = suggestion(node, sorted(declared), "add it under `nodes`")
+    return InputError(f"the node {node!r} is not declared", remedy)

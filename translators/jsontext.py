@@ -1,0 +1,29 @@
+"""JSON text with exact decimals, which `json.dumps` cannot write."""
+
+import json
+import re
+from decimal import Decimal
+
+from and_or.costs import spelled
+
+_encode = json.JSONEncoder(ensure_ascii=False).encode
+#: A no-break space would be read back as a space; YAML allows the others only as escapes.
+_ESCAPED = re.compile("[\u00a0\ufeff\ufffe\uffff\ud800-\udfff]")
+
+
+def to_json(value: object) -> str:
+    """`value` on one line."""
+    return _ESCAPED.sub(lambda match: f"\\u{ord(match[0]):04x}", _text(value))
+
+
+def _text(value: object) -> str:
+    if isinstance(value, Decimal) or type(value) is int:
+        return spelled(value)
+    try:
+        return _encode(value)
+    except (TypeError, ValueError):  # a decimal, or an integer too long for `repr`
+        if isinstance(value, dict):
+            return "{" + ", ".join(f"{_encode(k)}: {_text(v)}" for k, v in value.items()) + "}"
+        if isinstance(value, list | tuple):
+            return "[" + ", ".join(map(_text, value)) + "]"
+        raise

@@ -1,0 +1,40 @@
+"""The one way out for every writer: files are replaced whole or not at all."""
+
+import os
+import shutil
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from and_or.errors import InputError
+
+
+def write_files(texts: Mapping[Path, str]) -> None:
+    """Write each text beside its path, and move them into place only when all are complete."""
+    drafts: dict[Path, Path] = {}
+    try:
+        for path, text in texts.items():
+            if path.exists() and not path.is_file():
+                # A device or a pipe cannot be replaced; a folder fails here with a fitting error.
+                path.write_text(text, encoding="utf-8")
+                continue
+            target = Path(os.path.realpath(path))
+            target.parent.mkdir(parents=True, exist_ok=True)
+            draft = drafts[target] = target.with_name(f".{os.urandom(8).hex()}.tmp")
+            with draft.open("x", encoding="utf-8", newline="\n") as file:
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+        for path, draft in drafts.items():
+            draft.replace(path)
+    except OSError as error:
+        cause = "a file stands where a folder is needed"
+        if not isinstance(error, FileExistsError | NotADirectoryError):
+            cause = error.strerror or str(error)
+        raise InputError(f"cannot be written ({cause})", "choose another path", file=path) from None
+    finally:
+        for draft in drafts.values():
+            with suppress(OSError):
+                draft.unlink()

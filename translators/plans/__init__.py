@@ -1,0 +1,1 @@
+"""Plan files: ours, and those that planners write for our exports."""

@@ -1,0 +1,66 @@
+"""The IPC plan format: one call in parentheses to a line, and comments after `;`."""
+
+import json
+import re
+from dataclasses import dataclass
+
+from and_or.errors import InputError, excerpt
+
+from ..jsontext import to_json
+
+VERSION = 1
+HEADER = "; and-or-plan version"
+
+_BARE = r'[^\s();"]+'
+_WORD = rf'"(?:[^"\\]|\\.)*+"|{_BARE}+'
+#: Some planners put a time before the call and a duration after it.
+_LINE = re.compile(
+    rf"(?:[\d.]+\s*:\s*)?\(((?:\s*+(?:{_WORD}))++)\s*\)\s*(?:\[[\d.]+\]\s*)?(?:;.*)?"
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    line: int
+    #: In lower case.
+    head: str
+    #: As written, with their quotes.
+    args: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return f"({' '.join([self.head, *self.args])})"
+
+
+class BadStep(InputError):
+    """A plan that can be read, but is no solution. Without a `step`, it stops too soon."""
+
+    def __init__(
+        self, cause: str, remedy: str = "", step: int | None = None, call: Call | None = None
+    ) -> None:
+        super().__init__(cause, remedy, line=call.line if call else None)
+        self.step = step
+
+
+def calls(text: str) -> list[Call]:
+    found = []
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if not line or line.startswith(";"):
+            continue
+        match = _LINE.fullmatch(line)
+        if match is None:
+            cause = f"{excerpt(line)} is not a step of a plan"
+            raise InputError(cause, "write one `(action ...)` to a line", line=number)
+        head, *args = re.findall(_WORD, match[1])
+        found.append(Call(number, head.lower(), tuple(args)))
+    return found
+
+
+def quoted(name: str) -> str:
+    return name if re.fullmatch(_BARE, name) and not name.startswith(":") else to_json(name)
+
+
+def unquoted(word: str, call: Call) -> str:
+    try:
+        return str(json.loads(word, strict=False)) if word.startswith('"') else word
+    except ValueError:
+        raise InputError(f"{word} has a bad escape", "write \\ as \\\\", line=call.line) from None

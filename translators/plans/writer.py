@@ -1,0 +1,38 @@
+"""Write a plan in the IPC format, in the user's own names."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from and_or.costs import spelled
+from and_or.errors import LimitError, StrPath
+from and_or.plan import Plan, outline
+
+from ..output import write_files
+from .syntax import HEADER, VERSION, quoted
+
+#: Nested sub-graphs can make a plan exponentially long.
+MAX_STEPS = 5_000_000
+MAX_INDENT = 20
+
+
+def save_plan(plan: Plan, path: StrPath) -> None:
+    """Write `plan` as `take`, `make` and `do` lines; `begin` and `end` enclose a sub-graph."""
+    if plan.size > MAX_STEPS:
+        raise LimitError(f"the plan has over {MAX_STEPS:,} steps", "save a sub-graph's", file=path)
+    cost = [] if plan.cost is None else [f"; cost = {spelled(plan.cost)}"]
+    write_files({Path(path): "\n".join([f"{HEADER} {VERSION}", *_lines(plan), *cost, ""])})
+
+
+def _lines(plan: Plan) -> Iterator[str]:
+    for depth, step, opens in outline(plan):
+        indent = "  " * min(depth, MAX_INDENT)
+        arc = "" if step.arc is None else f" {quoted(step.arc)}"
+        if step.inner is not None:
+            yield f"{indent}({'begin' if opens else 'end'}{arc})"
+        if opens:
+            continue
+        for work in step.actions:
+            team = " ".join([" :by", *map(quoted, work.team)]) if work.team else ""
+            yield f"{indent}(do {' '.join(map(quoted, [work.action, *work.args]))}{team})"
+        times = f" :times {spelled(step.times)}" if step.times != 1 else ""
+        yield f"{indent}({'make' if arc else 'take'} {quoted(step.node)}{arc}{times})"

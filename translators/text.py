@@ -1,0 +1,58 @@
+"""The one way in for every reader: a file's text, however it was saved."""
+
+import codecs
+import re
+from pathlib import Path
+
+from and_or.errors import InputError, StrPath, warn
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+]
+_BINARY = re.compile(rb"[\x00-\x08\x0e-\x1f]")
+_TEXT_BYTES = bytes(byte for byte in range(256) if not _BINARY.match(bytes([byte])))
+
+
+def read_text(path: StrPath) -> str:
+    """The text, with line ends as ``\\n`` and no-break spaces as spaces."""
+    try:
+        data = Path(path).read_bytes()
+    except OSError as error:
+        cause = f"cannot be read ({error.strerror})"
+        raise InputError(cause, "check the path", file=path) from None
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data.translate(None, _TEXT_BYTES):
+        first = _BINARY.search(data)
+        raise InputError(
+            "this is binary data, not text",
+            "give a text file, saved as UTF-8",
+            file=path,
+            line=_line_at(data, first.start() if first else 0),
+        )
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        text = _as_windows_1252(data, error, path, marked=encoding is not None)
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ")
+
+
+def _as_windows_1252(data: bytes, error: UnicodeDecodeError, path: StrPath, marked: bool) -> str:
+    line = _line_at(data, error.start)
+    # Other text that decodes as UTF-8 shows a damaged file rather than a legacy one.
+    if not marked and data.decode("utf-8", "ignore").isascii():
+        try:
+            text = data.decode("cp1252")
+        except UnicodeDecodeError:
+            pass
+        else:
+            warn("not UTF-8, so read as Windows-1252; check accented names", path, line)
+            return text
+    raise InputError(f"not valid {error.encoding} text", "save it as UTF-8", file=path, line=line)
+
+
+def _line_at(data: bytes, offset: int) -> int:
+    return data.count(b"\n", 0, offset) + 1
