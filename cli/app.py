@@ -1,0 +1,99 @@
+"""The command group, and the one place where errors become messages and exit codes."""
+
+import io
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from and_or import (
+    AndOrError,
+    AndOrWarning,
+    InputError,
+    LimitError,
+    Status,
+    UnsupportedError,
+    __version__,
+)
+
+from .convert import convert
+from .example import example
+from .info import info
+from .printing import print_json
+from .solve import solve
+from .validate import validate
+
+
+@click.group(
+    commands=[solve, convert, validate, info, example],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="andor")
+def andor() -> None:
+    """Solve AND/OR graphs, natively or with PDDL planners.
+
+    MODEL is a graph in YAML, JSON or the Genova format. To begin:
+
+    \b
+      andor example table -o table.yaml
+      andor solve table.yaml
+
+    Exit codes: 0 done; 1 no plan, or an invalid one; 2 bad input or usage; 3 a limit was hit or a
+    planner failed.
+    """
+
+
+def main(argv: Sequence[str] | None = None) -> NoReturn:
+    args = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    # SIGTERM then unwinds as Ctrl-C does, which removes drafts and temporary folders.
+    previous = signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", AndOrWarning)
+            warnings.showwarning = lambda text, *_, **__: click.echo(f"warning: {text}", err=True)
+            sys.exit(_run(args))
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+def _run(args: list[str]) -> int:
+    as_json = "--json" in args
+    try:
+        return int(andor.main(args, prog_name="andor", standalone_mode=False) or 0)
+    except click.Abort:
+        return 128 + signal.SIGINT
+    except click.ClickException as error:
+        error.show()
+        _report_json(InputError(error.format_message()), Status.ERROR, as_json)
+        return 2
+    except UnsupportedError as error:
+        return _fail(error, Status.UNSUPPORTED, 2, as_json)
+    except AndOrError as error:
+        return _fail(error, Status.ERROR, 3 if isinstance(error, LimitError) else 2, as_json)
+    except MemoryError:
+        return _fail(LimitError("out of memory"), Status.OUT_OF_MEMORY, 3, as_json)
+    except OSError as error:
+        return _fail(AndOrError(str(error)), Status.ERROR, 3, as_json)
+    except Exception as error:
+        if os.environ.get("ANDOR_TRACEBACK"):
+            raise
+        bug = AndOrError(f"internal error: {error!r}", "set ANDOR_TRACEBACK=1 and report it")
+        return _fail(bug, Status.ERROR, 3, as_json)
+
+
+def _fail(error: AndOrError, status: Status, code: int, as_json: bool) -> int:
+    click.echo(f"{'unsupported' if status is Status.UNSUPPORTED else 'error'}: {error}", err=True)
+    _report_json(error, status, as_json)
+    return code
+
+
+def _report_json(error: AndOrError, status: Status, as_json: bool) -> None:
+    if as_json:
+        fields = {"message": str(error), "file": error.file, "line": error.line}
+        print_json("error", {"status": status, "cost": None, **fields})

@@ -1,0 +1,67 @@
+"""How results look: as text for people, and as JSON for programs."""
+
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from itertools import islice
+from typing import Any
+
+import click
+from and_or.translators.jsontext import to_json
+
+from and_or import Plan
+from and_or.costs import spelled
+from and_or.plan import outline
+
+#: The version of every JSON object that a command prints.
+VERSION = 1
+MAX_TEXT_LINES = 200
+MAX_JSON_STEPS = 1_000_000
+
+
+def print_json(kind: str, fields: dict[str, Any]) -> None:
+    text = to_json({"format": f"and-or-{kind}", "version": VERSION, **fields})
+    click.echo(text.encode())  # JSON is UTF-8 whatever the terminal's encoding
+
+
+def print_fields(fields: Iterable[tuple[str, object]]) -> None:
+    """Two columns. Fields without a value are left out."""
+    rows = [(name, value) for name, value in fields if value not in (None, "")]
+    width = max(len(name) for name, _ in rows) + 2
+    for name, value in rows:
+        text = spelled(value) if isinstance(value, int | Decimal) else value
+        click.echo(f"{name + ':':<{width}}{text}")
+
+
+def short(number: int) -> str:
+    return spelled(number) if number < 10**30 else f"about {Decimal(number):.3e}"
+
+
+def print_plan(plan: Plan) -> None:
+    lines = list(islice(_plan_lines(plan), MAX_TEXT_LINES + 1))
+    if len(lines) > MAX_TEXT_LINES:
+        lines[-1] = f"  ... {short(plan.size)} steps in all; --plan FILE writes them"
+    click.echo("\n".join(lines))
+
+
+def _plan_lines(plan: Plan) -> Iterator[str]:
+    for depth, step, opens in outline(plan):
+        indent = "  " * (depth + 1)
+        if opens:
+            yield f"{indent}inside {step.arc}:"
+            continue
+        yield f"{indent}{step}" + (f", {short(step.times)} times" if step.times > 1 else "")
+        yield from (f"{indent}  - {work}" for work in step.actions)
+
+
+def steps_data(plan: Plan) -> list[dict[str, Any]]:
+    """The first MAX_JSON_STEPS steps."""
+    return [
+        {
+            "node": step.node,
+            "arc": step.arc,
+            "depth": depth,
+            "times": step.times,
+            "actions": [{"action": w.action, "args": w.args, "team": w.team} for w in step.actions],
+        }
+        for depth, step in islice(plan.walk(), MAX_JSON_STEPS)
+    ]

@@ -1,0 +1,5 @@
+"""Example problems, at any size."""
+
+from .catalog import example, examples
+
+__all__ = ["example", "examples"]

@@ -1,0 +1,6 @@
+"""External planners, each run in a child process on a PDDL export of the graph."""
+
+from .catalog import installed_planners
+from .external import solve_with
+
+__all__ = ["installed_planners", "solve_with"]

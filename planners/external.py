@@ -1,0 +1,104 @@
+"""Solve a graph with a named planner: export, run, map the plan back, validate."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from and_or.translators.classical.export import PddlExport, to_pddl
+from and_or.translators.plans.syntax import calls
+
+from and_or import solve
+from and_or.costs import scaled
+from and_or.deadline import Deadline
+from and_or.errors import InputError, UnsupportedError
+from and_or.graph import Graph, Sharing
+from and_or.result import Result, Status
+
+from . import process
+from .catalog import DOMAIN, PLAN, PROBLEM, Planner, find
+
+
+def solve_with(
+    graph: Graph,
+    planner: str,
+    *,
+    sharing: Sharing | str | None = None,
+    timeout: float | None = None,
+    memory: int | None = None,
+    optimal: bool = False,
+    encoding: str = "depth-first",
+    detail: str = "arc",
+    strips: bool = False,
+) -> Result:
+    """Solve `graph` with ``native`` or with an external planner, by its Unified Planning name.
+
+    `timeout` is in seconds and `memory` in megabytes. `optimal` takes the planner's ``-opt``
+    variant. The other options are those of `to_pddl`. A planner's failure is a status; an unknown
+    or missing planner raises an error that says how to get it.
+    """
+    if planner == "native":
+        if memory or strips or (encoding, detail) != ("depth-first", "arc"):
+            cause = "memory, encoding, detail and strips apply to external planners only"
+            raise InputError(cause, "name a planner, or leave them out")
+        return solve(graph, sharing=sharing, timeout=timeout)
+    deadline = Deadline(timeout)
+    if memory is not None and not 0 < memory < 2**40:
+        raise InputError(f"{memory} is not a memory limit", "give megabytes, above 0")
+    engine, home = find(planner)
+    if optimal and not engine.optimal:
+        planner = planner.removesuffix("-opt") + "-opt"
+        engine, home = find(planner)
+    if os.name != "posix":
+        raise UnsupportedError("external planners need Linux or macOS", "on Windows, use WSL")
+    strips = strips or engine.max_cost is None
+    export = to_pddl(graph, sharing=sharing, encoding=encoding, detail=detail, strips=strips)
+    if optimal and strips:
+        note = f"{planner} would ignore the costs, so it cannot prove a plan the cheapest"
+        result = Result(status=Status.UNSUPPORTED, notes=(note,))
+    elif export._total_cost() > (engine.max_cost or 0):
+        note = (
+            f"scaled by {export.scale}, the costs add up to more than {planner} holds exactly "
+            f"({engine.max_cost}); round them, or leave them out with strips"
+        )
+        result = Result(status=Status.UNSUPPORTED, notes=(note,))
+    else:
+        result = _run(export, engine, home, deadline, memory)
+        if result.status is Status.UNSOLVABLE and engine.confirmed_by:
+            result = _run(export, *find(engine.confirmed_by), deadline, memory)
+    return replace(result, planner=planner, seconds=deadline.elapsed)
+
+
+def _run(
+    export: PddlExport, engine: Planner, home: Path, deadline: Deadline, memory: int | None
+) -> Result:
+    with TemporaryDirectory(prefix="andor-") as name:
+        folder = Path(name)
+        (folder / DOMAIN).write_text(export.domain, encoding="ascii")
+        (folder / PROBLEM).write_text(export.problem, encoding="ascii")
+        limit = None if engine.java or memory is None else int(memory * 2**20)
+        end = process.run(engine.command(home, memory), folder, deadline.left, limit)
+        if end.code is None:
+            return Result(status=Status.TIMEOUT)
+        if end.code == 0 and (folder / PLAN).exists():
+            return _judge(export, engine, (folder / PLAN).read_text(errors="replace"))
+    status = engine.failure(end)
+    if status in (Status.ERROR, Status.UNSUPPORTED):
+        tail = "\n".join(end.log.strip().splitlines()[-8:])
+        return Result(status=status, notes=(f"it exited with code {end.code}, saying:\n{tail}",))
+    return Result(status=status)
+
+
+def _judge(export: PddlExport, engine: Planner, text: str) -> Result:
+    try:
+        plan, note = export._decode(calls(text))
+    except InputError as error:
+        return Result(status=Status.ERROR, notes=(f"its plan is invalid: {error}",))
+    notes = [note] if note else []
+    if export._strips:
+        notes.append("the planner ignored the costs; this is the true cost of the plan it found")
+    # Under `repeat` a plan can cost more than all operators together, and so overflow after all.
+    exact = scaled(plan.cost or 0, export._builder.digits) <= (engine.max_cost or 0)
+    if engine.optimal and exact and not notes:
+        return Result(status=Status.OPTIMAL, plan=plan, bound=plan.cost)
+    return Result(status=Status.SOLVED, plan=plan, notes=tuple(notes))

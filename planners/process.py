@@ -1,0 +1,44 @@
+"""Run a command under limits on time and memory, and leave no process behind."""
+
+import math
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+#: Only the end of a log is read: that is where planners give their verdict.
+LOG_TAIL = 64_000
+
+
+@dataclass(frozen=True, slots=True)
+class Exit:
+    #: None if time ran out; 128 + N after signal N.
+    code: int | None
+    log: str
+
+
+def run(command: Sequence[str], folder: Path, seconds: float, memory_bytes: int | None) -> Exit:
+    """`folder` is the command's working and temporary folder, and must be ours to delete."""
+    supervisor = Path(__file__).with_name("supervisor.py")
+    # A fixed hash seed makes the planners that are written in Python repeat themselves.
+    environment = os.environ | {"TMPDIR": str(folder), "PYTHONHASHSEED": "0"}
+    with (folder / "planner.log").open("w+b") as log:
+        child = subprocess.Popen(
+            [sys.executable, "-P", supervisor, str(memory_bytes or 0), folder, *command],
+            stdin=subprocess.PIPE,
+            stdout=log,
+            stderr=log,
+            cwd=folder,
+            env=environment,
+            start_new_session=True,
+        )
+        try:
+            code = child.wait(None if math.isinf(seconds) else seconds)
+        except subprocess.TimeoutExpired:
+            code = None
+        finally:
+            child.communicate()  # closes the supervisor's input, and waits while it cleans up
+        log.seek(max(0, log.seek(0, os.SEEK_END) - LOG_TAIL))
+        return Exit(code, log.read().decode(errors="replace"))
