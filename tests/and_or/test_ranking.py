@@ -1,0 +1,71 @@
+from fractions import Fraction
+from itertools import islice
+from math import comb
+
+import pytest
+from and_or.domains import example
+
+import exhaustive
+from and_or import Graph, LimitError, best_plans, count_paths, solve, summarize
+from random_graphs import RULES, random_graph
+from samples import doubling, nested
+
+
+@pytest.mark.parametrize("rule", [*RULES, None])
+def test_every_solution_comes_once_in_order(rule):
+    for seed in range(200):
+        graph = random_graph(seed, rule, most=6)
+        expected = exhaustive.all_costs(graph)
+        plans = list(islice(best_plans(graph), 60))
+        first = [cost for cost in sorted(expected) for _ in range(min(60, expected[cost]))][:60]
+        assert [Fraction(plan.cost) for plan in plans] == first, seed
+        assert len(set(plans)) == len(plans), seed
+
+
+def test_paths_are_the_solutions_under_repeat():
+    for seed in range(400):
+        graph = random_graph(seed, "repeat")
+        assert count_paths(graph) == exhaustive.all_costs(graph).total(), seed
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("name", ["table", "nested-table"])
+def test_ranking_is_lazy(name, rule):
+    graph = example(name, size=60)
+    assert count_paths(graph) == 4**60
+    costs = [plan.cost for plan in islice(best_plans(graph, sharing=rule), 63)]
+    assert costs == [92, *[93] * 60, 94, 94]
+
+
+def test_ranking_hard_graphs():
+    for name in "set-cover", "scarce-parts":
+        graph = example(name, size=6)
+        expected = sorted(exhaustive.all_costs(graph).elements())[:25]
+        assert [plan.cost for plan in islice(best_plans(graph), 25)] == expected
+
+
+def test_ranking_deep_subgraphs():
+    assert [plan.cost for plan in best_plans(nested(3000))] == [1]
+
+
+def test_a_time_out_is_not_the_end_of_the_list():
+    with pytest.raises(LimitError, match="time ran out"):
+        list(best_plans(example("table"), timeout=0))
+
+
+def test_paths_of_a_chain_are_catalan_numbers():
+    assert count_paths(example("chain", size=41)) == comb(80, 40) // 41
+
+
+def test_counts_that_are_out_of_reach_are_refused():
+    squared = doubling(100, "repeat")
+    squared.add_arc("n1", ["n0"])
+    tangled = Graph("n0")
+    for one in range(40):
+        for two in range(41):
+            tangled.add_arc(f"n{one}", [f"n{two}"])
+    for graph in squared, tangled:
+        facts = summarize(graph)
+        assert facts.paths is None
+        assert "not counted" in facts.notes[0]
+        assert solve(graph).status == "optimal"

@@ -1,0 +1,96 @@
+"""No process outlives a run, however the run ends."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+
+import psutil
+import pytest
+from and_or.domains import example
+from and_or.planners.process import run
+from and_or.translators import save
+
+from outside import require_planner
+
+#: Ignores SIGTERM, and leaves an orphan in a session of its own.
+STUBBORN = """
+import os, signal, sys, time
+signal.signal(signal.SIGTERM, signal.SIG_IGN)
+read, write = os.pipe()
+if not os.fork():
+    os.setsid()
+    if os.fork():
+        os._exit(0)
+    os.write(write, str(os.getpid()).encode())
+    time.sleep(120)
+print(os.getpid(), os.read(read, 20).decode(), flush=True)
+time.sleep(float(sys.argv[1]))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux hands orphans to their ancestor")
+@pytest.mark.parametrize(("sleep", "limit", "code"), [("120", 2, None), ("0", 60, 0)])
+def test_orphans_are_killed(sleep, limit, code, tmp_path):
+    end = run([sys.executable, "-c", STUBBORN, sleep], tmp_path, limit, None)
+    assert end.code == code
+    assert [psutil.pid_exists(int(pid)) for pid in end.log.split()] == [False, False]
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return found
+
+
+def alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+def start_solving(folder, *options):
+    save(example("set-cover", size=600), folder / "hard.json")
+    (folder / "temp").mkdir()
+    return psutil.Popen(
+        [sys.executable, "-m", "and_or.cli", "solve", folder / "hard.json", *options],
+        env=os.environ | {"TMPDIR": str(folder / "temp")},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        # A shell starts background jobs, such as a test run, with Ctrl-C ignored.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+
+
+@pytest.mark.parametrize(
+    ("number", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143), (signal.SIGKILL, -9)]
+)
+def test_a_signal_stops_fast_downward(number, code, tmp_path):
+    require_planner("fast-downward-opt")
+    command = start_solving(tmp_path, "--planner", "fast-downward-opt")
+
+    def searching():
+        with suppress(psutil.NoSuchProcess):
+            family = command.children(recursive=True)
+            return any(process.name() == "downward" for process in family) and family
+
+    family = wait_for(searching)
+    command.send_signal(number)
+    assert command.communicate()[0].strip() == b""
+    assert command.returncode == code
+    if number == signal.SIGKILL:
+        wait_for(lambda: not any(map(alive, family)))
+    assert not any(map(alive, family))
+    assert list((tmp_path / "temp").iterdir()) == []
+
+
+def test_ctrl_c_stops_the_native_search(tmp_path):
+    command = start_solving(tmp_path)
+    wait_for(lambda: command.cpu_times().user > 2.5)
+    command.send_signal(signal.SIGINT)
+    assert command.communicate(timeout=30)[0].strip() == b""
+    assert command.returncode == 130
