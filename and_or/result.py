@@ -40,6 +40,8 @@ class Reason:
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Result:
     status: Status
+    #: The plan's cost on the graph, as the validator priced it.
+    cost: Cost | None = field(init=False)
     plan: Plan | None = field(default=None, repr=False)
     #: No plan costs less than this.
     bound: Cost | None = None
@@ -49,7 +51,5 @@ class Result:
     #: Anything else that the user should know, such as that costs were ignored.
     notes: tuple[str, ...] = ()
 
-    @property
-    def cost(self) -> Cost | None:
-        """The plan's cost on the graph, as the validator priced it."""
-        return None if self.plan is None else self.plan.cost
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "cost", None if self.plan is None else self.plan.cost)

@@ -12,14 +12,14 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from measure import ANDOR, header, row
-
 from and_or.domains import example
 from and_or.translators import save
 
+from measure import ANDOR, header, row
+
 SIZES = {
     "set-cover": [10, 20, 30, 40, 60, 80, 120, 160, 240],
-    "scarce-parts": [5, 10, 15, 20, 30, 40, 60, 100, 200],
+    "scarce-parts": [5, 10, 15, 20, 30, 40, 60, 80, 100],
 }
 PEERS = "fast-downward-opt", "symk-opt"
 
@@ -50,7 +50,7 @@ def series(family, seed, timeout, path):
                 best[peer] = min(best[peer], seconds)
                 if theirs is None:
                     encodings.remove(encoding)
-        losses += sum(1 < seconds <= ours for seconds in best.values())
+        losses += sum(1 < seconds <= ours and seconds < math.inf for seconds in best.values())
         peers = [f"{s:.2f} s ({s / ours:.1f}x)" if s < math.inf else "-" for s in best.values()]
         row(family, seed, size, cost, f"{ours:.2f} s" if ours < math.inf else "-", *peers)
     return losses
@@ -65,4 +65,4 @@ if __name__ == "__main__":
     with TemporaryDirectory() as name:
         path = Path(name, "graph.json")
         losses = sum(series(f, seed, args.timeout, path) for f in SIZES for seed in args.seeds)
-    print(f"\nA peer took over a second and native was no faster in {losses} cases.")
+    print(f"\n-: no proof in {args.timeout:g} s. Losses to a peer that took over 1 s: {losses}.")

@@ -7,11 +7,11 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from measure import ANDOR, header, medians, peak_gigabytes, process, row
-
-from and_or import Sharing, solve
 from and_or.domains import example
 from and_or.translators import load, save
+
+from and_or import Sharing, solve
+from measure import ANDOR, header, medians, peak_gigabytes, process, row
 
 RUNS = 5
 #: Chains of this many parts have 1,004,731 and 102,340 arcs.

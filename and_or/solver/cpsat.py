@@ -142,9 +142,13 @@ class _Program:
         solver = self.api.CpSolver()
         solver.parameters.max_time_in_seconds = self.deadline.left
         solver.parameters.catch_sigint_signal = False
-        # One worker gives the same plan on every run. These programs are proved by their LP.
+        # One worker gives the same plan on every run. These programs are proved by their LP, so
+        # it gets every row from the start, and is kept quick by having cuts at the root only.
         solver.parameters.num_workers = 1
         solver.parameters.linearization_level = 2
+        solver.parameters.add_lp_constraints_lazily = False
+        solver.parameters.root_lp_iterations = 100_000
+        solver.parameters.only_add_cuts_at_level_zero = True
         status = _solve_interruptibly(solver, self.model)
         if status == self.api.INFEASIBLE:
             return None, None, True

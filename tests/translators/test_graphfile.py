@@ -5,6 +5,7 @@ import jsonschema
 import pytest
 import yaml
 from and_or.translators import graph_schema, load, save
+from and_or.translators.graphfile import reader
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -199,3 +200,20 @@ def test_the_schema_refuses_what_the_reader_does(old, new):
     SCHEMA.check_schema(SCHEMA.schema)
     assert SCHEMA.is_valid(json.loads(JSON))
     assert not SCHEMA.is_valid(json.loads(JSON.replace(old, new)))
+
+
+def test_arcs_read_in_bulk_are_the_same_and_as_well_checked(tmp_path, monkeypatch):
+    monkeypatch.setattr(reader, "BATCH", 2)
+    for seed in range(40):
+        graph = random_graph(seed, actions=False)
+        save(graph, tmp_path / "g.json")
+        assert load(tmp_path / "g.json") == graph
+        assert solve(load(tmp_path / "g.json")).cost == solve(graph).cost
+    arcs = "".join(f"  - {{name: {name}, parent: jar, children: []}}\n" for name in ("b", "c", "b"))
+    with pytest.raises(InputError, match=":16: two arcs are named 'b'"):
+        read(tmp_path, YAML + arcs)
+
+
+def test_an_unnamed_arc_does_not_take_a_later_arcs_name(tmp_path):
+    arcs = "  - {parent: jar, children: []}\n  - {name: arc2, parent: jar, children: []}\n"
+    assert list(read(tmp_path, YAML + arcs).arcs) == ["cook", "arc2_2", "arc2"]

@@ -11,8 +11,10 @@ from and_or.costs import as_cost
 from and_or.errors import AndOrError, InputError, UnsupportedError, excerpt, suggestion, warn
 from and_or.graph import Graph, Sharing, as_sharing
 from and_or.hierarchy import SelfInclusionError, all_graphs
+from and_or.names import free_name
 
 from .actions import read_actions
+from .bulk import BATCH, add_plain_arcs
 from .document import Document, Place
 from .fields import Misplaced, each, get, is_blank, mapping, name, record, within
 
@@ -22,7 +24,6 @@ VERSION = 1
 _GRAPH_KEYS = ("name", "root", "sharing", "nodes", "arcs")
 _FILE_KEYS = ("$schema", "format", "version", *_GRAPH_KEYS, "subgraphs")
 _ARC_KEYS = ("name", "parent", "children", "cost", "actions", "subgraph")
-_PLAIN_ARC_KEYS = frozenset(_ARC_KEYS[:4])
 
 
 @dataclass(slots=True)
@@ -104,20 +105,14 @@ class _Reader:
     def _add_arcs(self, source: _Source, arcs: object, declared: set[str]) -> None:
         if not isinstance(arcs, list):
             raise InputError(f"expected a list of arcs, found {excerpt(arcs)}", "begin each with -")
-        add_arc, known = source.graph.add_arc, declared.issuperset
-        for index, arc in enumerate(arcs):
-            try:
-                # Most arcs of a large file are plain and right. The others are looked at closely.
-                if arc.keys() <= _PLAIN_ARC_KEYS and arc["parent"] in declared:
-                    children = arc["children"]
-                    if type(children) is list and known(children) and arc.get("name", True):
-                        add_arc(arc["parent"], children, arc.get("cost", 0), name=arc.get("name"))
-                        continue
-            except (AttributeError, KeyError, TypeError, InputError):
-                pass
-            within(index, self._add_arc, source, index, arcs, declared)
+        arcs = _named_apart(arcs)
+        for start in range(0, len(arcs), BATCH):
+            batch = arcs[start : start + BATCH]
+            if not add_plain_arcs(source.graph._tables, batch):
+                for index, arc in enumerate(batch, start):
+                    within(index, self._add_arc, source, index, arc, declared)
 
-    def _add_arc(self, source: _Source, index: int, arcs: list[Any], declared: set[str]) -> None:
+    def _add_arc(self, source: _Source, index: int, data: object, declared: set[str]) -> None:
         def node(value: object) -> str:
             if name(value) not in declared:
                 raise _undeclared(name(value), declared)
@@ -127,7 +122,7 @@ class _Reader:
             return each(value, node) if isinstance(value, list) else [node(value)]
 
         graph = source.graph
-        arc = record(arcs[index], "an arc", _ARC_KEYS, ("parent", "children"))
+        arc = record(data, "an arc", _ARC_KEYS, ("parent", "children"))
         subgraph = get(arc, "subgraph", lambda key: self._subgraph(source, name(key)), None)
         if subgraph is not None:
             self.mentions.setdefault((id(graph), id(subgraph)), (source, index))
@@ -192,6 +187,18 @@ def _add_nodes(graph: Graph, nodes: object) -> set[str]:
         return set(each(nodes, lambda key: add(key, None)))
     pairs = mapping(nodes, "nodes with their costs").items()
     return {within(key, add, key, body) for key, body in pairs}
+
+
+def _named_apart(arcs: list[Any]) -> list[Any]:
+    """Where only some arcs have names, give the others names that no later arc claims."""
+    unnamed = [i for i, arc in enumerate(arcs) if isinstance(arc, dict) and "name" not in arc]
+    if len(unnamed) in (0, len(arcs)):
+        return arcs
+    taken = {str(arc.get("name")) for arc in arcs if isinstance(arc, dict)}
+    named = arcs.copy()
+    for index in unnamed:
+        named[index] = arcs[index] | {"name": free_name(f"arc{index + 1}", taken)}
+    return named
 
 
 def _undeclared(node: str, declared: set[str]) -> InputError:

@@ -1,0 +1,49 @@
+"""The examples in the manual and in docstrings do what they say."""
+
+import doctest
+import importlib
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+from outside import PROJECT, require_planner
+
+from and_or import solve
+from and_or.translators import load, validate_file
+
+
+def blocks(page, language):
+    found = re.findall(rf"^```{language}\n(.*?)^```", (PROJECT / page).read_text(), re.M | re.S)
+    assert found
+    return found
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/graphs.md", "docs/pddl.md"])
+def test_python_prints_what_its_comments_say(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    code = "".join(blocks(page, "python"))
+    exec(code, {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"^print.*  # (.*)", code, re.M)
+
+
+def test_the_readmes_commands(tmp_path):
+    require_planner("fast-downward-opt")
+    (transcript,) = blocks("README.md", "console")
+    for line, shown in re.findall(r"^\$ andor (.*)\n((?:[^$].*\n)*)", transcript, re.M):
+        command = [sys.executable, "-m", "and_or.cli", *shlex.split(line, comments=True)]
+        assert subprocess.check_output(command, cwd=tmp_path, text=True).startswith(shown)
+
+
+def test_the_sample_files(tmp_path):
+    (tmp_path / "graph").write_text(*blocks("docs/files.md", "yaml"))
+    (tmp_path / "plan").write_text(*blocks("docs/files.md", "lisp"))
+    graph = load(tmp_path / "graph")
+    assert (solve(graph).cost, validate_file(graph, tmp_path / "plan").cost) == (9, 12)
+
+
+@pytest.mark.parametrize("module", ["actions", "graph", "solver.native", "solver.ranking"])
+def test_docstrings(module):
+    failed, attempted = doctest.testmod(importlib.import_module(f"and_or.{module}"))
+    assert (failed, attempted > 0) == (0, True)

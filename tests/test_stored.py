@@ -1,0 +1,29 @@
+"""Files that earlier releases wrote, or that planners wrote for them, still open whole."""
+
+import json
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+from samples import bike, tea
+
+from and_or.translators import load, load_plan, to_pddl
+
+STORED = Path(__file__).with_name("stored")
+
+
+@pytest.mark.parametrize(
+    ("name", "graph"), [("tea-1.yaml", tea()), ("tea-1.json", tea()), ("bike-1.txt", bike("reuse"))]
+)
+def test_graphs(name, graph):
+    assert load(STORED / name) == graph
+
+
+@pytest.mark.parametrize("name", ["tea-1", "tea-1-depth-first", "tea-1-any-order"])
+def test_plans(name):
+    assert load_plan(tea(), STORED / f"{name}.plan").cost == Decimal("4.5")
+
+
+def test_names():
+    stored = json.loads((STORED / "tea-1-names.json").read_text())
+    assert stored.items() <= to_pddl(tea(), detail="action").names.items()
