@@ -8,10 +8,11 @@ from .errors import InputError, excerpt
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
 
-def as_name(value: object, what: str) -> str:
+def as_name(value: object, what: str = "") -> str:
     """Check a name: any text on one line."""
     if not isinstance(value, str) or not value:
-        raise InputError(f"{excerpt(value)} cannot be the name of {what}", "use non-empty text")
+        owner = f" for {what}" if what else ""
+        raise InputError(f"{excerpt(value)} is not a name{owner}", "use non-empty text")
     if not value.isprintable() and _CONTROL.search(value):
         raise InputError(
             f"the name {excerpt(value)} holds a control character", "keep a name on one line"

@@ -8,10 +8,10 @@ import subprocess
 import sys
 
 import pytest
-from outside import PROJECT, require_planner
+from and_or.translators import load, validate_file
 
 from and_or import solve
-from and_or.translators import load, validate_file
+from outside import PROJECT, require_planner
 
 
 def blocks(page, language):

@@ -5,9 +5,9 @@ from decimal import Decimal
 from pathlib import Path
 
 import pytest
-from samples import bike, tea
-
 from and_or.translators import load, load_plan, to_pddl
+
+from samples import bike, tea
 
 STORED = Path(__file__).with_name("stored")
 

@@ -64,7 +64,7 @@ def record(
 
 def name(value: object) -> str:
     """A name. JSON may give it as a whole number."""
-    return str(value) if type(value) is int else as_name(value, "anything")
+    return str(value) if type(value) is int else as_name(value)
 
 
 def is_blank(value: object) -> bool:
