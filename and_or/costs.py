@@ -2,7 +2,7 @@
 
 import re
 from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, Context, Decimal
-from numbers import Integral, Real
+from numbers import Rational, Real
 
 from .errors import InputError, excerpt
 
@@ -25,9 +25,11 @@ def as_cost(value: object, what: str = "cost") -> Cost:
     number = _decimal(value)
     if number is None or not number.is_finite():
         shown = value if isinstance(value, Decimal) else excerpt(value)
-        raise InputError(f"the {what} {shown} is not a finite number", "write it like 2 or 0.75")
+        raise InputError(
+            f"the {what} {shown} is not a finite decimal number", "write it like 2 or 0.75"
+        )
     if number < 0:
-        raise InputError(f"the {what} {number} is negative", "use zero or more")
+        raise InputError(f"the {what} {number:.40g} is negative", "use zero or more")
     number = number.normalize(EXACT)
     if number >= _TOO_LARGE or places(number) > MAX_DIGITS:
         raise InputError(
@@ -44,7 +46,12 @@ def _decimal(value: object) -> Decimal | None:
         return Decimal(value) if _NUMBER.fullmatch(value.strip()) else None
     if isinstance(value, bool) or not isinstance(value, Real):
         return None
-    return Decimal(int(value)) if isinstance(value, Integral) else Decimal(repr(float(value)))
+    if isinstance(value, Rational):
+        if value.denominator == 1:
+            return Decimal(int(value.numerator))
+        digits, rest = divmod(int(value.numerator) * _TOO_LARGE, int(value.denominator))
+        return None if rest else Decimal(digits).scaleb(-MAX_DIGITS, EXACT).normalize(EXACT)
+    return Decimal(repr(float(value)))
 
 
 def tidy(cost: Cost) -> Cost:

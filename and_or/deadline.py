@@ -25,3 +25,8 @@ class Deadline:
     @property
     def passed(self) -> bool:
         return not self.left
+
+    def check(self) -> None:
+        """Raise `TimeoutError` if the time is up. Whoever set the limit catches it."""
+        if self.passed:
+            raise TimeoutError

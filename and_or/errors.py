@@ -62,6 +62,11 @@ def _located(text: str, file: StrPath | None, line: int | None) -> str:
     return f"{file}: {text}" if line is None else f"{file}:{line}: {text}"
 
 
+def expect(value: object, kind: type, remedy: str) -> None:
+    if not isinstance(value, kind):
+        raise TypeError(f"expected a {kind.__name__}, not a {type(value).__name__}; {remedy}")
+
+
 def suggestion(word: str, known: Iterable[str], otherwise: str) -> str:
     """A remedy: the known word that `word` is likely a slip for."""
     from difflib import get_close_matches

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from .actions import Action, as_actions
 from .costs import Cost, CostLike, as_cost, places
-from .errors import InputError, excerpt
+from .errors import InputError, excerpt, expect
 from .names import as_name, free_name
 from .tables import Tables
 
@@ -131,8 +131,8 @@ class Graph:
             name = free_name(f"arc{arc + 1}", tables.arc_ids)
         elif as_name(name, "an arc") in tables.arc_ids:
             raise InputError(f"two arcs are named {name!r}", "rename one")
-        if subgraph is not None and not isinstance(subgraph, Graph):
-            raise InputError(f"the sub-graph {excerpt(subgraph)} is not a Graph")
+        if subgraph is not None:
+            expect(subgraph, Graph, "pass the sub-graph itself")
         ends = (parent, children) if isinstance(children, str) else (parent, *children)
         try:
             ids = [tables.node_ids[end] for end in ends]

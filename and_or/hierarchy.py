@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from copy import copy
 from dataclasses import replace
 
-from .errors import InputError
+from .errors import InputError, expect
 from .graph import Graph, Sharing, as_sharing
 
 
@@ -18,6 +18,10 @@ class SelfInclusionError(InputError):
             "a sub-graph must not lead back to a graph above it",
         )
         self.outer, self.inner = outer, inner
+
+
+def _expect_graph(value: object) -> None:
+    expect(value, Graph, "build one, or read a file with `and_or.translators.load`")
 
 
 def _mentioned(graph: Graph) -> Iterable[Graph]:
@@ -41,6 +45,7 @@ def needed_graphs(top: Graph) -> list[Graph]:
 
 
 def _inner_first(top: Graph, inner_of: Callable[[Graph], Iterable[Graph]]) -> list[Graph]:
+    _expect_graph(top)
     order: list[Graph] = []
     finished = {id(top): False}
     stack = [(top, iter(inner_of(top)))]
@@ -61,6 +66,7 @@ def _inner_first(top: Graph, inner_of: Callable[[Graph], Iterable[Graph]]) -> li
 
 def under(top: Graph, sharing: Sharing | str | None) -> Graph:
     """A view of `top` with one rule at every depth. It shares the columns of `top`."""
+    _expect_graph(top)
     if sharing is None:
         return top
     rule = as_sharing(sharing)

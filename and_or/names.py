@@ -21,9 +21,13 @@ def as_name(value: object, what: str = "") -> str:
 
 
 def free_name(wish: str, taken: Container[str]) -> str:
-    """`wish`, or else the first of `wish_2`, `wish_3`, ... that is not taken."""
-    name, number = wish, 1
-    while name in taken:
-        number += 1
-        name = f"{wish}_{number}"
-    return name
+    """`wish`, or else a free one of `wish_2`, `wish_3`, ...: the next, if taken in turn."""
+    if wish not in taken:
+        return wish
+    used, free = 1, 2
+    while f"{wish}_{free}" in taken:
+        used, free = free, 2 * free
+    while free - used > 1:  # by halving, or thousands of namesakes would take quadratic time
+        middle = (used + free) // 2
+        used, free = (middle, free) if f"{wish}_{middle}" in taken else (used, middle)
+    return f"{wish}_{free}"

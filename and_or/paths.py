@@ -1,6 +1,6 @@
 """Count a graph's paths (its unfolded trees) without listing them."""
 
-from .components import components
+from .components import components, cycle_numbers
 from .errors import LimitError
 from .graph import Graph
 from .hierarchy import needed_graphs
@@ -31,15 +31,29 @@ class _Counter:
 
     def count(self) -> int:
         tables, counts = self.tables, self.counts
-        for group in components(self.root, tables.arcs_of, tables.children):
+        groups = components(self.root, tables.arcs_of, tables.children)
+        entries = self._entries(groups)
+        for group in groups:
             if len(group) > 1:
-                self._count_cycle(group)
+                self._count_cycle(group, [node for node in group if node in entries])
                 continue
             # An arc with its parent among its children finds that count still at zero.
             arcs = tables.arcs_of[group[0]]
             ways = (self._ways(arc, [counts[c] for c in tables.children[arc]]) for arc in arcs)
             counts[group[0]] = sum(ways) if arcs else 1
         return counts[self.root]
+
+    def _entries(self, groups: list[list[int]]) -> set[int]:
+        """The nodes at which a tree can enter a cycle."""
+        tables, cycle = self.tables, cycle_numbers(groups)
+        return {self.root} | {
+            child
+            for parent, children in zip(
+                tables.parents, tables.children if cycle else [], strict=False
+            )
+            for child in children
+            if cycle.get(child) != cycle.get(parent)
+        }
 
     def _ways(self, arc: int, factors: list[int]) -> int:
         subgraph = self.tables.subgraphs.get(arc)
@@ -50,18 +64,18 @@ class _Counter:
                 raise LimitError(f"a count of paths passes 2^{MAX_BITS}")
         return ways
 
-    def _count_cycle(self, group: list[int]) -> None:
+    def _count_cycle(self, group: list[int], entries: list[int]) -> None:
         """Here a node's count depends on the members above it: remember it for each such set."""
         tables = self.tables
         position = {node: index for index, node in enumerate(group)}
         known: dict[tuple[int, int], int] = {}
-        stack = [(node, 0) for node in group]
+        stack = [(node, 0) for node in entries]
         while stack:
             state = node, above = stack[-1]
             if state in known:
                 stack.pop()
                 continue
-            self.work += len(tables.arcs_of[node]) * (1 + len(group) // 1000)
+            self.work += len(tables.arcs_of[node]) * (1 + len(group) // 5000)
             if self.work > MAX_CYCLE_WORK:
                 raise LimitError("the cycles are too tangled to count the paths through them")
             above |= 1 << position[node]
@@ -76,5 +90,5 @@ class _Counter:
                     total += self._ways(arc, factors)
             if len(stack) == depth:
                 known[state] = total
-        for node in group:
+        for node in entries:
             self.counts[node] = known[node, 0]

@@ -11,7 +11,7 @@ from decimal import localcontext
 
 from .actions import Action, argument_texts
 from .costs import EXACT, Cost, tidy
-from .errors import listing
+from .errors import expect, listing
 from .graph import Arc, Graph, Sharing
 from .hierarchy import under
 from .plan import Assignment, Plan, Step
@@ -40,6 +40,7 @@ class _Fault(Exception):
 
 def validate(graph: Graph, plan: Plan, *, sharing: Sharing | str | None = None) -> Verdict:
     """Price `plan` on `graph`, or name its first bad step."""
+    expect(plan, Plan, "a result has its plan, if any, in `.plan`")
     priced: dict[tuple[int, int], Cost] = {}  # a plan that serves many mentions is checked once
     top = under(graph, sharing)
     stack = [((id(top), id(plan)), _carry_out(top, plan, 0, priced))]

@@ -1,25 +1,30 @@
 """The hard cases of ``consume`` and ``reuse`` as 0-1 programs, solved by CP-SAT."""
 
 from collections import Counter
-from dataclasses import replace
+from collections.abc import Container
 from typing import Any
 
 from ..components import components
 from ..deadline import Deadline
-from ..graph import Sharing
 from ..tables import LEAF
 from .level import UNSOLVABLE, Choice, Level, Outcome
 
 #: Objectives stay below this, where CP-SAT's floating-point reports of them are exact.
 MAX_OBJECTIVE = 2**50
+#: The effort for a first plan, in CP-SAT's deterministic seconds.
+LOCAL_SEARCH_WORK = 0.3
 
 
-def improve(level: Level, best: Outcome, deadline: Deadline) -> Outcome:
-    """Go on from `best` to a proof, or to the deadline."""
+def improve(
+    level: Level, best: Outcome, deadline: Deadline, shareable: Container[int] = ()
+) -> Outcome:
+    """Go on from `best` to a proof, or to the deadline. Only `shareable` nodes feed two arcs."""
     try:
-        program = _Program(level, deadline)
+        program = _Program(level, shareable, deadline)
     except TimeoutError:
         return best
+    if best.choice is None and (choice := program.any_solution()):
+        best = best.merged(Outcome(0, choice, level.cost_once(choice)))
     terms = [(used, level.node_costs[node]) for node, used in program.nodes.items()]
     terms += [(chosen, level.arc_costs[arc]) for arc, chosen in program.arcs.items()]
     paid = 0
@@ -44,7 +49,7 @@ def improve(level: Level, best: Outcome, deadline: Deadline) -> Outcome:
 def fewest_conflicts(level: Level, start: Choice, deadline: Deadline) -> Choice:
     """The choice that needs the fewest nodes more than once, as far as time allows."""
     try:
-        program = _Program(replace(level, sharing=Sharing.REUSE), deadline)
+        program = _Program(level, range(len(level.arcs_of)), deadline)
     except TimeoutError:
         return start
     flags = []
@@ -59,9 +64,9 @@ def fewest_conflicts(level: Level, start: Choice, deadline: Deadline) -> Choice:
 class _Program:
     """A variable for each node that is used and for each arc that is chosen."""
 
-    def __init__(self, level: Level, deadline: Deadline) -> None:
+    def __init__(self, level: Level, shareable: Container[int], deadline: Deadline) -> None:
         self.level, self.deadline = level, deadline
-        self._check_time()
+        self.deadline.check()
         from ortools.sat.python import cp_model
 
         self.api: Any = cp_model
@@ -73,19 +78,15 @@ class _Program:
         self.model.add(self.nodes[level.root] == 1)
         for node in self.nodes:
             self._choose_one_arc(node)
-        if level.sharing is Sharing.CONSUME:
-            self._feed_one_arc()
-        else:
-            self._need_children()
-            for group in groups:
+        for node in self.nodes:
+            deadline.check()
+            (self._feed_any_arcs if node in shareable else self._feed_one_arc)(node)
+        for group in groups:
+            if len(group) > 1 and any(node in shareable for node in group):
                 self._forbid_cycles(group)
 
-    def _check_time(self) -> None:
-        if self.deadline.passed:
-            raise TimeoutError
-
     def _choose_one_arc(self, node: int) -> None:
-        self._check_time()
+        self.deadline.check()
         arcs = self.level.arcs_of[node]
         if arcs is None:
             return
@@ -96,35 +97,37 @@ class _Program:
                 self.users[child].append(arc)
         self.model.add_exactly_one([~self.nodes[node], *(self.arcs[arc] for arc in arcs)])
 
-    def _feed_one_arc(self) -> None:
-        """With one consumer for each node and none for the root, no cycle hangs from the root."""
-        for node, users in self.users.items():
-            self._check_time()
-            uses = self.sum([(self.arcs[arc], times) for arc, times in Counter(users).items()])
-            self.model.add(uses == (0 if node == self.level.root else self.nodes[node]))
+    def _feed_one_arc(self, node: int) -> None:
+        """If each of its nodes has one consumer, and the root none, no solution enters a cycle."""
+        uses = self.sum([(self.arcs[a], times) for a, times in Counter(self.users[node]).items()])
+        self.model.add(uses == (0 if node == self.level.root else self.nodes[node]))
 
-    def _need_children(self) -> None:
+    def _feed_any_arcs(self, node: int) -> None:
         """Arcs of one parent exclude each other, so one row serves them all: a tighter LP."""
-        for node, users in self.users.items():
-            self._check_time()
-            by_parent: dict[int, list[Any]] = {}
-            for arc in dict.fromkeys(users):
-                by_parent.setdefault(self.level.parents[arc], []).append(self.arcs[arc])
-            for chosen in by_parent.values():
-                self.model.add_at_most_one([~self.nodes[node], *chosen])
+        by_parent: dict[int, list[Any]] = {}
+        for arc in dict.fromkeys(self.users[node]):
+            by_parent.setdefault(self.level.parents[arc], []).append(self.arcs[arc])
+        for chosen in by_parent.values():
+            self.model.add_at_most_one([~self.nodes[node], *chosen])
 
     def _forbid_cycles(self, group: list[int]) -> None:
-        if len(group) == 1:
-            return
         height = {node: self.model.new_int_var(0, len(group) - 1, "") for node in group}
         for node in group:
-            self._check_time()
+            self.deadline.check()
             for arc in self.users[node]:
                 if (parent := self.level.parents[arc]) in height:
                     self.model.add(height[parent] > height[node]).only_enforce_if(self.arcs[arc])
 
     def sum(self, terms: list[tuple[Any, int]]) -> Any:
         return self.api.LinearExpr.weighted_sum([v for v, _ in terms], [w for _, w in terms])
+
+    def any_solution(self) -> Choice | None:
+        """Local search finds a first plan far sooner than a search that is out to prove one."""
+        solver = self._solver()
+        solver.parameters.use_ls_only = True
+        solver.parameters.max_deterministic_time = LOCAL_SEARCH_WORK
+        found = _solve_interruptibly(solver, self.model) in (self.api.OPTIMAL, self.api.FEASIBLE)
+        return self._choice(solver) if found else None
 
     def minimize(
         self, objective: Any, hint: Choice | None
@@ -139,12 +142,9 @@ class _Program:
                 self.model.add_hint(chosen, hint.get(self.level.parents[arc]) == arc)
             for node, used in self.nodes.items():
                 self.model.add_hint(used, node in hint)
-        solver = self.api.CpSolver()
-        solver.parameters.max_time_in_seconds = self.deadline.left
-        solver.parameters.catch_sigint_signal = False
-        # One worker gives the same plan on every run. These programs are proved by their LP, so
-        # it gets every row from the start, and is kept quick by having cuts at the root only.
-        solver.parameters.num_workers = 1
+        solver = self._solver()
+        # These programs are proved by their LP, so it gets every row from the start, and is kept
+        # quick by having cuts at the root only.
         solver.parameters.linearization_level = 2
         solver.parameters.add_lp_constraints_lazily = False
         solver.parameters.root_lp_iterations = 100_000
@@ -157,9 +157,19 @@ class _Program:
         bound = max(0, round(solver.best_objective_bound))
         if status == self.api.UNKNOWN:
             return bound, None, False
+        return bound, self._choice(solver), status == self.api.OPTIMAL
+
+    def _solver(self) -> Any:
+        solver = self.api.CpSolver()
+        solver.parameters.max_time_in_seconds = self.deadline.left
+        solver.parameters.catch_sigint_signal = False
+        solver.parameters.num_workers = 1  # so that every run gives the same plan
+        return solver
+
+    def _choice(self, solver: Any) -> Choice | None:
         picks = dict.fromkeys(self.nodes, LEAF)
         picks |= {self.level.parents[a]: a for a, var in self.arcs.items() if solver.value(var)}
-        return bound, self.level.follow(picks), status == self.api.OPTIMAL
+        return self.level.follow(picks)
 
 
 def _solve_interruptibly(solver: Any, model: Any) -> Any:

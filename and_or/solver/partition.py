@@ -34,8 +34,7 @@ def choices(level: Level, first: Outcome, deadline: Deadline) -> Iterator[tuple[
 
     offer({}, first)
     while queue:
-        if deadline.passed:
-            raise TimeoutError
+        deadline.check()
         cost, _, _, entry = heappop(queue)
         if len(entry) == 3:
             allowed = _allowed(level, *entry)

@@ -1,11 +1,12 @@
 """The optimum under ``reuse``.
 
 The cheapest tree, with each node paid once, is a solution. It is the optimum if it meets a lower
-bound, of which there are two cheap ones. Otherwise CP-SAT starts from it.
+bound, of which there are two cheap ones. Otherwise a few shared nodes are settled by branching, and
+many by CP-SAT.
 """
 
 from ..deadline import Deadline
-from . import cpsat
+from . import cpsat, shared
 from .cheapest import Prices, cheapest, knuth
 from .level import UNSOLVABLE, Level, Outcome
 from .overlap import overlapping_arcs
@@ -15,7 +16,14 @@ def optimum(level: Level, deadline: Deadline) -> Outcome:
     best = _bounded(level, level)
     if not best.proved:
         best = best.merged(_bounded(level, _pay_necessary_once(level)))
-    return best if best.proved else cpsat.improve(level, best, deadline)
+    if best.proved:
+        return best
+    try:
+        shareable = shared.shareable_nodes(level, deadline)
+    except TimeoutError:
+        return best
+    best = shared.branch(level, shareable, best, deadline)
+    return best if best.proved else cpsat.improve(level, best, deadline, shareable)
 
 
 def _bounded(level: Level, relaxed: Level) -> Outcome:
@@ -35,21 +43,11 @@ def _lower_bound(level: Level, prices: Prices) -> int | None:
 
 
 def _pay_necessary_once(level: Level) -> Level:
-    """Hang the nodes that every solution has from a new root, and let all arcs have them free."""
+    """Pay in advance for the nodes that every solution has."""
     necessary, seen = [level.root], {level.root}
     for node in necessary:
         if arcs := level.arcs_of[node]:
             common = set(level.children[arcs[0]]).intersection(*(level.children[a] for a in arcs))
             necessary += sorted(common - seen)
             seen |= common
-    children = [tuple(child for child in ends if child not in seen) for ends in level.children]
-    root, arc = len(level.arcs_of), len(children)
-    return Level(
-        root,
-        level.sharing,
-        [*level.arcs_of, [arc]],
-        [*level.parents, root],
-        [*children, tuple(necessary)],
-        [*level.node_costs, 0],
-        [*level.arc_costs, 0],
-    )
+    return shared.prepaid(level, necessary, seen)

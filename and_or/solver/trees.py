@@ -1,7 +1,7 @@
 """All solutions under ``repeat``, cheapest first: best-first search over partial trees."""
 
 from collections.abc import Iterator
-from functools import cache
+from dataclasses import replace
 from heapq import heappop, heappush
 from itertools import count
 from typing import Any
@@ -9,8 +9,7 @@ from typing import Any
 from ..components import components, cycle_numbers
 from ..deadline import Deadline
 from ..errors import LimitError
-from ..tables import LEAF
-from .cheapest import cheapest
+from .cheapest import Prices, cheapest
 from .level import Level
 
 #: Trees are spelled out here, so one may have at most this many steps.
@@ -23,47 +22,56 @@ Linked = Any
 def trees(level: Level, deadline: Deadline) -> Iterator[tuple[int, list[tuple[int, int]]]]:
     """Yield each tree's cost and its (node, arc) steps, children first.
 
-    A partial tree's bound is the optimum plus what each of its arcs costs above the cheapest
-    alternative. Completing it with cheapest arcs keeps that bound, unless a cycle stops it.
+    An open node comes with its ancestors on the same cycle, and with prices whose picks avoid them.
+    So a partial tree is always completed at its bound, by following picks. Where it takes another
+    arc on a cycle, it is priced again first.
     """
-    prices = cheapest(level)
-    best = prices.values[level.root]
+    base = cheapest(level)
+    best = base.values[level.root]
     if best is None:
         return
     cycle = cycle_numbers(components(level.root, level.arcs_of, level.children))
-
-    @cache
-    def options(node: int) -> list[tuple[int, int]]:
-        return [(0, LEAF)] if level.arcs_of[node] is None else prices.ranked(level, node)
-
     tie = count(0, -1)
-    start = ((level.root, None), None)
-    queue: list[tuple[int, int, Linked, int, Linked, int]] = [(best, next(tie), None, 0, start, 0)]
+    # Each entry: a bound, the steps done and their number, the open nodes, the first one's arc if
+    # that is settled, and whether the bound is exact.
+    queue: list[tuple[int, int, Linked, int, Linked, int | None, bool]] = [
+        (best, next(tie), None, 0, ((level.root, None, base), None), None, True)
+    ]
     while queue:
-        cost, _, done, size, todo, rank = heappop(queue)
+        deadline.check()
+        cost, _, done, size, todo, arc, exact = heappop(queue)
+        if arc is not None and not exact:
+            (node, above, old), rest = todo
+            new = _prices_through(level, arc, above)
+            if (value := new.values[node]) is not None:
+                cost += value - old.through(level, arc)
+                heappush(
+                    queue, (cost, next(tie), done, size, ((node, above, new), rest), arc, True)
+                )
+            continue
         while todo is not None:
-            if deadline.passed:
-                raise TimeoutError
+            deadline.check()
             if size > MAX_STEPS:
                 raise LimitError(f"a plan of over {MAX_STEPS:,} steps cannot be ranked")
-            (node, above), rest = todo
-            extra, arc = options(node)[rank]
-            if rank + 1 < len(options(node)):
-                dearer = cost - extra + options(node)[rank + 1][0]
-                heappush(queue, (dearer, next(tie), done, size, todo, rank + 1))
-            above = node, (above if node in cycle else None)
-            if _returns(level.below(arc), above):
-                break
+            (node, above, prices), rest = todo
+            if arc is None:
+                arc = prices.picks[node]
+                for extra, other in prices.ranked(level, node)[1:]:
+                    if not any(n in level.children[other] for n in _items((node, above))):
+                        entry = done, size, todo, other, node not in cycle
+                        heappush(queue, (cost + extra, next(tie), *entry))
             for child in level.below(arc):
-                same = cycle.get(child) == cycle.get(node)
-                rest = (child, above if same else None), rest
-            done, size, todo, rank = ((node, arc), done), size + 1, rest, 0
-        else:
-            yield cost, list(_items(done))
+                same = node in cycle and cycle.get(child) == cycle[node]
+                rest = ((child, (node, above), prices) if same else (child, None, base)), rest
+            done, size, todo, arc = ((node, arc), done), size + 1, rest, None
+        yield cost, list(_items(done))
 
 
-def _returns(children: tuple[int, ...], above: Linked) -> bool:
-    return any(node in children for node in _items(above))
+def _prices_through(level: Level, arc: int, above: Linked) -> Prices:
+    """The prices below an arc's parent when that arc makes it, and its ancestors are barred."""
+    node = level.parents[arc]
+    allowed = {ancestor: list[int]() for ancestor in _items(above)} | {node: [arc]}
+    return cheapest(replace(level.restricted(allowed), root=node))
 
 
 def _items(linked: Linked) -> Iterator[Any]:

@@ -1,8 +1,9 @@
 from decimal import Decimal
+from fractions import Fraction
 
 import pytest
 
-from and_or import Action, Graph, InputError, Option, Variable, solve, summarize
+from and_or import Action, Graph, InputError, Option, Variable, solve, summarize, validate
 from samples import bike, nested, tea
 
 
@@ -33,6 +34,19 @@ def test_a_refused_arc_leaves_the_graph_as_it_was(cost):
     with pytest.raises(InputError, match="name"):
         graph.add_arc("new", ["newer", 7])
     assert graph == bike()
+
+
+def test_fractions_must_be_decimals():
+    assert Option("a", Fraction(3, 8)).cost == Decimal("0.375")
+    with pytest.raises(InputError, match="not a finite decimal"):
+        Option("a", Fraction(1, 3))
+
+
+def test_the_wrong_kind_of_argument():
+    with pytest.raises(TypeError, match="expected a Graph, not a str"):
+        solve("bike.yaml")
+    with pytest.raises(TypeError, match="expected a Plan, not a Result"):
+        validate(bike(), solve(bike()))
 
 
 def test_duplicates_are_refused():

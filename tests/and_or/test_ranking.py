@@ -1,6 +1,7 @@
 from fractions import Fraction
 from itertools import islice
 from math import comb
+from random import Random
 
 import pytest
 from and_or.domains import example
@@ -46,6 +47,38 @@ def test_ranking_hard_graphs():
 
 def test_ranking_deep_subgraphs():
     assert [plan.cost for plan in best_plans(nested(3000))] == [1]
+
+
+def test_cycles_with_no_way_out_are_not_explored():
+    graph = Graph("r", sharing="repeat")
+    for child, cost in ("x", 1), ("x", 5), ("c0", 1):
+        graph.add_arc("r", [child], cost)
+    clique = [f"c{number}" for number in range(30)]
+    for node in clique:
+        for child in "r", *clique:
+            graph.add_arc(node, [child])
+    assert [plan.cost for plan in best_plans(graph)] == [1, 5]
+
+
+def test_reversible_steps():
+    graph = Graph("n0", sharing="repeat")
+    for step in range(3000):
+        graph.add_arc(f"n{step}", [f"n{step + 1}"], 1)
+        graph.add_arc(f"n{step + 1}", [f"n{step}"], 1)
+    graph.add_arc("n3000")
+    assert (count_paths(graph), [plan.cost for plan in best_plans(graph)]) == (1, [3000])
+
+
+def test_ranking_on_dense_cycles():
+    for seed in range(150):
+        random, graph = Random(seed), Graph("n0", sharing="repeat")
+        nodes = [f"n{number}" for number in range(5)]
+        for _ in range(11):
+            children = random.sample(nodes, random.choice([0, 1, 1, 1, 2]))
+            graph.add_arc(random.choice(nodes), children, random.randrange(4))
+        expected = sorted(exhaustive.all_costs(graph).elements())
+        assert count_paths(graph) == len(expected), seed
+        assert [plan.cost for plan in islice(best_plans(graph), 200)] == expected[:200], seed
 
 
 def test_a_time_out_is_not_the_end_of_the_list():

@@ -7,7 +7,7 @@ from and_or.domains import example
 import exhaustive
 from and_or import Graph, solve, validate
 from and_or.deadline import Deadline
-from and_or.solver import cpsat, overlap
+from and_or.solver import cpsat, overlap, reuse, shared
 from and_or.solver import nested as nesting
 from and_or.solver.level import Outcome
 from random_graphs import RULES, random_graph
@@ -61,7 +61,12 @@ def test_the_random_graphs_tell_the_rules_apart():
 @pytest.mark.parametrize("rule", ["consume", "reuse"])
 @pytest.mark.parametrize("limit", [cpsat.MAX_OBJECTIVE, 20_000], ids=["whole", "in-digits"])
 def test_cp_sat_alone(rule, limit, monkeypatch):
-    monkeypatch.setattr(nesting, "optimum", lambda lvl, end: cpsat.improve(lvl, Outcome(0), end))
+    def optimum(level, deadline):
+        shareable = shared.shareable_nodes(level, deadline) if rule == "reuse" else ()
+        return cpsat.improve(level, Outcome(0), deadline, shareable)
+
+    monkeypatch.setattr(nesting, "optimum", optimum)
+    monkeypatch.setattr(shared, "BLOCK", 2)
     monkeypatch.setattr(cpsat, "MAX_OBJECTIVE", limit)
     for seed in range(250):
         graph = random_graph(seed, rule)
@@ -73,7 +78,48 @@ def test_spans_in_place_of_masks(monkeypatch):
     assert all(agrees_with_exhaustive_search(random_graph(seed, "reuse")) for seed in range(300))
 
 
-def test_costs_beyond_64_bits():
+def test_branching_on_shared_nodes_alone(monkeypatch):
+    monkeypatch.setattr(reuse, "_lower_bound", lambda *_: 0)
+    for seed in range(1200):
+        assert agrees_with_exhaustive_search(random_graph(seed, "reuse", depth=0)), seed
+
+
+def with_tools(prices):
+    """A chain in which some arcs need a tool. A tool without a price is not to be had."""
+    random, plain = Random(1), example("chain", size=22)
+    graph = Graph(plain.root, sharing="reuse")
+    for tool, price in prices.items():
+        graph.add_node(tool, 10**6 if price is None else price)
+    for arc in plain.arcs.values():
+        tools = [tool for tool in prices if random.random() < 0.3]
+        graph.add_arc(arc.parent, [*arc.children, *tools], arc.cost)
+    return graph
+
+
+@pytest.mark.parametrize("search", ["branching", "cp-sat"])
+def test_a_few_tools_in_a_large_assembly(search, request, monkeypatch):
+    if search == "branching":
+        request.getfixturevalue("no_search")
+    else:
+        monkeypatch.setattr(shared, "MAX_SHARED", 0)
+    costs = [
+        solve(with_tools({"drill": drill, "clamp": clamp}), sharing="repeat").cost
+        + 5 * (drill == 0)
+        + 30 * (clamp == 0)
+        for drill in (0, None)
+        for clamp in (0, None)
+    ]
+    result = solve(with_tools({"drill": 5, "clamp": 30}))
+    assert (result.status, result.cost) == ("optimal", min(costs))
+
+
+def test_a_first_plan_comes_before_the_proof(monkeypatch):
+    monkeypatch.setattr(cpsat._Program, "minimize", lambda *_: (0, None, False))
+    assert solve(example("scarce-parts", size=200)).status == "solved"
+
+
+def test_costs_beyond_64_bits(monkeypatch):
+    monkeypatch.setattr(shared, "MAX_SHARED", 0)
     for seed in range(10):
         random, graph = Random(seed), Graph("all", sharing="reuse")
         graph.add_arc("all", [f"job{job}" for job in range(6)])

@@ -48,7 +48,7 @@ def test_slips_are_read_with_a_warning(text, warning, tmp_path):
         ("sugar 2", "fruit 2", 4, "declared twice, first on line 3"),
         ("sugar 2", "sugar -2", 4, "negative"),
         ("sugar 2", "sugar", 4, "no cost"),
-        ("jar 4", "jar nan", 5, "not a finite number"),
+        ("jar 4", "jar nan", 5, "not a finite decimal"),
         ("cook 2", "cook 3", 5, "declares 3 children, but lists 2"),
         ("cook 2", "cook 1", 5, "declares 1 child, but lists 2"),
         ("cook 2", "cook two", 5, "not a number of children"),

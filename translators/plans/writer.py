@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from and_or.costs import spelled
-from and_or.errors import LimitError, StrPath
+from and_or.errors import LimitError, StrPath, expect
 from and_or.plan import Plan, outline
 
 from ..output import write_files
@@ -17,6 +17,7 @@ MAX_INDENT = 20
 
 def save_plan(plan: Plan, path: StrPath) -> None:
     """Write `plan` as `take`, `make` and `do` lines; `begin` and `end` enclose a sub-graph."""
+    expect(plan, Plan, "a result has its plan, if any, in `.plan`")
     if plan.size > MAX_STEPS:
         raise LimitError(f"the plan has over {MAX_STEPS:,} steps", "save a sub-graph's", file=path)
     cost = [] if plan.cost is None else [f"; cost = {spelled(plan.cost)}"]

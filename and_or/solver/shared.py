@@ -1,0 +1,119 @@
+"""The optimum under ``reuse`` when few nodes can be shared: decide for each whether to have it."""
+
+from collections.abc import Collection
+from heapq import heappop, heappush
+from itertools import count
+
+from ..components import components
+from ..deadline import Deadline
+from .cheapest import Prices, cheapest
+from .level import Level, Outcome
+
+#: Nodes are tested for sharing this many at a time, which bounds the memory.
+BLOCK = 4096
+#: With more shared nodes than this, branching is left to CP-SAT.
+MAX_SHARED = 16
+#: Branching prices about this many arcs, or makes this many passes if that is more.
+BRANCHING_WORK = 20_000
+MIN_PASSES = 128
+
+
+def shareable_nodes(level: Level, deadline: Deadline) -> set[int]:
+    """A superset of the nodes that two arcs of one solution can need.
+
+    Such a node has two parents or is listed twice, and lies below two children of some arc.
+    """
+    arcs_of, children = level.arcs_of, level.children
+    groups = components(level.root, arcs_of, children)
+    first_parent: dict[int, int] = {}
+    suspects: dict[int, None] = {}
+    for node in (node for group in groups for node in group):
+        deadline.check()
+        for arc in arcs_of[node] or ():
+            repeats = len(set(children[arc])) < len(children[arc])
+            for child in children[arc]:
+                if first_parent.setdefault(child, node) != node or repeats:
+                    suspects[child] = None
+    shareable = set()
+    listed = list(suspects)
+    for start in range(0, len(listed), BLOCK):
+        bits = {node: 1 << bit for bit, node in enumerate(listed[start : start + BLOCK])}
+        below, twice = [0] * len(arcs_of), 0
+        for group in groups:
+            deadline.check()
+            arcs = [arc for node in group for arc in arcs_of[node] or ()]
+            mask = sum(bits.get(node, 0) for node in group)
+            for arc in arcs:
+                for child in children[arc]:
+                    mask |= below[child]
+            for node in group:
+                below[node] = mask
+            for arc in arcs:
+                seen = 0
+                for child in children[arc]:
+                    twice |= seen & below[child]
+                    seen |= below[child]
+        shareable |= {node for node, bit in bits.items() if twice & bit}
+    return shareable
+
+
+def prepaid(level: Level, paid: Collection[int], free: Collection[int]) -> Level:
+    """Hang the root and the `paid` nodes from a new root; arcs get the `free` ones for nothing."""
+    children = [tuple(child for child in ends if child not in free) for ends in level.children]
+    root, arc = len(level.arcs_of), len(children)
+    return Level(
+        root,
+        level.sharing,
+        [*level.arcs_of, [arc]],
+        [*level.parents, root],
+        [*children, tuple(dict.fromkeys([level.root, *paid]))],
+        [*level.node_costs, 0],
+        [*level.arc_costs, 0],
+    )
+
+
+def branch(level: Level, shareable: set[int], best: Outcome, deadline: Deadline) -> Outcome:
+    """Best-first search, in which a shared node is paid for once, barred, or so far free.
+
+    No other node is needed twice, so the cheapest tree of each such level is a lower bound.
+    """
+    base = cheapest(level)
+    open_nodes = {node for node in shareable if base.values[node]} - {level.root}
+    if len(open_nodes) > MAX_SHARED:
+        return best
+    makeable = {node for node in shareable if base.values[node] is not None}
+    tie = count()
+    queue: list[tuple[int, int, dict[int, bool]]] = [(best.bound or 0, next(tie), {})]
+    for _ in range(max(MIN_PASSES, BRANCHING_WORK // len(level.children))):
+        if not queue or best.proved or deadline.passed:
+            break
+        bound, _, wanted = queue[0]
+        barred = {node: list[int]() for node, has in wanted.items() if not has}
+        paid = [node for node, has in wanted.items() if has]
+        relaxed = prepaid(level.restricted(barred), paid, makeable - barred.keys())
+        prices = cheapest(relaxed)
+        value = prices.values[relaxed.root]
+        undecided = None
+        if value is not None:
+            choice = level.follow(_picks(prices, base))
+            if choice is None:
+                break  # the free nodes hide a cycle, which is for CP-SAT
+            bound = max(bound, value)
+            best = best.merged(Outcome(0, choice, level.cost_once(choice)))
+            if bound < (best.cost or 0):
+                undecided = next((n for n in choice if n in open_nodes and n not in wanted), None)
+                if undecided is None:
+                    break
+        heappop(queue)
+        if undecided is not None:
+            for has in True, False:
+                heappush(queue, (bound, next(tie), wanted | {undecided: has}))
+        least = min(best.cost or 0, queue[0][0]) if queue else best.cost
+        best = best.merged(Outcome(least))
+    return best
+
+
+def _picks(prices: Prices, base: Prices) -> list[int]:
+    """A node that was had for nothing is made in its cheapest way."""
+    rows = zip(prices.values, prices.picks, base.picks, strict=False)
+    return [fallback if value is None else pick for value, pick, fallback in rows]
