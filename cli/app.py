@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 import click
+from and_or.translators.output import inputs_protected
 
 from and_or import (
     AndOrError,
@@ -52,14 +53,21 @@ def main(argv: Sequence[str] | None = None) -> NoReturn:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     # SIGTERM then unwinds as Ctrl-C does, which removes drafts and temporary folders.
-    previous = signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
+    handlers = {
+        signal.SIGTERM: signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    }
+    if hasattr(
+        signal, "SIGPIPE"
+    ):  # or `andor solve ... | head` would exit as if there were no plan
+        handlers[signal.SIGPIPE] = signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), inputs_protected():
             warnings.simplefilter("always", AndOrWarning)
             warnings.showwarning = lambda text, *_, **__: click.echo(f"warning: {text}", err=True)
             sys.exit(_run(args))
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
 
 
 def _run(args: list[str]) -> int:

@@ -1,11 +1,13 @@
 """`andor convert`."""
 
+from pathlib import Path
 from typing import Any
 
 import click
 from and_or.translators import load, save, to_pddl
+from and_or.translators.files import SUFFIXES
 
-from .options import given, model_options, pddl_options, protect
+from .options import given, model_options, pddl_options
 
 
 @click.command()
@@ -30,7 +32,8 @@ def convert(
     options = given(options)
     if options and format != "pddl":
         raise click.UsageError(f"--{next(iter(options))} goes with --to pddl.")
-    protect(model, output)
+    if format is None and Path(output).suffix.lower() not in SUFFIXES:
+        raise click.UsageError(f"{output!r} names no format: add --to pddl, yaml, json or genova.")
     graph = load(model, sharing=sharing, actions=actions)
     if format != "pddl":
         save(graph, output, format=format)

@@ -1,13 +1,12 @@
 """Arguments and options that several commands have."""
 
-import os
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import click
 from and_or.translators.classical.export import DETAILS, ENCODINGS
 
-from and_or import InputError, Sharing
+from and_or import Sharing
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -45,9 +44,3 @@ def pddl_options(command: F) -> F:
 
 def given(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
-
-
-def protect(model: str, output: str) -> None:
-    """Refuse an output that would replace the model."""
-    if os.path.realpath(model) == os.path.realpath(output):
-        raise InputError("this would overwrite the model", "choose another path", file=output)

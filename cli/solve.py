@@ -9,7 +9,7 @@ from and_or.translators import load, save_plan
 
 from and_or import Result, Status
 
-from .options import given, json_option, model_options, pddl_options, protect
+from .options import given, json_option, model_options, pddl_options
 from .printing import MAX_JSON_STEPS, print_fields, print_json, print_plan, short, steps_data
 
 _EXIT_CODES = {
@@ -48,8 +48,6 @@ def solve(
     **options: Any,
 ) -> int:
     """Find the cheapest plan, or the reason why there is none."""
-    if plan_file is not None:
-        protect(model, plan_file)
     graph = load(model, sharing=sharing, actions=actions)
     result = solve_with(graph, planner, **given(options))
     if plan_file is not None and result.plan:

@@ -5,7 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from and_or.translators.classical.export import PddlExport, to_pddl
+from and_or.translators.classical.export import PddlExport
+from and_or.translators.classical.strips import domain_parts, problem_text
 from and_or.translators.plans.syntax import calls
 
 from and_or import solve
@@ -13,6 +14,7 @@ from and_or.costs import scaled
 from and_or.deadline import Deadline
 from and_or.errors import InputError, UnsupportedError
 from and_or.graph import Graph, Sharing
+from and_or.hierarchy import under
 from and_or.result import Result, Status
 
 from . import process
@@ -52,36 +54,57 @@ def solve_with(
     if os.name != "posix":
         raise UnsupportedError("external planners need Linux or macOS", "on Windows, use WSL")
     strips = strips or engine.max_cost is None
-    export = to_pddl(graph, sharing=sharing, encoding=encoding, detail=detail, strips=strips)
-    if optimal and strips:
-        note = f"{planner} would ignore the costs, so it cannot prove a plan the cheapest"
-        result = Result(status=Status.UNSUPPORTED, notes=(note,))
-    elif export._total_cost() > (engine.max_cost or 0):
-        note = (
-            f"scaled by {export.scale}, the costs add up to more than {planner} holds exactly "
-            f"({engine.max_cost}); round them, or leave them out with strips"
-        )
-        result = Result(status=Status.UNSUPPORTED, notes=(note,))
-    else:
-        result = _run(export, engine, home, deadline, memory)
-        if result.status is Status.UNSOLVABLE and engine.confirmed_by:
-            result = _run(export, *find(engine.confirmed_by), deadline, memory)
+    try:
+        if optimal and strips:
+            note = f"{planner} would ignore the costs, so it cannot prove a plan the cheapest"
+            result = Result(status=Status.UNSUPPORTED, notes=(note,))
+        else:
+            export = PddlExport(under(graph, sharing), encoding, detail, strips, deadline)
+            result = _solve(export, engine, home, deadline, memory)
+    except TimeoutError:
+        result = Result(status=Status.TIMEOUT)
     return replace(result, planner=planner, seconds=deadline.elapsed)
 
 
-def _run(
+def _solve(
     export: PddlExport, engine: Planner, home: Path, deadline: Deadline, memory: int | None
+) -> Result:
+    if export._total_cost() > (engine.max_cost or 0):
+        note = (
+            f"scaled by {export.scale}, the costs add up to more than the planner holds exactly "
+            f"({engine.max_cost}); round them, or leave them out with strips"
+        )
+        return Result(status=Status.UNSUPPORTED, notes=(note,))
+    costs = not export._strips
+    result = _run(export, costs, engine, home, deadline, memory)
+    # An overflow looks like a dead end. Whether there is a plan does not depend on the costs.
+    if result.status is Status.UNSOLVABLE and (engine.confirmed_by or (costs and export._repeats)):
+        engine, home = find(engine.confirmed_by) if engine.confirmed_by else (engine, home)
+        return _run(export, False, engine, home, deadline, memory)
+    return result
+
+
+def _run(
+    export: PddlExport,
+    costs: bool,
+    engine: Planner,
+    home: Path,
+    deadline: Deadline,
+    memory: int | None,
 ) -> Result:
     with TemporaryDirectory(prefix="andor-") as name:
         folder = Path(name)
-        (folder / DOMAIN).write_text(export.domain, encoding="ascii")
-        (folder / PROBLEM).write_text(export.problem, encoding="ascii")
+        with (folder / DOMAIN).open("w", encoding="ascii") as file:
+            for part in domain_parts(export._task, costs):
+                deadline.check()
+                file.write(part)
+        (folder / PROBLEM).write_text(problem_text(export._task, costs), encoding="ascii")
         limit = None if engine.java or memory is None else int(memory * 2**20)
         end = process.run(engine.command(home, memory), folder, deadline.left, limit)
         if end.code is None:
             return Result(status=Status.TIMEOUT)
         if end.code == 0 and (folder / PLAN).exists():
-            return _judge(export, engine, (folder / PLAN).read_text(errors="replace"))
+            return _judge(export, costs, engine, (folder / PLAN).read_text(errors="replace"))
     status = engine.failure(end)
     if status in (Status.ERROR, Status.UNSUPPORTED):
         tail = "\n".join(end.log.strip().splitlines()[-8:])
@@ -89,15 +112,15 @@ def _run(
     return Result(status=status)
 
 
-def _judge(export: PddlExport, engine: Planner, text: str) -> Result:
+def _judge(export: PddlExport, costs: bool, engine: Planner, text: str) -> Result:
     try:
         plan, note = export._decode(calls(text))
     except InputError as error:
         return Result(status=Status.ERROR, notes=(f"its plan is invalid: {error}",))
     notes = [note] if note else []
-    if export._strips:
+    if not costs:
         notes.append("the planner ignored the costs; this is the true cost of the plan it found")
-    # Under `repeat` a plan can cost more than all operators together, and so overflow after all.
+    # The estimate of the total can be too low where a hard graph is repeated.
     exact = scaled(plan.cost or 0, export._builder.digits) <= (engine.max_cost or 0)
     if engine.optimal and exact and not notes:
         return Result(status=Status.OPTIMAL, plan=plan, bound=plan.cost)

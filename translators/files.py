@@ -16,7 +16,7 @@ from .graphfile.writer import json_text, yaml_text
 from .output import write_files
 from .text import read_text
 
-_SUFFIXES = {".yaml": "yaml", ".yml": "yaml", ".json": "json", ".txt": "genova"}
+SUFFIXES = {".yaml": "yaml", ".yml": "yaml", ".json": "json", ".txt": "genova"}
 _FIRST_LINE = re.compile(r"^[^\S\n]*([^#\s].{0,2000})", re.MULTILINE)
 _GENOVA_HEADER = re.compile(r"\S*[^:\s]\s+\d+\s+\S+\s*(#.*)?")
 
@@ -43,7 +43,7 @@ def save(
     would change the optimum raises `UnsupportedError`.
     """
     path, graph = Path(path), under(graph, sharing)
-    format = format or _SUFFIXES.get(path.suffix.lower())
+    format = format or SUFFIXES.get(path.suffix.lower())
     with collector_paused():
         if format == "genova":
             write_files(genova_files(graph, path))
@@ -70,7 +70,7 @@ def _recognise(text: str, path: Path) -> str:
     found = _FIRST_LINE.search(text)
     if found is None:
         raise InputError("the file is empty", "see `andor example table`", file=path, line=1)
-    first, by_suffix = found[1], _SUFFIXES.get(path.suffix.lower())
+    first, by_suffix = found[1], SUFFIXES.get(path.suffix.lower())
     if _GENOVA_HEADER.fullmatch(first):
         return "genova"
     if first.startswith(("(", ";")):

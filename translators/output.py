@@ -2,15 +2,38 @@
 
 import os
 import shutil
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
-from and_or.errors import InputError
+from and_or.errors import InputError, StrPath
+
+_inputs: ContextVar[set[str] | None] = ContextVar("inputs", default=None)
+
+
+@contextmanager
+def inputs_protected() -> Iterator[None]:
+    """Within this, no file that was read may be written: not a model, a sub-graph or a list."""
+    token = _inputs.set(set())
+    try:
+        yield
+    finally:
+        _inputs.reset(token)
+
+
+def note_input(path: StrPath) -> None:
+    if (inputs := _inputs.get()) is not None:
+        inputs.add(os.path.realpath(path))
 
 
 def write_files(texts: Mapping[Path, str]) -> None:
     """Write each text beside its path, and move them into place only when all are complete."""
+    for path in texts:
+        if os.path.realpath(path) in (_inputs.get() or ()):
+            raise InputError("this would overwrite the model", "choose another path", file=path)
+        if path.parts[:1] == ("-",):
+            raise InputError("'-' is not a path", "name a file, or /dev/stdout")
     drafts: dict[Path, Path] = {}
     try:
         for path, text in texts.items():

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from and_or.errors import InputError, StrPath, warn
 
+from .output import note_input
+
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -17,8 +19,13 @@ _BINARY = re.compile(rb"[\x00-\x08\x0e-\x1f]")
 _TEXT_BYTES = bytes(byte for byte in range(256) if not _BINARY.match(bytes([byte])))
 
 
-def read_text(path: StrPath) -> str:
-    """The text, with line ends as ``\\n`` and no-break spaces as spaces."""
+def read_text(path: StrPath, *, used: bool = True) -> str:
+    """The text, with line ends as ``\\n`` and no-break spaces as spaces.
+
+    A file that is only looked into is not `used`, and so not protected as an input.
+    """
+    if used:
+        note_input(path)
     try:
         data = Path(path).read_bytes()
     except OSError as error:

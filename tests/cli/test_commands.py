@@ -1,4 +1,7 @@
 import json
+import signal
+import subprocess
+import sys
 from decimal import Decimal
 from pathlib import Path
 from types import SimpleNamespace
@@ -151,6 +154,7 @@ def test_bad_input_is_located_and_leaves_output_alone(kind, andor):
         ("convert tea.yaml -o t.json --strips", "goes with --to pddl"),
         ("convert tea.yaml -o t.xyz", "names no format"),
         ("validate tea.yaml --plan bike.yaml", "bike.yaml:1: "),
+        ("solve tea.yaml --plan -", "'-' is not a path"),
         ("example -o t.yaml", "Name an example"),
     ],
 )
@@ -158,6 +162,20 @@ def test_bad_usage(line, message, andor):
     done = andor(line)
     assert done.code == 2
     assert message in done.err
+
+
+def test_no_output_replaces_a_subgraph_file(andor):
+    arcs = "[{parent: a, children: [], subgraph: tea.yaml}]"
+    Path("top.yaml").write_text(f"version: 1\nroot: a\nnodes: [a]\narcs: {arcs}")
+    assert "would overwrite the model" in andor("solve top.yaml --plan tea.yaml").err
+    assert load("tea.yaml") == tea()
+
+
+def test_a_closed_pipe_is_not_taken_for_no_plan():
+    command = [sys.executable, "-m", "and_or.cli", "example", "tower", "--size", "5000"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as child:
+        child.stdout.close()
+    assert child.returncode == -signal.SIGPIPE
 
 
 def test_warnings_stay_off_standard_output(andor):

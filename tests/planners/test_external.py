@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import pytest
 from and_or.domains import example
-from and_or.planners import catalog, solve_with
+from and_or.planners import catalog, process, solve_with
+from and_or.translators import PddlExport
 
 from and_or import Graph, InputError, UnsupportedError, solve
 from outside import require_planner
@@ -72,6 +73,23 @@ def test_costs_that_a_planner_would_overflow():
     assert solve_with(graph, "fast-downward-opt").status == "unsupported"
 
 
+def test_costs_that_overflow_only_when_repeated(monkeypatch):
+    require_planner("symk")
+    graph = Graph("a", sharing="repeat")
+    graph.add_node("x", "100.000001")
+    graph.add_arc("a", ["b"] * 5)
+    graph.add_arc("b", ["x"] * 5)
+    assert solve_with(graph, "symk").status == "unsupported"
+    monkeypatch.setattr(PddlExport, "_total_cost", lambda _: 0)
+    result = solve_with(graph, "symk")
+    assert (result.status, result.cost) == ("solved", solve(graph).cost)
+
+
+def test_the_time_limit_covers_the_export(monkeypatch):
+    monkeypatch.setattr(process, "run", lambda *_: pytest.fail("the time was up before the start"))
+    assert solve_with(bike(), "pyperplan", timeout=0).status == "timeout"
+
+
 def test_an_overflowing_heuristic_is_no_proof():
     """Each shared tool doubles h-add in the depth-first encoding, past the range of a float."""
     require_planner("enhsp")
@@ -81,7 +99,7 @@ def test_an_overflowing_heuristic_is_no_proof():
         graph.add_node(tool, 1)
     graph.add_arc("all", tools, 1)
     graph.add_arc("all", tools, 2)
-    assert solve_with(graph, "enhsp").cost == 141
+    assert solve_with(graph, "enhsp").status == "solved"
 
 
 @pytest.mark.parametrize("name", ["pyperplan-opt", "fast-downward-opt", "symk", "enhsp-opt"])

@@ -67,8 +67,15 @@ def test_faults_are_located(old, new, line, cause, tmp_path):
 
 def test_no_cut_goes_unnoticed(tmp_path):
     for length in range(len(JAM) - 1):
-        with pytest.raises((InputError, AndOrWarning)):
+        with pytest.raises(InputError):
             load(written(tmp_path, JAM[:length]))
+
+
+def test_a_root_that_really_is_a_leaf(tmp_path):
+    graph = Graph("jar")
+    graph.add_node("lid")
+    save(graph, tmp_path / "g.txt")
+    assert load_quietly(tmp_path / "g.txt") == graph
 
 
 def test_subgraphs_are_named_from_the_top_folder(tmp_path):
@@ -139,9 +146,23 @@ def acting(action, **options):
     return graph
 
 
+def test_existing_lists_are_neither_emptied_nor_applied(tmp_path):
+    graph = acting(Action("Stir", by="Cook"))
+    save(graph, tmp_path / "g.txt")
+    with pytest.raises(InputError, match="move them"):
+        save(Graph("jar"), tmp_path / "g.txt")
+    assert load(tmp_path / "g.txt") == graph
+
+
+def test_arcs_of_one_name_have_the_same_actions(tmp_path):
+    with_lists(tmp_path, "cook Lift\n")
+    path = written(tmp_path, JAM + "cook 1 jar 9 -\nfruit\n" * 3)
+    arcs = load_quietly(path, actions=tmp_path / "lists").arcs
+    assert list(arcs) == ["cook", "cook_2", "cook_3", "cook_4"]
+    assert {arc.actions[0].name for arc in arcs.values()} == {"Lift"}
+
+
 def test_dropped_actions_are_reported_and_still_paid(tmp_path):
-    save(acting(Action("Stir", by="Cook")), tmp_path / "g.txt")
-    assert load(tmp_path / "g.txt").arcs["arc1"].actions == (Action("Stir", by="Cook"),)
     with pytest.warns(AndOrWarning, match="actions are dropped.*costs and durations of 'Stir'"):
         save(acting(Action("Stir", by={"Cook": 3, "Arm": 2})), tmp_path / "g.txt")
     arc = load(tmp_path / "g.txt").arcs["arc1"]

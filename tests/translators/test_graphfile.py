@@ -22,7 +22,7 @@ from and_or import (
     solve,
 )
 from random_graphs import random_graph
-from samples import awkward, nested
+from samples import awkward, nested, tea
 
 YAML = """\
 version: 1
@@ -133,6 +133,38 @@ def test_faults_are_located(text, name, line, old, new, cause, tmp_path):
     assert (caught.value.file, caught.value.line) == (str(tmp_path / name), line)
 
 
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("actions: [{name: stir, by: {robot:2, human:3}}]", "put a space after ':'"),
+        ("actions: [{name: stir, by: {robot: 1,5, human: 3}}]", "write 1.5"),
+    ],
+)
+def test_slips_that_would_read_as_free_agents(line, cause, tmp_path):
+    with pytest.raises(InputError, match=f":14: .*{cause}"):
+        read(tmp_path, f"{YAML}    {line}")
+
+
+def test_a_missing_arc_is_reported(tmp_path):
+    with pytest.warns(AndOrWarning, match=":6: the root does not reach 'sugar'"):
+        read(tmp_path, YAML.replace("      - sugar\n", ""))
+
+
+@pytest.mark.parametrize("name", ["g.yaml", "g.json"])
+def test_a_saved_file_that_is_cut_anywhere_is_refused(name, tmp_path):
+    save(tea(), tmp_path / name)
+    text = (tmp_path / name).read_text()
+    for end in range(len(text) - 1):
+        with pytest.raises(InputError):
+            read(tmp_path, text[:end], name)
+
+
+def test_a_subgraph_file_keeps_its_rule_and_says_so(tmp_path):
+    (tmp_path / "low.yaml").write_text(YAML)
+    with pytest.warns(AndOrWarning, match="low.yaml: .* under consume, not reuse"):
+        read(tmp_path, YAML + "    subgraph: low.yaml\nsharing: reuse")
+
+
 def test_self_inclusion(tmp_path):
     with pytest.raises(InputError, match=r"graph.yaml:14: the graph 'jar' includes itself"):
         read(tmp_path, YAML + "    subgraph: graph.yaml")
@@ -170,6 +202,7 @@ def test_any_cut_or_gap_gives_a_graph_or_a_located_error(text, name, tmp_path):
 
 
 @pytest.mark.parametrize(("name", "parse"), [("g.yaml", yaml.safe_load), ("g.json", json.loads)])
+@pytest.mark.filterwarnings("ignore:.*the root does not reach")
 def test_write_then_read(name, parse, tmp_path):
     for graph in awkward(), Graph("alone"), *map(random_graph, range(120)):
         save(graph, tmp_path / name)
@@ -202,6 +235,7 @@ def test_the_schema_refuses_what_the_reader_does(old, new):
     assert not SCHEMA.is_valid(json.loads(JSON.replace(old, new)))
 
 
+@pytest.mark.filterwarnings("ignore:.*the root does not reach")
 def test_arcs_read_in_bulk_are_the_same_and_as_well_checked(tmp_path, monkeypatch):
     monkeypatch.setattr(reader, "BATCH", 2)
     for seed in range(40):

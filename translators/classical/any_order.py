@@ -12,7 +12,7 @@ from and_or.graph import Sharing
 
 from .builder import Builder, Wait
 from .copies import Copy
-from .strips import Change, Fact, gives, needs, takes
+from .strips import Change, Fact, gives, needs, takes, together
 
 
 def encode(builder: Builder) -> Fact:
@@ -23,19 +23,19 @@ def encode(builder: Builder) -> Fact:
         spares: dict[tuple[int, int], str] = {}
         for node, arc in copy.ways():
             name = copy.constants[node]
-            first = takes(("unmade", name))
+            first = [takes(("unmade", name))]
             for child, count in Counter(copy.children(arc)).items():
-                first += _use(copy, child, copy.constants[child])
+                first.append(_use(copy, child, copy.constants[child]))
                 if copy.graph.sharing is Sharing.REPEAT and not copy.is_free(child):
                     for number in range(2, count + 1):
                         if (child, number) not in spares:
                             spares[child, number] = _spare(builder, copy, child, number, guard)
-                        first += _use(copy, child, spares[child, number])
+                        first.append(_use(copy, child, spares[child, number]))
             waits = []
             if inner := copy.inner.get(arc):
                 collect = _use(inner, inner.graph._root, inner.root) + _reset(builder, inner)
                 waits.append(builder.stage((copy, node, arc), 0) + Wait(Change(), collect))
-            builder.step((copy, node, arc), first, waits, gives(("ready", name)), guard)
+            builder.step((copy, node, arc), together(first), waits, gives(("ready", name)), guard)
     return "ready", builder.copies[0].root
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from and_or.actions import argument_texts
 from and_or.costs import scaled
+from and_or.deadline import Deadline
 from and_or.graph import Graph
 from and_or.hierarchy import decimal_places
 from and_or.plan import Assignment, assign
@@ -52,9 +53,10 @@ class Wait:
 
 
 class Builder:
-    def __init__(self, graph: Graph, by_action: bool) -> None:
+    def __init__(self, graph: Graph, by_action: bool, deadline: Deadline) -> None:
+        self.deadline = deadline
         self.namer = Namer()
-        self.copies = copies_of(graph, self.namer)
+        self.copies = copies_of(graph, self.namer, deadline)
         self.digits = decimal_places(copy.graph for copy in self.copies)
         self.by_action = by_action
         self.constants = {
@@ -84,6 +86,7 @@ class Builder:
     def operator(
         self, wish: str, change: Change, cost: int = 0, meaning: Meaning | None = None
     ) -> None:
+        self.deadline.check()
         name = self.namer(wish)
         self.operators[name.lower()] = Operator(name, change, cost)
         if meaning:

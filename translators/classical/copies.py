@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from and_or.deadline import Deadline
 from and_or.errors import LimitError
 from and_or.graph import Graph, Sharing
 from and_or.hierarchy import needed_graphs
@@ -69,13 +70,14 @@ class Copy:
                     yield node, arc
 
 
-def copies_of(top: Graph, namer: Namer) -> list[Copy]:
+def copies_of(top: Graph, namer: Namer, deadline: Deadline) -> list[Copy]:
     """The top graph's copy first."""
     _check_size(top)
     copies = [Copy(top, 0, "", None, False)]
     for copy in copies:
         tables = copy.graph._tables
         for node in tables.reachable(copy.graph._root):
+            deadline.check()
             copy.constants[node] = namer(copy.prefix + slug(tables.node_names[node]))
         rerun = copy.rerun or copy.graph.sharing is Sharing.REPEAT
         for _, arc in copy.ways():

@@ -15,7 +15,7 @@ from and_or.graph import Sharing
 
 from .builder import Builder, Wait, Way
 from .copies import Copy
-from .strips import Change, Fact, gives, needs, takes
+from .strips import Change, Fact, gives, needs, takes, together
 
 _AFTERWARDS = {Sharing.CONSUME: [], Sharing.REUSE: ["ready"], Sharing.REPEAT: ["unmade"]}
 
@@ -47,18 +47,18 @@ def _shared(copy: Copy) -> dict[int, int]:
 def _step(builder: Builder, way: Way, shared: dict[Copy, dict[int, int]]) -> None:
     copy, node, arc = way
     name, sharing = copy.constants[node], copy.graph.sharing
-    first, last = takes(("wanted", name)), gives(("delivered", name))
+    first, last = [takes(("wanted", name))], gives(("delivered", name))
     if node in shared[copy]:
-        first += takes(("unmade", name))
+        first.append(takes(("unmade", name)))
         last += gives(*((state, name) for state in _AFTERWARDS[sharing]))
     visits = []
     for child in copy.children(arc):
         if not copy.is_free(child):
             visits.append((copy, child, Change()))
         elif child in shared[copy] and sharing is Sharing.CONSUME:
-            first += takes(("ready", copy.constants[child]))
+            first.append(takes(("ready", copy.constants[child])))
         else:
-            first += needs(("ready", copy.constants[child]))
+            first.append(needs(("ready", copy.constants[child])))
     if inner := copy.inner.get(arc):
         visits.append((inner, inner.graph._root, _reset(inner, shared[inner])))
     waits = []
@@ -66,7 +66,7 @@ def _step(builder: Builder, way: Way, shared: dict[Copy, dict[int, int]]) -> Non
         visited = owner.constants[child]
         wait = Wait(gives(("wanted", visited)), takes(("delivered", visited)) + reset)
         waits.append(wait + builder.stage(way, index) if child in shared[owner] else wait)
-    builder.step(way, first, waits, last, Change())
+    builder.step(way, together(first), waits, last, Change())
 
 
 def _reset(copy: Copy, shared: dict[int, int]) -> Change:

@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from and_or.collector import collector_paused
-from and_or.costs import Cost, spelled, unscaled
+from and_or.costs import Cost, scaled, spelled, unscaled
+from and_or.deadline import Deadline
 from and_or.errors import InputError, StrPath, suggestion, warn
 from and_or.graph import Graph, Sharing
 from and_or.hierarchy import under
 from and_or.plan import Plan
+from and_or.solver.nested import solve_nested
 from and_or.tables import LEAF
 from and_or.validation import validate
 
@@ -21,7 +23,7 @@ from . import any_order, depth_first
 from .builder import PREDICATES, Builder, Meaning
 from .decoding import solution
 from .naming import Namer, slug
-from .strips import Task, domain_text, problem_text
+from .strips import Task, domain_parts, problem_text
 
 ENCODINGS = {"depth-first": depth_first.encode, "any-order": any_order.encode}
 DETAILS = ("arc", "action")
@@ -43,21 +45,24 @@ def to_pddl(
     keeps every interleaving). `detail` is ``arc``, or ``action`` for an operator for each action
     and team. `strips` leaves out the costs, for planners that have none.
     """
-    if encoding not in ENCODINGS:
-        raise InputError(f"{encoding!r} is not an encoding", f"use {' or '.join(ENCODINGS)}")
-    if detail not in DETAILS:
-        raise InputError(f"{detail!r} is not a level of detail", f"use {' or '.join(DETAILS)}")
-    with collector_paused():
-        return PddlExport(under(graph, sharing), encoding, detail, strips)
+    return PddlExport(under(graph, sharing), encoding, detail, strips, Deadline())
 
 
 class PddlExport:
     """What `to_pddl` returns. The same graph and options always give the same text."""
 
-    def __init__(self, graph: Graph, encoding: str, detail: str, strips: bool) -> None:
+    @collector_paused()
+    def __init__(
+        self, graph: Graph, encoding: str, detail: str, strips: bool, deadline: Deadline
+    ) -> None:
+        if encoding not in ENCODINGS:
+            raise InputError(f"{encoding!r} is not an encoding", f"use {' or '.join(ENCODINGS)}")
+        if detail not in DETAILS:
+            raise InputError(f"{detail!r} is not a level of detail", f"use {' or '.join(DETAILS)}")
         self._graph, self._strips = graph, strips
         self._options = {"sharing": graph.sharing.value, "encoding": encoding, "detail": detail}
-        builder = self._builder = Builder(graph, by_action=detail == "action")
+        builder = self._builder = Builder(graph, detail == "action", deadline)
+        self._repeats = any(copy.graph.sharing is Sharing.REPEAT for copy in builder.copies)
         goal = ENCODINGS[encoding](builder)
         used = {goal[0], *(fact[0] for fact in builder.init)}
         for operator in builder.operators.values():
@@ -81,7 +86,7 @@ class PddlExport:
 
     @cached_property
     def domain(self) -> str:
-        return domain_text(self._task, not self._strips)
+        return "".join(domain_parts(self._task, not self._strips))
 
     @cached_property
     def problem(self) -> str:
@@ -140,7 +145,15 @@ class PddlExport:
         return found
 
     def _total_cost(self) -> int:
-        return 0 if self._strips else sum(op.cost for op in self._task.operators.values())
+        """How high a planner may have to count."""
+        if self._strips:
+            return 0
+        total = sum(operator.cost for operator in self._task.operators.values())
+        if self._repeats:  # then one plan can cost more than all operators together
+            quick = solve_nested(self._graph, Deadline(0))
+            plan = unscaled(quick.top.cost or quick.top.bound or 0, quick.digits)
+            total += scaled(plan, self._builder.digits)
+        return total
 
     def _decode(self, steps: Sequence[Call]) -> tuple[Plan, str]:
         """The solution, and a note if the plan paid for more."""

@@ -1,6 +1,6 @@
 """A ground STRIPS task with costs and positive conditions, and its PDDL text."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -19,6 +19,15 @@ class Change:
 
     def __add__(self, other: "Change") -> "Change":
         return Change(self.pre + other.pre, self.add + other.add, self.delete + other.delete)
+
+
+def together(changes: Sequence[Change]) -> Change:
+    """The sum of many changes, in linear time."""
+    return Change(
+        tuple(fact for change in changes for fact in change.pre),
+        tuple(fact for change in changes for fact in change.add),
+        tuple(fact for change in changes for fact in change.delete),
+    )
 
 
 def needs(*facts: Fact) -> Change:
@@ -53,7 +62,8 @@ class Task:
     goal: Fact
 
 
-def domain_text(task: Task, costs: bool) -> str:
+def domain_parts(task: Task, costs: bool) -> Iterator[str]:
+    """The text in pieces: the declarations, each operator, and the end."""
     types = [kind for kind, names in task.constants.items() if names]
     lines = [f"; {line}" for line in task.comment]
     lines += [
@@ -66,23 +76,21 @@ def domain_text(task: Task, costs: bool) -> str:
         lines += [f"    {line} - {kind}" for line in _wrapped(task.constants[kind])]
     lines += ["  )", "  (:predicates"]
     for name, (kind, meaning) in task.predicates.items():
-        if kind in types:
-            lines.append(f"    ({name} ?{kind[0]} - {kind})  ; {meaning}")
-    lines += ["  )", *["  (:functions (total-cost) - number)"] * costs]
+        lines.append(f"    ({name} ?{kind[0]} - {kind})  ; {meaning}")
+    yield "\n".join([*lines, "  )", *["  (:functions (total-cost) - number)"] * costs, ""])
     for operator in task.operators.values():
         change = operator.change
         added = set(change.add)
         effects = [f"(not {_atom(fact)})" for fact in change.delete if fact not in added]
         effects += map(_atom, change.add)
         effects += [f"(increase (total-cost) {operator.cost})"] * costs
-        lines += [
-            "",
-            f"  (:action {operator.name}",
-            "    :parameters ()",
-            f"    :precondition {_conjunction(map(_atom, change.pre))}",
-            f"    :effect {_conjunction(effects)})",
-        ]
-    return "\n".join([*lines, ")", ""])
+        yield (
+            f"\n  (:action {operator.name}\n"
+            "    :parameters ()\n"
+            f"    :precondition {_conjunction(map(_atom, change.pre))}\n"
+            f"    :effect {_conjunction(effects)})\n"
+        )
+    yield ")\n"
 
 
 def problem_text(task: Task, costs: bool) -> str:

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from and_or.actions import Action, Argument, Variable
+from and_or.errors import InputError
 from and_or.graph import Graph
 
 from .lists import DEFINITIONS, STATES, TYPES
@@ -19,11 +20,13 @@ def list_files(graphs: list[Graph], folder: Path) -> tuple[dict[Path, str], str 
         texts, obstacle = _texts(graphs), None
     except _Obstacle as found:
         texts, obstacle = {}, str(found)
-    if folder.is_dir():
-        # The reader would apply what an earlier write left here: those lists become empty.
-        names = [f"{STATES}{graph.name}.txt" for graph in graphs if "/" not in graph.name]
-        texts = dict.fromkeys([*names, f"{DEFINITIONS}{graphs[-1].name}.txt"], "") | texts
-    return {folder / name: text for name, text in texts.items() if "/" not in name}, obstacle
+    if not texts and any(folder.glob("*")):
+        raise InputError(
+            "these action lists would be read with the new graph, which is written without any",
+            "move them, or choose another name",
+            file=folder,
+        )
+    return {folder / name: text for name, text in texts.items()}, obstacle
 
 
 def _texts(graphs: list[Graph]) -> dict[str, str]:

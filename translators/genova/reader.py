@@ -17,7 +17,7 @@ from .records import ArcRecord, GraphFile, parse, rows
 
 def read_genova(path: Path, text: str, actions: Path | None) -> Graph:
     top = parse(text, path)
-    if actions is None and default_folder(path).is_dir():
+    if actions is None and any(default_folder(path).glob("*")):
         actions = default_folder(path)
     reader = _Reader(top, ActionLists(actions, top.name) if actions else None)
     for file, graph in reader.todo:  # grows as sub-graphs are named
@@ -48,7 +48,7 @@ class _Reader:
         for name, (cost, _) in file.nodes.items():
             graph.add_node(name, cost, actions=self._simple(entries.get(name), "a node"))
         for arc in file.arcs:
-            entry = entries.get(arc.name)
+            entry = entries.get(arc.name) or entries.get(arc.namesake)
             if entry and entry.actions and arc.name in file.nodes:
                 cause = f"{arc.name!r} is both a node and an arc"
                 raise InputError(cause, "rename one", file=entry.file, line=entry.line)
@@ -133,7 +133,8 @@ class _Reader:
         if not self.headers:
             for path in sorted(self.base.glob("*.txt")):
                 with suppress(AndOrError, StopIteration):
-                    self.headers.setdefault(next(rows(read_text(path)))[1][0], []).append(path)
+                    _, header = next(rows(read_text(path, used=False)))
+                    self.headers.setdefault(header[0], []).append(path)
         found = self.headers.get(action.name, [])
         if len(found) != 1:
             raise InputError(

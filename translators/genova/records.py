@@ -20,7 +20,7 @@ _ARC_FORMS = {
 }
 _COUNT = re.compile(r"[0-9]{1,12}")
 _COMMENT = re.compile(r"(?:^|\s)#")
-#: Our one addition to the format.
+#: Our one addition to the format. As the last line, it also shows that a file is whole.
 _SHARING = re.compile(r"^#[ \t]*andor 1[ \t]+sharing:[ \t]*(\S*)[ \t]*$", re.MULTILINE)
 
 
@@ -32,6 +32,8 @@ class ArcRecord:
     children: list[str]
     cost: Cost
     subgraph: str | None
+    #: The name as written, if an earlier arc has it too.
+    namesake: str = ""
 
 
 @dataclass(slots=True)
@@ -89,10 +91,9 @@ class _Parser:
         if not self.arcs and len(self.nodes) < stated:
             cause = f"the file ends after {len(self.nodes)} of its {stated} nodes"
             raise InputError(cause, "it seems cut short")
-        if unfinished and not self.text.endswith("\n"):
-            raise InputError(
-                f"the file ends with no arc for the root {root!r}", "it seems cut short"
-            )
+        if unfinished and root in self.nodes and not _SHARING.search(self.text):
+            cause = f"the file ends with no arc for the root {root!r}"
+            raise InputError(cause, "it seems cut short, or names the wrong root")
         self.line = header_line
         as_name(name, "a graph")
         self._declared(root)
@@ -102,8 +103,6 @@ class _Parser:
                 self.path,
                 self.line,
             )
-        if unfinished:
-            warn(f"no arc makes the root {root!r}; is the file cut short?", self.path, self.line)
         self._rename_repeated_arcs()
         return GraphFile(self.path, name, root, self._sharing(), self.nodes, self.arcs)
 
@@ -165,9 +164,11 @@ class _Parser:
         taken, seen = {arc.name for arc in self.arcs}, set()
         for arc in self.arcs:
             if arc.name in seen:
-                repeated, arc.name = arc.name, free_name(arc.name, taken)
+                arc.namesake, arc.name = arc.name, free_name(arc.name, taken)
                 taken.add(arc.name)
-                warn(f"a second arc {repeated!r}; it is called {arc.name!r}", self.path, arc.line)
+                warn(
+                    f"a second arc {arc.namesake!r}; it is called {arc.name!r}", self.path, arc.line
+                )
             seen.add(arc.name)
 
     def _sharing(self) -> Sharing | None:

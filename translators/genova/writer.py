@@ -33,7 +33,9 @@ def genova_files(top: Graph, path: Path) -> dict[Path, str]:
     plain = all(graph.sharing is Sharing.CONSUME for graph in graphs)
     files = dict(lists)
     for graph in graphs:
-        lines = _lines(graph, names) + ([] if plain else [sharing_comment(graph.sharing)])
+        lines = _lines(graph, names)
+        if not plain or (len(graph.nodes) > 1 and not graph.arcs_of(graph.root)):
+            lines.append(sharing_comment(graph.sharing))
         target = path if graph is top else path.parent / f"{names[id(graph)]}.txt"
         files[target] = "\n".join(lines) + "\n"
 

@@ -5,7 +5,7 @@ from typing import Any
 from and_or.actions import Action, Argument, Option, Variable
 from and_or.costs import Cost, as_cost
 
-from .fields import each, get, is_blank, name, record, within
+from .fields import each, get, is_blank, name, priced, record, within
 
 
 def read_actions(data: object) -> list[Action]:
@@ -24,7 +24,7 @@ def _action(data: object) -> Action:
 
 def _options(by: object, default: Option) -> list[Option]:
     if isinstance(by, dict):
-        return [within(team, _priced, team, price, default) for team, price in by.items()]
+        return priced(by, lambda team, price: _priced(team, price, default))
     return each(by if isinstance(by, list) else [by], lambda team: _option(name(team), {}, default))
 
 

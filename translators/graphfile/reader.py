@@ -8,15 +8,24 @@ from pathlib import Path
 from typing import Any
 
 from and_or.costs import as_cost
-from and_or.errors import AndOrError, InputError, UnsupportedError, excerpt, suggestion, warn
+from and_or.errors import (
+    AndOrError,
+    InputError,
+    UnsupportedError,
+    excerpt,
+    listing,
+    suggestion,
+    warn,
+)
 from and_or.graph import Graph, Sharing, as_sharing
 from and_or.hierarchy import SelfInclusionError, all_graphs
 from and_or.names import free_name
+from and_or.summary import unreachable
 
 from .actions import read_actions
 from .bulk import BATCH, add_plain_arcs
 from .document import Document, Place
-from .fields import Misplaced, each, get, is_blank, mapping, name, record, within
+from .fields import Misplaced, each, get, is_blank, mapping, name, priced, record, within
 
 FORMAT = "and-or-graph"
 VERSION = 1
@@ -97,9 +106,9 @@ class _Reader:
         if graph.root not in declared:
             raise Misplaced(_undeclared(graph.root, declared), "root")
         within("arcs", self._add_arcs, source, data.get("arcs", []), declared)
-        if len(declared) > 1 and not graph._tables.arcs_of[graph._root]:
-            line = source.document.line((*source.place, "root"))
-            text = f"no arc makes the root {graph.root!r}; is the file cut short?"
+        if lost := unreachable(graph):
+            line = source.document.line((*source.place, "nodes", lost[0]))
+            text = f"the root does not reach {listing(lost)}; is an arc missing?"
             warn(text, source.document.file, line)
 
     def _add_arcs(self, source: _Source, arcs: object, declared: set[str]) -> None:
@@ -119,7 +128,9 @@ class _Reader:
             return name(value)
 
         def children(value: object) -> list[str]:
-            return each(value, node) if isinstance(value, list) else [node(value)]
+            return (
+                [node(value)] if value != "" and isinstance(value, str | int) else each(value, node)
+            )
 
         graph = source.graph
         arc = record(data, "an arc", _ARC_KEYS, ("parent", "children"))
@@ -148,6 +159,10 @@ class _Reader:
                 )
             opened = self.open_file(path)
             self.files[real] = opened if isinstance(opened, Graph) else self.declare_file(opened)
+            stated = isinstance(opened, Document) and "sharing" in opened.data
+            if not stated and self.files[real].sharing is not source.graph.sharing:
+                rules = f"under {self.files[real].sharing}, not {source.graph.sharing}"
+                warn(f"a file keeps its own rule, so this sub-graph is {rules}", path)
         return self.files[real]
 
 
@@ -183,10 +198,11 @@ def _add_nodes(graph: Graph, nodes: object) -> set[str]:
             graph.add_node(name(key), 0 if is_blank(body) else as_cost(body))
         return name(key)
 
-    if isinstance(nodes, list):
-        return set(each(nodes, lambda key: add(key, None)))
-    pairs = mapping(nodes, "nodes with their costs").items()
-    return {within(key, add, key, body) for key, body in pairs}
+    if not isinstance(nodes, list):
+        return set(priced(mapping(nodes, "nodes with their costs"), add))
+    if any(isinstance(item, dict) for item in nodes):
+        raise InputError("nodes with costs are not a list", "write `name: cost`, without the dash")
+    return set(each(nodes, lambda key: add(key, None)))
 
 
 def _named_apart(arcs: list[Any]) -> list[Any]:

@@ -59,6 +59,8 @@ def _file_data(top: Graph) -> _Block:
         if graph.sharing is not top.sharing:
             body["sharing"] = graph.sharing.value
         body |= _graph_data(graph, keys)
+    # A required key comes last, so that a file that is cut short anywhere is refused.
+    data["root"] = data.pop("root")
     return data
 
 

@@ -23,7 +23,7 @@ def load_plan(graph: Graph, path: StrPath, *, sharing: Sharing | str | None = No
     graph, text = under(graph, sharing), read_text(path)
     try:
         headed, steps = _has_header(text), calls(text)
-        if headed or not steps or steps[0].head in FORMS:
+        if headed or not steps or any(call.args and call.head in FORMS for call in steps):
             return _ours(graph, steps)
         return _planners(graph, steps, path)
     except AndOrError as error:
