@@ -14,7 +14,6 @@ from tempfile import TemporaryDirectory
 
 from and_or.domains import example
 from and_or.translators import save
-
 from measure import ANDOR, header, row
 
 SIZES = {

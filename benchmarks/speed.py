@@ -7,10 +7,9 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from and_or import Sharing, solve
 from and_or.domains import example
 from and_or.translators import load, save
-
-from and_or import Sharing, solve
 from measure import ANDOR, header, medians, peak_gigabytes, process, row
 
 RUNS = 5

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 import click
-from and_or.translators.output import inputs_protected
 
 from and_or import (
     AndOrError,
@@ -20,6 +19,7 @@ from and_or import (
     UnsupportedError,
     __version__,
 )
+from and_or.translators.output import inputs_protected
 
 from .convert import convert
 from .example import example
@@ -56,9 +56,8 @@ def main(argv: Sequence[str] | None = None) -> NoReturn:
     handlers = {
         signal.SIGTERM: signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     }
-    if hasattr(
-        signal, "SIGPIPE"
-    ):  # or `andor solve ... | head` would exit as if there were no plan
+    # Without this, `andor solve ... | head` would exit as if there were no plan.
+    if hasattr(signal, "SIGPIPE"):
         handlers[signal.SIGPIPE] = signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     try:
         with warnings.catch_warnings(), inputs_protected():

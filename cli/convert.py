@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+
 from and_or.translators import load, save, to_pddl
 from and_or.translators.files import SUFFIXES
 

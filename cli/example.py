@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import click
+
 from and_or.domains import catalog
 from and_or.translators import save
 from and_or.translators.graphfile.writer import yaml_text

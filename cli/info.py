@@ -3,10 +3,10 @@
 from dataclasses import asdict
 
 import click
-from and_or.translators import load
 
 from and_or import summarize
 from and_or.errors import listing
+from and_or.translators import load
 
 from .options import json_option, model_options
 from .printing import print_fields, print_json, short

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import click
-from and_or.translators.classical.export import DETAILS, ENCODINGS
 
 from and_or import Sharing
+from and_or.translators.classical.export import DETAILS, ENCODINGS
 
 F = TypeVar("F", bound=Callable[..., Any])
 

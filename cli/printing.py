@@ -6,11 +6,11 @@ from itertools import islice
 from typing import Any
 
 import click
-from and_or.translators.jsontext import to_json
 
 from and_or import Plan
 from and_or.costs import spelled
 from and_or.plan import outline
+from and_or.translators.jsontext import to_json
 
 #: The version of every JSON object that a command prints.
 VERSION = 1

@@ -4,10 +4,10 @@ from dataclasses import asdict
 from typing import Any
 
 import click
-from and_or.planners import solve_with
-from and_or.translators import load, save_plan
 
 from and_or import Result, Status
+from and_or.planners import solve_with
+from and_or.translators import load, save_plan
 
 from .options import given, json_option, model_options, pddl_options
 from .printing import MAX_JSON_STEPS, print_fields, print_json, print_plan, short, steps_data

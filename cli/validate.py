@@ -3,9 +3,9 @@
 from dataclasses import asdict
 
 import click
-from and_or.translators import load, validate_file
 
 from and_or.costs import spelled
+from and_or.translators import load, validate_file
 
 from .options import json_option, model_options
 from .printing import print_json
@@ -21,7 +21,7 @@ from .printing import print_json
 )
 @json_option
 def validate(model: str, sharing: str | None, actions: str | None, plan: str, as_json: bool) -> int:
-    """Check a plan against the graph: give its cost, or its first bad step."""
+    """Price a plan on the graph, or name its first bad step."""
     verdict = validate_file(load(model, sharing=sharing, actions=actions), plan)
     if as_json:
         print_json("verdict", asdict(verdict))

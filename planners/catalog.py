@@ -13,10 +13,9 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
-from and_or.translators.classical.export import MAX_PLANNER_COST
-
 from and_or.errors import InputError, UnsupportedError, suggestion
 from and_or.result import Status
+from and_or.translators.classical.export import MAX_PLANNER_COST
 
 from .process import Exit
 

@@ -5,10 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from and_or.translators.classical.export import PddlExport
-from and_or.translators.classical.strips import domain_parts, problem_text
-from and_or.translators.plans.syntax import calls
-
 from and_or import solve
 from and_or.costs import scaled
 from and_or.deadline import Deadline
@@ -16,6 +12,9 @@ from and_or.errors import InputError, UnsupportedError
 from and_or.graph import Graph, Sharing
 from and_or.hierarchy import under
 from and_or.result import Result, Status
+from and_or.translators.classical.export import PddlExport
+from and_or.translators.classical.strips import domain_parts, problem_text
+from and_or.translators.plans.syntax import calls
 
 from . import process
 from .catalog import DOMAIN, PLAN, PROBLEM, Planner, find

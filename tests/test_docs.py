@@ -8,9 +8,9 @@ import subprocess
 import sys
 
 import pytest
-from and_or.translators import load, validate_file
 
 from and_or import solve
+from and_or.translators import load, validate_file
 from outside import PROJECT, require_planner
 
 

@@ -5,8 +5,8 @@ from decimal import Decimal
 from pathlib import Path
 
 import pytest
-from and_or.translators import load, load_plan, to_pddl
 
+from and_or.translators import load, load_plan, to_pddl
 from samples import bike, tea
 
 STORED = Path(__file__).with_name("stored")

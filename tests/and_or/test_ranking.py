@@ -4,10 +4,10 @@ from math import comb
 from random import Random
 
 import pytest
-from and_or.domains import example
 
 import exhaustive
 from and_or import Graph, LimitError, best_plans, count_paths, solve, summarize
+from and_or.domains import example
 from random_graphs import RULES, random_graph
 from samples import doubling, nested
 

@@ -2,11 +2,11 @@ from decimal import Decimal
 from random import Random
 
 import pytest
-from and_or.domains import example
 
 import exhaustive
 from and_or import Graph, solve, validate
 from and_or.deadline import Deadline
+from and_or.domains import example
 from and_or.solver import cpsat, overlap, reuse, shared
 from and_or.solver import nested as nesting
 from and_or.solver.level import Outcome

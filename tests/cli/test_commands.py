@@ -7,10 +7,10 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+
 from and_or.cli import main
 from and_or.domains import example
 from and_or.translators import load, save
-
 from outside import fast_downward
 from samples import bike, diamond, doubling, tea
 

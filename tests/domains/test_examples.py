@@ -1,7 +1,7 @@
 import pytest
-from and_or.domains import example, examples
 
 from and_or import InputError, LimitError, count_paths, solve
+from and_or.domains import example, examples
 
 
 @pytest.mark.parametrize("name", examples())

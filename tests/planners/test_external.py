@@ -5,11 +5,11 @@ import tempfile
 from dataclasses import replace
 
 import pytest
+
+from and_or import Graph, InputError, UnsupportedError, solve
 from and_or.domains import example
 from and_or.planners import catalog, process, solve_with
 from and_or.translators import PddlExport
-
-from and_or import Graph, InputError, UnsupportedError, solve
 from outside import require_planner
 from samples import AWKWARD_NAMES, awkward, bike, diamond, tea
 

@@ -9,10 +9,10 @@ from contextlib import suppress
 
 import psutil
 import pytest
+
 from and_or.domains import example
 from and_or.planners.process import run
 from and_or.translators import save
-
 from outside import require_planner
 
 #: Ignores SIGTERM, and leaves an orphan in a session of its own.

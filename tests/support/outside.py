@@ -10,10 +10,10 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
-from and_or.planners import installed_planners
-from and_or.translators import load
 
 from and_or import AndOrWarning
+from and_or.planners import installed_planners
+from and_or.translators import load
 
 PROJECT = Path(__file__).parents[2]
 GENOVA = PROJECT.parent / "shared/data/genova"

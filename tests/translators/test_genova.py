@@ -1,9 +1,9 @@
 import warnings
 
 import pytest
-from and_or.translators import load, save
 
 from and_or import Action, AndOrWarning, Graph, InputError, UnsupportedError, solve
+from and_or.translators import load, save
 from outside import load_quietly
 from random_graphs import RULES, random_graph
 from samples import nested
@@ -133,6 +133,13 @@ def test_write_then_read(rule, tmp_path):
         graph = random_graph(seed, rule, actions=False)
         save_quietly(graph, tmp_path / "g.txt")
         assert load_quietly(tmp_path / "g.txt") == graph, seed
+
+
+def test_graphs_in_one_folder_keep_their_own_subgraphs(tmp_path):
+    graphs = {"螺.txt": nested(2), "丝.txt": nested(2, mentions=2)}
+    for name, graph in graphs.items():
+        save(graph, tmp_path / name)
+    assert {name: load(tmp_path / name) for name in graphs} == graphs
 
 
 def test_deep_subgraphs(tmp_path):

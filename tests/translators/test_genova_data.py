@@ -1,10 +1,10 @@
 """The published Genova files against their independently computed answers."""
 
 import pytest
-from and_or.planners import solve_with
-from and_or.translators import load, save, to_pddl, validate_file
 
 from and_or import AndOrWarning, InputError, Variable, count_paths, solve
+from and_or.planners import solve_with
+from and_or.translators import load, save, to_pddl, validate_file
 from outside import (
     fast_downward,
     genova,

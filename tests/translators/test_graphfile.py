@@ -4,8 +4,6 @@ from decimal import Decimal
 import jsonschema
 import pytest
 import yaml
-from and_or.translators import graph_schema, load, save
-from and_or.translators.graphfile import reader
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -21,6 +19,8 @@ from and_or import (
     Variable,
     solve,
 )
+from and_or.translators import graph_schema, load, save
+from and_or.translators.graphfile import reader
 from random_graphs import random_graph
 from samples import awkward, nested, tea
 

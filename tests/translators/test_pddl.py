@@ -7,10 +7,10 @@ from heapq import heappop, heappush
 from random import Random
 
 import pytest
-from and_or.translators import load_plan, save, to_pddl
 
 import exhaustive
 from and_or import AndOrWarning, Graph, InputError, LimitError, solve
+from and_or.translators import load_plan, save, to_pddl
 from outside import fast_downward, val_cost
 from random_graphs import RULES, random_graph
 from samples import AWKWARD_NAMES, awkward, bike, diamond, doubling, nested, tea

@@ -1,7 +1,7 @@
 import pytest
-from and_or.translators import load_plan, save_plan, to_pddl, validate_file
 
 from and_or import InputError, LimitError, UnsupportedError, solve
+from and_or.translators import load_plan, save_plan, to_pddl, validate_file
 from outside import fast_downward
 from random_graphs import random_graph
 from samples import awkward, bike, doubling, nested, tea

@@ -80,4 +80,4 @@ def _word(name: str) -> str:
 
 
 def _file_name(name: str) -> str:
-    return re.sub(r"[^\w-]", "_", name, flags=re.ASCII)[:100]
+    return re.sub(r"[^\w-]", "_", name)[:60]
