@@ -45,15 +45,12 @@ class _Counter:
 
     def _entries(self, groups: list[list[int]]) -> set[int]:
         """The nodes at which a tree can enter a cycle."""
-        tables, cycle = self.tables, cycle_numbers(groups)
-        return {self.root} | {
-            child
-            for parent, children in zip(
-                tables.parents, tables.children if cycle else [], strict=False
-            )
-            for child in children
-            if cycle.get(child) != cycle.get(parent)
-        }
+        cycle = cycle_numbers(groups)
+        if not cycle:
+            return set()
+        arcs = zip(self.tables.parents, self.tables.children, strict=True)
+        entered = {c for parent, ends in arcs for c in ends if cycle.get(c) != cycle.get(parent)}
+        return entered | {self.root}
 
     def _ways(self, arc: int, factors: list[int]) -> int:
         subgraph = self.tables.subgraphs.get(arc)

@@ -133,8 +133,8 @@ def installed_planners() -> list[str]:
     return ["native", *(name for name, planner in PLANNERS.items() if not _missing(planner))]
 
 
-def find(name: str) -> tuple[Planner, Path]:
-    """A planner and the folder of its module."""
+def find(name: str) -> Planner:
+    """An installed planner."""
     if name not in PLANNERS:
         known = ["native", *PLANNERS]
         remedy = suggestion(name, known, f"choose from {', '.join(known)}")
@@ -142,7 +142,11 @@ def find(name: str) -> tuple[Planner, Path]:
     planner = PLANNERS[name]
     if remedies := _missing(planner):
         raise UnsupportedError(f"{name} is not installed", " and ".join(remedies))
-    return planner, _homes(planner)[0]
+    return planner
+
+
+def command_of(planner: Planner, memory: int | None) -> list[str]:
+    return planner.command(_homes(planner)[0], memory)
 
 
 def _homes(planner: Planner) -> list[Path]:

@@ -17,7 +17,7 @@ from and_or.translators.classical.strips import domain_parts, problem_text
 from and_or.translators.plans.syntax import calls
 
 from . import process
-from .catalog import DOMAIN, PLAN, PROBLEM, Planner, find
+from .catalog import DOMAIN, PLAN, PROBLEM, Planner, command_of, find
 
 
 def solve_with(
@@ -46,10 +46,10 @@ def solve_with(
     deadline = Deadline(timeout)
     if memory is not None and not 0 < memory < 2**40:
         raise InputError(f"{memory} is not a memory limit", "give megabytes, above 0")
-    engine, home = find(planner)
+    engine = find(planner)
     if optimal and not engine.optimal:
         planner = planner.removesuffix("-opt") + "-opt"
-        engine, home = find(planner)
+        engine = find(planner)
     if os.name != "posix":
         raise UnsupportedError("external planners need Linux or macOS", "on Windows, use WSL")
     strips = strips or engine.max_cost is None
@@ -59,15 +59,13 @@ def solve_with(
             result = Result(status=Status.UNSUPPORTED, notes=(note,))
         else:
             export = PddlExport(under(graph, sharing), encoding, detail, strips, deadline)
-            result = _solve(export, engine, home, deadline, memory)
+            result = _solve(export, engine, deadline, memory)
     except TimeoutError:
         result = Result(status=Status.TIMEOUT)
     return replace(result, planner=planner, seconds=deadline.elapsed)
 
 
-def _solve(
-    export: PddlExport, engine: Planner, home: Path, deadline: Deadline, memory: int | None
-) -> Result:
+def _solve(export: PddlExport, engine: Planner, deadline: Deadline, memory: int | None) -> Result:
     if export._total_cost() > (engine.max_cost or 0):
         note = (
             f"scaled by {export.scale}, the costs add up to more than the planner holds exactly "
@@ -75,21 +73,16 @@ def _solve(
         )
         return Result(status=Status.UNSUPPORTED, notes=(note,))
     costs = not export._strips
-    result = _run(export, costs, engine, home, deadline, memory)
+    result = _run(export, costs, engine, deadline, memory)
     # An overflow looks like a dead end. Whether there is a plan does not depend on the costs.
     if result.status is Status.UNSOLVABLE and (engine.confirmed_by or (costs and export._repeats)):
-        engine, home = find(engine.confirmed_by) if engine.confirmed_by else (engine, home)
-        return _run(export, False, engine, home, deadline, memory)
+        engine = find(engine.confirmed_by) if engine.confirmed_by else engine
+        return _run(export, False, engine, deadline, memory)
     return result
 
 
 def _run(
-    export: PddlExport,
-    costs: bool,
-    engine: Planner,
-    home: Path,
-    deadline: Deadline,
-    memory: int | None,
+    export: PddlExport, costs: bool, engine: Planner, deadline: Deadline, memory: int | None
 ) -> Result:
     with TemporaryDirectory(prefix="andor-") as name:
         folder = Path(name)
@@ -99,7 +92,7 @@ def _run(
                 file.write(part)
         (folder / PROBLEM).write_text(problem_text(export._task, costs), encoding="ascii")
         limit = None if engine.java or memory is None else int(memory * 2**20)
-        end = process.run(engine.command(home, memory), folder, deadline.left, limit)
+        end = process.run(command_of(engine, memory), folder, deadline.left, limit)
         if end.code is None:
             return Result(status=Status.TIMEOUT)
         if end.code == 0 and (folder / PLAN).exists():

@@ -14,7 +14,7 @@ from .graphfile.document import Document, parse_json, parse_yaml
 from .graphfile.reader import read_document
 from .graphfile.writer import json_text, yaml_text
 from .output import write_files
-from .text import read_text
+from .text import line_at, read_text
 
 SUFFIXES = {".yaml": "yaml", ".yml": "yaml", ".json": "json", ".txt": "genova"}
 _FIRST_LINE = re.compile(r"^[^\S\n]*([^#\s].{0,2000})", re.MULTILINE)
@@ -78,7 +78,7 @@ def _recognise(text: str, path: Path) -> str:
             "this looks like PDDL, HDDL or a plan, which cannot be read as a model",
             "give a graph in YAML, JSON or the Genova format",
             file=path,
-            line=text.count("\n", 0, found.start(1)) + 1,
+            line=line_at(text, found.start(1)),
         )
     if first.startswith("{"):
         return "yaml" if by_suffix == "yaml" else "json"

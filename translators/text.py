@@ -3,6 +3,7 @@
 import codecs
 import re
 from pathlib import Path
+from typing import AnyStr
 
 from and_or.errors import InputError, StrPath, warn
 
@@ -38,7 +39,7 @@ def read_text(path: StrPath, *, used: bool = True) -> str:
             "this is binary data, not text",
             "give a text file, saved as UTF-8",
             file=path,
-            line=_line_at(data, first.start() if first else 0),
+            line=line_at(data, first.start() if first else 0),
         )
     try:
         text = data.decode(encoding or "utf-8")
@@ -48,7 +49,7 @@ def read_text(path: StrPath, *, used: bool = True) -> str:
 
 
 def _as_windows_1252(data: bytes, error: UnicodeDecodeError, path: StrPath, marked: bool) -> str:
-    line = _line_at(data, error.start)
+    line = line_at(data, error.start)
     # Other text that decodes as UTF-8 shows a damaged file rather than a legacy one.
     if not marked and data.decode("utf-8", "ignore").isascii():
         try:
@@ -61,5 +62,6 @@ def _as_windows_1252(data: bytes, error: UnicodeDecodeError, path: StrPath, mark
     raise InputError(f"not valid {error.encoding} text", "save it as UTF-8", file=path, line=line)
 
 
-def _line_at(data: bytes, offset: int) -> int:
-    return data.count(b"\n", 0, offset) + 1
+def line_at(text: AnyStr, offset: int) -> int:
+    """The line, counted from 1, on which an offset falls."""
+    return text.count("\n" if isinstance(text, str) else b"\n", 0, offset) + 1

@@ -13,22 +13,23 @@ from .overlap import overlapping_arcs
 
 
 def optimum(level: Level, deadline: Deadline) -> Outcome:
-    best = _bounded(level, level)
+    prices = cheapest(level)
+    best = _bounded(level, level, prices)
     if not best.proved:
-        best = best.merged(_bounded(level, _pay_necessary_once(level)))
+        relaxed = _pay_necessary_once(level)
+        best = best.merged(_bounded(level, relaxed, cheapest(relaxed)))
     if best.proved:
         return best
     try:
         shareable = shared.shareable_nodes(level, deadline)
     except TimeoutError:
         return best
-    best = shared.branch(level, shareable, best, deadline)
+    best = shared.branch(level, prices, shareable, best, deadline)
     return best if best.proved else cpsat.improve(level, best, deadline, shareable)
 
 
-def _bounded(level: Level, relaxed: Level) -> Outcome:
+def _bounded(level: Level, relaxed: Level, prices: Prices) -> Outcome:
     """A bound on `relaxed`, and its cheapest tree as a solution of `level`, if it is one."""
-    prices = cheapest(relaxed)
     if prices.values[relaxed.root] is None:
         return UNSOLVABLE
     bound = _lower_bound(relaxed, prices)

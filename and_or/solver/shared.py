@@ -72,12 +72,14 @@ def prepaid(level: Level, paid: Collection[int], free: Collection[int]) -> Level
     )
 
 
-def branch(level: Level, shareable: set[int], best: Outcome, deadline: Deadline) -> Outcome:
+def branch(
+    level: Level, base: Prices, shareable: set[int], best: Outcome, deadline: Deadline
+) -> Outcome:
     """Best-first search, in which a shared node is paid for once, barred, or so far free.
 
-    No other node is needed twice, so the cheapest tree of each such level is a lower bound.
+    No other node is needed twice, so the cheapest tree of each such level is a lower bound. `base`
+    holds the prices of `level` itself.
     """
-    base = cheapest(level)
     open_nodes = {node for node in shareable if base.values[node]} - {level.root}
     if len(open_nodes) > MAX_SHARED:
         return best

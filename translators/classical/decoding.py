@@ -1,12 +1,13 @@
 """The way back: from the operators of a planner's plan to a solution of the graph."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 from and_or.components import components, cycle_numbers
 from and_or.graph import Sharing
-from and_or.plan import Assignment, Plan, Step, assign
+from and_or.plan import Assignment, Plan, Step
+from and_or.solver.steps import step_of
 from and_or.tables import LEAF
 
 from .builder import Meaning
@@ -45,19 +46,18 @@ class _Stock:
     """What one copy of a graph has made so far."""
 
     def __init__(self, copy: Copy) -> None:
-        self.copy, self.sharing, self.tables = copy, copy.graph.sharing, copy.graph._tables
+        self.copy, self.sharing = copy, copy.graph.sharing
         self.made: dict[int, list[_Made]] = {}
         self.work: dict[int, list[Assignment]] = {}
         self.clock = count()
-        groups = components(copy.graph._root, self.tables.arcs_of, self.tables.children)
-        self.cycle = cycle_numbers(groups)
+        tables = copy.graph._tables
+        self.cycle = cycle_numbers(components(copy.graph._root, tables.arcs_of, tables.children))
 
     def make(self, node: int, arc: int, inner: Plan | None) -> None:
-        tables = self.tables
         inputs = [self._use(child) for child in self.copy.children(arc)]
-        work = self.work.pop(node, None) or map(assign, tables.actions(node, arc))
-        name = None if arc == LEAF else tables.arc_names[arc]
-        step = Step(tables.node_names[node], name, tuple(work), inner)
+        step = step_of(self.copy.graph, node, arc, inner)
+        if work := self.work.pop(node, None):
+            step = replace(step, actions=tuple(work))
         made = _Made(node, step, next(self.clock), inputs)
         if node in self.cycle and self.sharing is Sharing.REPEAT:
             made = [below for below in self._tree(made, self.cycle[node]) if below.node == node][-1]

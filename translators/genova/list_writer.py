@@ -7,7 +7,7 @@ from and_or.actions import Action, Argument, Variable
 from and_or.errors import InputError
 from and_or.graph import Graph
 
-from .lists import DEFINITIONS, STATES, TYPES
+from .lists import DEFINITIONS, STATES, TYPES, has_lists
 
 
 class _Obstacle(Exception):
@@ -20,7 +20,7 @@ def list_files(graphs: list[Graph], folder: Path) -> tuple[dict[Path, str], str 
         texts, obstacle = _texts(graphs), None
     except _Obstacle as found:
         texts, obstacle = {}, str(found)
-    if not texts and any(folder.glob("*")):
+    if not texts and has_lists(folder):
         raise InputError(
             "these action lists would be read with the new graph, which is written without any",
             "move them, or choose another name",

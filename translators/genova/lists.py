@@ -17,6 +17,11 @@ def default_folder(graph_file: Path) -> Path:
     return graph_file.with_name(f"{graph_file.stem}_actions")
 
 
+def has_lists(folder: Path) -> bool:
+    """Whether a graph's default folder would be read with it."""
+    return any(folder.glob("*"))
+
+
 @dataclass(frozen=True, slots=True)
 class Entry:
     """The actions of a node or an arc, and where they are written."""

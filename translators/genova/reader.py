@@ -11,13 +11,13 @@ from and_or.hierarchy import SelfInclusionError, all_graphs
 from and_or.summary import unreachable
 
 from ..text import read_text
-from .lists import ActionLists, Entry, default_folder
+from .lists import ActionLists, Entry, default_folder, has_lists
 from .records import ArcRecord, GraphFile, parse, rows
 
 
 def read_genova(path: Path, text: str, actions: Path | None) -> Graph:
     top = parse(text, path)
-    if actions is None and any(default_folder(path).glob("*")):
+    if actions is None and has_lists(default_folder(path)):
         actions = default_folder(path)
     reader = _Reader(top, ActionLists(actions, top.name) if actions else None)
     for file, graph in reader.todo:  # grows as sub-graphs are named

@@ -10,6 +10,8 @@ from and_or.errors import AndOrError, InputError, excerpt, suggestion, warn
 from and_or.graph import Sharing, as_sharing
 from and_or.names import as_name, free_name
 
+from ..text import line_at
+
 Row = tuple[int, list[str]]
 
 #: The dialects differ only in the arc record, and so in its number of fields.
@@ -175,5 +177,5 @@ class _Parser:
         found = _SHARING.search(self.text)
         if found is None:
             return None
-        self.line = self.text.count("\n", 0, found.start()) + 1
+        self.line = line_at(self.text, found.start())
         return as_sharing(found[1])

@@ -14,6 +14,8 @@ from typing import Any, Literal, NamedTuple
 
 from and_or.errors import InputError, LimitError, excerpt
 
+from ..text import line_at
+
 #: The format itself nests ten deep.
 MAX_DEPTH = 50
 #: The number of values that YAML aliases may stand for, in all.
@@ -82,7 +84,7 @@ def parse_json(text: str, file: Path) -> Document:
     except (ValueError, RecursionError):
         _build(_json_events(text), file)  # finds the line of a repeated key or of deep nesting
         long = re.search(r"\d{1000}", text)
-        line = text.count("\n", 0, long.start() if long else 0) + 1
+        line = line_at(text, long.start() if long else 0)
         raise InputError("a number is too long", "shorten it", file=file, line=line) from None
     return Document(file, data, lambda: _json_events(text))
 
@@ -146,7 +148,7 @@ def _yaml_events(text: str, file: Path) -> Iterator[_Event]:
         raise InputError(f"malformed YAML: {error.problem}", remedy, file=file, line=line) from None
     except yaml.YAMLError:
         bad = re.search("[\x00-\x08\x0b-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]", text)
-        line = text.count("\n", 0, bad.start() if bad else 0) + 1
+        line = line_at(text, bad.start() if bad else 0)
         raise InputError("a control character", "remove it", file=file, line=line) from None
 
 

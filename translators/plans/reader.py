@@ -10,7 +10,7 @@ from and_or.plan import Plan
 from and_or.validation import Verdict, validate
 
 from ..classical.export import DETAILS, ENCODINGS, to_pddl
-from ..text import read_text
+from ..text import line_at, read_text
 from .steps import FORMS, read_steps
 from .syntax import HEADER, VERSION, BadStep, Call, calls
 
@@ -42,7 +42,7 @@ def validate_file(graph: Graph, path: StrPath, *, sharing: Sharing | str | None 
 def _has_header(text: str) -> bool:
     found = re.search(rf"^{HEADER} +(\S*)", text, re.MULTILINE)
     if found and found[1] != str(VERSION):
-        line = text.count("\n", 0, found.start()) + 1
+        line = line_at(text, found.start())
         if found[1].isdecimal() and found[1].strip("0"):
             cause = f"plan format version {found[1]} is newer than this release reads ({VERSION})"
             raise UnsupportedError(cause, "upgrade up-and-or", line=line)
