@@ -3,10 +3,21 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 from .costs import Cost
 from .graph import Sharing
 from .plan import Plan
+
+if TYPE_CHECKING:
+    from typing_extensions import TypeVar
+
+    from .lifted.plan import Plan as LiftedPlan
+
+    #: The kind of plan: a graph's, or a lifted problem's.
+    P = TypeVar("P", Plan, LiftedPlan, default=Plan)
+else:
+    P = TypeVar("P")
 
 
 class Status(StrEnum):
@@ -38,11 +49,11 @@ class Reason:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Result:
+class Result(Generic[P]):
     status: Status
-    #: The plan's cost on the graph, as the validator priced it.
+    #: The plan's cost on the model, as the validator priced it.
     cost: Cost | None = field(init=False)
-    plan: Plan | None = field(default=None, repr=False)
+    plan: P | None = field(default=None, repr=False)
     #: No plan costs less than this.
     bound: Cost | None = None
     seconds: float = 0.0

@@ -35,9 +35,10 @@ from .validate import validate
 )
 @click.version_option(__version__, prog_name="andor")
 def andor() -> None:
-    """Solve AND/OR graphs, natively or with PDDL planners.
+    """Solve and translate AND/OR graphs, PDDL and HDDL.
 
-    MODEL is a graph in YAML, JSON or the Genova format. To begin:
+    MODEL is a graph in YAML, JSON, GraphML or the Genova format, or a PDDL or HDDL domain followed
+    by its problem. To begin:
 
     \b
       andor example table -o table.yaml

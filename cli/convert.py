@@ -1,14 +1,23 @@
 """`andor convert`."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from and_or.translators import load, save, to_pddl
+from and_or import Graph, InputError, translators
+from and_or.errors import warn
+from and_or.translators import load_model, save
 from and_or.translators.files import SUFFIXES
+from and_or.translators.output import write_files
 
 from .options import given, model_options, pddl_options
+
+if TYPE_CHECKING:
+    from and_or.lifted import Domain, Problem
+
+_EXPORTS = {"pddl": ("encoding", "detail", "strips", "bound"), "hddl": ("detail", "strips")}
+_FORMATS = [*_EXPORTS, *dict.fromkeys(SUFFIXES.values())]
 
 
 @click.command()
@@ -16,34 +25,76 @@ from .options import given, model_options, pddl_options
 @click.option(
     "--to",
     "format",
-    type=click.Choice(["pddl", "yaml", "json", "genova"], case_sensitive=False),
+    type=click.Choice(_FORMATS, case_sensitive=False),
     help="The format to write. By default, the one that the suffix of PATH names.",
 )
-@click.option("-o", "--output", required=True, metavar="PATH", help="A file; for PDDL, a folder.")
+@click.option(
+    "-o", "--output", required=True, metavar="PATH", help="A file; for PDDL or HDDL, a folder."
+)
 @pddl_options
 def convert(
-    model: str,
+    model: tuple[str, ...],
     sharing: str | None,
     actions: str | None,
     format: str | None,
     output: str,
     **options: Any,
 ) -> None:
-    """Write a graph as PDDL, or in another graph format."""
+    """Write a model as PDDL, as HDDL or as a graph."""
     options = given(options)
-    if options and format != "pddl":
-        raise click.UsageError(f"--{next(iter(options))} goes with --to pddl.")
+    for name in options:
+        if name not in _EXPORTS.get(format or "", ()):
+            formats = " or ".join(key for key, names in _EXPORTS.items() if name in names)
+            raise click.UsageError(f"--{name} goes with --to {formats}.")
     if format is None and Path(output).suffix.lower() not in SUFFIXES:
-        raise click.UsageError(f"{output!r} names no format: add --to pddl, yaml, json or genova.")
-    graph = load(model, sharing=sharing, actions=actions)
-    if format != "pddl":
-        save(graph, output, format=format)
+        raise click.UsageError(f"{output!r} names no format: add --to {', '.join(_FORMATS)}.")
+    # A problem has no rule, but the graph that is made of it has.
+    to_graph = format not in _EXPORTS
+    loaded = load_model(*model, sharing=None if to_graph else sharing, actions=actions)
+    if not isinstance(loaded, Graph):
+        from and_or.lifted import Domain
+
+        if isinstance(loaded, Domain):
+            _write_domain(loaded, format, options, model[0], output)
+            return
+    if to_graph:
+        graph = loaded if isinstance(loaded, Graph) else _grounded(loaded, model[0], sharing)
+        save(graph, output, format=format, sharing=sharing)
         click.echo(f"wrote {output}")
         return
-    export = to_pddl(graph, **options)
+    export = (translators.to_pddl if format == "pddl" else translators.to_hddl)(loaded, **options)
     export.write(output)
-    click.echo(f"wrote domain.pddl, problem.pddl and names.json in {output}")
+    click.echo("wrote {}, {} and {} in {}".format(*export._files, output))
     if "strips" in options:
         click.echo("costs are left out: `andor validate` gives the true cost of a plan")
     elif export.scale > 1:
-        click.echo(f"costs in the PDDL are the graph's times {export.scale}")
+        owner = "graph" if isinstance(loaded, Graph) else "problem"
+        click.echo(f"costs in the {str(format).upper()} are the {owner}'s times {export.scale}")
+    if export.bound is not None:
+        click.echo(f"bounded: it lacks plans with over {export.bound} recursive calls open at once")
+
+
+def _write_domain(
+    domain: "Domain", format: str | None, options: dict[str, Any], source: str, output: str
+) -> None:
+    if options or format != ("hddl" if domain.tasks else "pddl"):
+        raise InputError(
+            "a domain alone can only be rewritten", "give its problem after it", file=source
+        )
+    write_files({Path(output, f"domain.{format}"): translators.format_domain(domain)})
+    click.echo(f"wrote domain.{format} in {output}")
+
+
+def _grounded(problem: "Problem", source: str, sharing: str | None) -> Graph:
+    from and_or.translators.hierarchical.legend import original_graph
+
+    folder = Path(source) if Path(source).is_dir() else Path(source).parent
+    if graph := original_graph(problem, folder):
+        return graph
+    grounding = translators.to_graph(problem)
+    (click.echo if grounding.exact else warn)(grounding.note)
+    if sharing not in (None, grounding.graph.sharing):
+        warn(
+            f"that holds under {grounding.graph.sharing}, and the graph is written under {sharing}"
+        )
+    return grounding.graph

@@ -1,15 +1,19 @@
 """`andor info`."""
 
 from dataclasses import asdict
+from typing import TYPE_CHECKING
 
 import click
 
-from and_or import summarize
+from and_or import Graph, summarize
 from and_or.errors import listing
-from and_or.translators import load
+from and_or.translators import load_model
 
 from .options import json_option, model_options
 from .printing import print_fields, print_json, short
+
+if TYPE_CHECKING:
+    from and_or.lifted import Domain, Problem
 
 #: Python's own JSON reader refuses a longer integer.
 MAX_JSON_DIGITS = 4300
@@ -18,9 +22,31 @@ MAX_JSON_DIGITS = 4300
 @click.command()
 @model_options
 @json_option
-def info(model: str, sharing: str | None, actions: str | None, as_json: bool) -> None:
-    """Describe a graph: its size, its agents and its number of paths."""
-    facts = summarize(load(model, sharing=sharing, actions=actions))
+def info(model: tuple[str, ...], sharing: str | None, actions: str | None, as_json: bool) -> None:
+    """Describe a model: its size, and its paths or its features."""
+    loaded = load_model(*model, sharing=sharing, actions=actions)
+    if isinstance(loaded, Graph):
+        _describe_graph(loaded, as_json)
+    else:
+        _describe_lifted(loaded, as_json)
+
+
+def _describe_lifted(model: "Domain | Problem", as_json: bool) -> None:
+    from and_or import lifted
+
+    facts = lifted.summarize(model)
+    data = asdict(facts)
+    if as_json:
+        # As a first-order graph: tasks and actions are its nodes, and methods its arcs.
+        sizes = {"nodes": facts.tasks + facts.actions, "arcs": facts.methods, "paths": None}
+        print_json("problem-info", data | sizes)
+    else:
+        data["requirements"] = " ".join(f":{name}" for name in facts.requirements)
+        print_fields((name, value or None) for name, value in data.items())
+
+
+def _describe_graph(graph: Graph, as_json: bool) -> None:
+    facts = summarize(graph)
     if as_json:
         data = asdict(facts)
         if facts.paths and facts.paths >= 10**MAX_JSON_DIGITS:

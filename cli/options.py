@@ -1,12 +1,16 @@
 """Arguments and options that several commands have."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from and_or import Sharing
-from and_or.translators.classical.export import DETAILS, ENCODINGS
+from and_or import Graph, InputError, Sharing
+from and_or.translators import load_model
+from and_or.translators.options import DETAILS, ENCODINGS
+
+if TYPE_CHECKING:
+    from and_or.lifted import Problem
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -22,13 +26,19 @@ def model_options(command: F) -> F:
         type=click.Choice([rule.value for rule in Sharing]),
         help="Replace the sharing rule of the graph and of its sub-graphs.",
     )(command)
-    return click.argument("model")(command)
+    return click.argument("model", nargs=-1, required=True)(command)
 
 
 def pddl_options(command: F) -> F:
     """Options of `to_pddl`. Those that are not given arrive as None: see `given`."""
     command = click.option(
-        "--strips", is_flag=True, default=None, help="Leave the costs out of the PDDL."
+        "--bound",
+        type=click.IntRange(min=0),
+        metavar="N",
+        help="In PDDL for a recursive hierarchy: how many recursive calls may be open at once.",
+    )(command)
+    command = click.option(
+        "--strips", is_flag=True, default=None, help="Leave the costs out; in PDDL, all but STRIPS."
     )(command)
     command = click.option(
         "--detail",
@@ -40,6 +50,18 @@ def pddl_options(command: F) -> F:
         type=click.Choice(list(ENCODINGS)),
         help="PDDL that planners solve best (default), or that keeps every interleaving.",
     )(command)
+
+
+def load_whole(paths: Sequence[str], sharing: str | None, actions: str | None) -> "Graph | Problem":
+    """A model that has plans: not a domain alone."""
+    model = load_model(*paths, sharing=sharing, actions=actions)
+    if isinstance(model, Graph):
+        return model
+    from and_or.lifted import Domain
+
+    if isinstance(model, Domain):
+        raise InputError("this is a domain alone", "give its problem after it", file=paths[0])
+    return model
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -11,6 +11,9 @@ from and_or import Plan
 from and_or.costs import spelled
 from and_or.plan import outline
 from and_or.translators.jsontext import to_json
+
+if TYPE_CHECKING:
+    from and_or import lifted
 
 #: The version of every JSON object that a command prints.
 VERSION = 1
@@ -65,3 +68,23 @@ def steps_data(plan: Plan) -> list[dict[str, Any]]:
         }
         for depth, step in islice(plan.walk(), MAX_JSON_STEPS)
     ]
+
+
+def print_actions(plan: "lifted.Plan") -> None:
+    lines = [f"  {action}" for action in plan.actions[: MAX_TEXT_LINES + 1]]
+    if len(lines) > MAX_TEXT_LINES:
+        lines[-1] = f"  ... {len(plan.actions)} steps in all; --plan FILE writes them"
+    click.echo("\n".join(lines) or "  no action is needed")
+
+
+def actions_data(plan: "lifted.Plan") -> dict[str, Any]:
+    data: dict[str, Any] = {
+        "steps": [{"action": name, "args": args} for name, args in plan.actions]
+    }
+    if plan.roots is not None:
+        data["roots"] = plan.roots
+        data["decompositions"] = [
+            {"task": d.task.name, "args": d.task.args, "method": d.method, "subtasks": d.subtasks}
+            for d in plan.decompositions
+        ]
+    return data

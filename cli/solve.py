@@ -5,12 +5,21 @@ from typing import Any
 
 import click
 
-from and_or import Result, Status
+from and_or import Graph, Plan, Result, Status
 from and_or.planners import solve_with
-from and_or.translators import load, save_plan
+from and_or.translators import save_plan
 
-from .options import given, json_option, model_options, pddl_options
-from .printing import MAX_JSON_STEPS, print_fields, print_json, print_plan, short, steps_data
+from .options import given, json_option, load_whole, model_options, pddl_options
+from .printing import (
+    MAX_JSON_STEPS,
+    actions_data,
+    print_actions,
+    print_fields,
+    print_json,
+    print_plan,
+    short,
+    steps_data,
+)
 
 _EXIT_CODES = {
     Status.OPTIMAL: 0,
@@ -30,7 +39,8 @@ _EXIT_CODES = {
     "--planner",
     default="native",
     metavar="NAME",
-    help="native (default), pyperplan, fast-downward, symk or enhsp; add -opt for optimal search.",
+    help="native (default), pyperplan, fast-downward, symk, enhsp or aries, with -opt for optimal "
+    "search; or another engine of Unified Planning.",
 )
 @click.option("--optimal", is_flag=True, help="Insist on a planner that proves the optimum.")
 @click.option("--timeout", type=float, metavar="S", help="Stop the search after S seconds.")
@@ -39,7 +49,7 @@ _EXIT_CODES = {
 @click.option("--plan", "plan_file", metavar="FILE", help="Write the plan to FILE.")
 @json_option
 def solve(
-    model: str,
+    model: tuple[str, ...],
     sharing: str | None,
     actions: str | None,
     planner: str,
@@ -48,12 +58,13 @@ def solve(
     **options: Any,
 ) -> int:
     """Find the cheapest plan, or the reason why there is none."""
-    graph = load(model, sharing=sharing, actions=actions)
-    result = solve_with(graph, planner, **given(options))
+    loaded = load_whole(model, sharing, actions)
+    rule = loaded.sharing if isinstance(loaded, Graph) else None
+    result: Result[Any] = solve_with(loaded, planner, **given(options))
     if plan_file is not None and result.plan:
         save_plan(result.plan, plan_file)
     if as_json:
-        print_json("result", _data(result) | {"sharing": graph.sharing})
+        print_json("result", _data(result) | {"sharing": rule})
         return _EXIT_CODES[result.status]
     print_fields(
         [
@@ -61,22 +72,28 @@ def solve(
             ("cost", result.cost),
             ("bound", None if result.status is Status.OPTIMAL else result.bound),
             ("reason", result.reason),
-            ("planner", f"{result.planner}, under {graph.sharing}, in {result.seconds:.3f} s"),
+            (
+                "planner",
+                f"{result.planner}{f', under {rule}' * bool(rule)}, in {result.seconds:.3f} s",
+            ),
             *(("note", note) for note in result.notes),
         ]
     )
     if result.plan:
         click.echo("plan:")
-        print_plan(result.plan)
+        (print_plan if rule else print_actions)(result.plan)
     return _EXIT_CODES[result.status]
 
 
-def _data(result: Result) -> dict[str, Any]:
-    notes = list(result.notes)
-    if result.plan and result.plan.size > MAX_JSON_STEPS:
-        notes.append(
-            f"only the first {MAX_JSON_STEPS} of {short(result.plan.size)} steps are listed"
-        )
+def _data(result: Result[Any]) -> dict[str, Any]:
+    notes, plan = list(result.notes), result.plan
+    steps: dict[str, Any] = {"steps": []}
+    if isinstance(plan, Plan):
+        steps["steps"] = steps_data(plan)
+        if plan.size > MAX_JSON_STEPS:
+            notes.append(f"only the first {MAX_JSON_STEPS} of {short(plan.size)} steps are listed")
+    elif plan is not None:
+        steps = actions_data(plan)
     return {
         "status": result.status,
         "cost": result.cost,
@@ -85,5 +102,5 @@ def _data(result: Result) -> dict[str, Any]:
         "planner": result.planner,
         "reason": result.reason and asdict(result.reason),
         "notes": notes,
-        "steps": steps_data(result.plan) if result.plan else [],
+        **steps,
     }

@@ -4,10 +4,10 @@ from dataclasses import asdict
 
 import click
 
+from and_or import translators
 from and_or.costs import spelled
-from and_or.translators import load, validate_file
 
-from .options import json_option, model_options
+from .options import json_option, load_whole, model_options
 from .printing import print_json
 
 
@@ -17,12 +17,14 @@ from .printing import print_json
     "--plan",
     required=True,
     metavar="FILE",
-    help="A plan from `andor solve --plan`, or from a planner that solved a PDDL export.",
+    help="A plan of ours, or from a planner that solved the model or an export of it.",
 )
 @json_option
-def validate(model: str, sharing: str | None, actions: str | None, plan: str, as_json: bool) -> int:
-    """Price a plan on the graph, or name its first bad step."""
-    verdict = validate_file(load(model, sharing=sharing, actions=actions), plan)
+def validate(
+    model: tuple[str, ...], sharing: str | None, actions: str | None, plan: str, as_json: bool
+) -> int:
+    """Price a plan on the model, or name its first bad step."""
+    verdict = translators.validate_file(load_whole(model, sharing, actions), plan)
     if as_json:
         print_json("verdict", asdict(verdict))
     elif verdict.cost is not None:

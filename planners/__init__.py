@@ -1,4 +1,4 @@
-"""External planners, each run in a child process on a PDDL export of the graph."""
+"""External planners, each run in a child process on a PDDL or HDDL export of the model."""
 
 from .catalog import installed_planners
 from .external import solve_with

@@ -2,67 +2,131 @@
 
 Names and settings are those of Unified Planning's engines, and the programs come from the same
 packages. They are called directly, since loading a task into Unified Planning would take longer
-than solving it.
+than solving it. Aries, and any engine that is not listed here, is run through Unified Planning.
 """
 
+import json
 import shlex
 import shutil
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 from and_or.errors import InputError, UnsupportedError, suggestion
 from and_or.result import Status
-from and_or.translators.classical.export import MAX_PLANNER_COST
+from and_or.translators.options import MAX_PLANNER_COST
 
+from . import process
 from .process import Exit
 
 DOMAIN, PROBLEM, PLAN = "domain.pddl", "problem.pddl", "problem.pddl.soln"
+#: How `up_engine` answers: in a file, by a line in its log, and with Fast Downward's exit codes.
+ANSWER, PROVED = "answer.json", "the engine proved its plan optimal"
+ENGINE_CODES = {
+    "UNSOLVABLE_PROVEN": 11,
+    "UNSOLVABLE_INCOMPLETELY": 12,
+    "MEMOUT": 22,
+    "TIMEOUT": 23,
+    "UNSUPPORTED_PROBLEM": 34,
+}
+
+_LITERALS = frozenset({"negative-preconditions", "equality"})
+_ADL = _LITERALS | {
+    *("disjunctive-preconditions", "existential-preconditions", "universal-preconditions"),
+    *("conditional-effects", "derived-predicates"),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Job:
+    #: The folder of the planner's module.
+    home: Path
+    megabytes: int | None
+    seconds: float
+    #: The requirements of the task.
+    needs: Collection[str]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Planner:
     module: str
-    #: The command, from the module's folder and the memory limit in megabytes.
-    command: Callable[[Path, int | None], list[str]]
+    command: Callable[[Job], list[str]]
     #: What an exit without a plan means.
     failure: Callable[[Exit], Status]
     #: The greatest cost that it holds exactly; None if it has no costs.
     max_cost: int | None
+    #: The requirements that it reads, beyond typed STRIPS and costs.
+    reads: frozenset[str] = frozenset()
+    #: Whether it takes problems without a hierarchy.
+    classical: bool = True
     optimal: bool = False
+    #: If set, a plan is proved optimal only if the log holds this.
+    proof: str = ""
+    #: It grounds by trying every tuple of objects of the right types.
+    tries_all_tuples: bool = False
     #: Java reserves far more address space than it uses, so its heap is limited instead.
     java: bool = False
     #: Its `unsolvable` is no proof, so this other planner must confirm it.
     confirmed_by: str | None = None
 
 
-def _pyperplan(search: str, heuristic: str) -> Planner:
+def _pyperplan(search: str, heuristic: str, optimal: bool) -> Planner:
     options = ["-m", "pyperplan", "-s", search, "-H", heuristic, DOMAIN, PROBLEM]
     return Planner(
         module="pyperplan",
-        command=lambda *_: [sys.executable, *options],
+        command=lambda _: [sys.executable, *options],
         failure=lambda end: _by_log(end, "No solution could be found"),
         max_cost=None,
+        optimal=optimal,
+        tries_all_tuples=True,
     )
 
 
-def _downward(module: str, script: str, options: list[str], optimal: bool) -> Planner:
+def _downward(
+    module: str, script: str, options: Callable[[Job], list[str]], optimal: bool
+) -> Planner:
     return Planner(
         module=module,
-        command=lambda home, _: [sys.executable, str(home / script), "--plan-file", PLAN, *options],
+        command=lambda job: [
+            sys.executable,
+            str(job.home / script),
+            "--plan-file",
+            PLAN,
+            *options(job),
+        ],
         failure=_downward_failure,
         max_cost=MAX_PLANNER_COST,
+        reads=_ADL,
         optimal=optimal,
     )
 
 
+def _astar(job: Job) -> list[str]:
+    """LM-cut has no conditional effects, and h-max is not admissible with axioms."""
+    beyond = (_ADL - _LITERALS).intersection(job.needs)
+    heuristic = "lmcut" if not beyond else "hmax" if beyond == {"conditional-effects"} else "blind"
+    return [DOMAIN, PROBLEM, "--search", f"astar({heuristic}())"]
+
+
 def _enhsp(search: str, heuristic: str, optimal: bool) -> Planner:
-    def command(home: Path, memory: int | None) -> list[str]:
-        java = ["java", "-XX:-UsePerfData", *([f"-Xmx{memory}m"] if memory else [])]
+    def command(job: Job) -> list[str]:
+        java = ["java", "-XX:-UsePerfData", *([f"-Xmx{job.megabytes}m"] if job.megabytes else [])]
         files = ["-o", DOMAIN, "-f", PROBLEM, "-sp", PLAN, "-npm"]
-        return [*java, "-jar", str(home / "ENHSP/enhsp.jar"), *files, "-s", search, "-h", heuristic]
+        return [
+            *java,
+            "-jar",
+            str(job.home / "ENHSP/enhsp.jar"),
+            *files,
+            "-s",
+            search,
+            "-h",
+            heuristic,
+        ]
 
     return Planner(
         module="up_enhsp",
@@ -73,6 +137,24 @@ def _enhsp(search: str, heuristic: str, optimal: bool) -> Planner:
         java=True,
         # h-add can overflow its floats, and every state then looks like a dead end.
         confirmed_by="enhsp-opt" if heuristic == "hadd" else None,
+    )
+
+
+_ENGINE = [sys.executable, "-P", "-m", "and_or.planners.up_engine"]
+
+
+def _engine(
+    name: str, module: str, reads: Collection[str], classical: bool, optimal: bool
+) -> Planner:
+    return Planner(
+        module=module,
+        command=lambda job: [*_ENGINE, "solve", name, str(job.seconds)],
+        failure=_downward_failure,
+        max_cost=MAX_PLANNER_COST if "action-costs" in reads else None,
+        reads=frozenset(reads),
+        classical=classical,
+        optimal=optimal,
+        proof=PROVED,
     )
 
 
@@ -112,31 +194,47 @@ def _downward_failure(end: Exit) -> Status:
 
 _FAST_DOWNWARD = "up_fast_downward", "downward/fast-downward.py"
 _SYMK = _downward(
-    "up_symk", "symk/fast-downward.py", [DOMAIN, PROBLEM, "--search", "sym_bd()"], optimal=True
+    "up_symk", "symk/fast-downward.py", lambda _: [DOMAIN, PROBLEM, "--search", "sym_bd()"], True
 )
+_ARIES = {
+    *_LITERALS,
+    "disjunctive-preconditions",
+    "action-costs",
+    "hierarchy",
+    "method-preconditions",
+}
 PLANNERS = {
-    "pyperplan": _pyperplan("wastar", "hadd"),
-    "pyperplan-opt": _pyperplan("astar", "lmcut"),
-    "fast-downward": _downward(*_FAST_DOWNWARD, ["--alias", "lama-first", DOMAIN, PROBLEM], False),
-    "fast-downward-opt": _downward(
-        *_FAST_DOWNWARD, [DOMAIN, PROBLEM, "--search", "astar(lmcut())"], True
+    "pyperplan": _pyperplan("wastar", "hadd", optimal=False),
+    "pyperplan-opt": _pyperplan("astar", "lmcut", optimal=True),
+    "fast-downward": _downward(
+        *_FAST_DOWNWARD, lambda _: ["--alias", "lama-first", DOMAIN, PROBLEM], optimal=False
     ),
+    "fast-downward-opt": _downward(*_FAST_DOWNWARD, _astar, optimal=True),
     "symk": _SYMK,
     "symk-opt": _SYMK,
     "enhsp": _enhsp("gbfs", "hadd", optimal=False),
     "enhsp-opt": _enhsp("WAStar", "hrmax", optimal=True),
+    "aries": _engine("aries", "up_aries", _ARIES, classical=True, optimal=False),
+    "aries-opt": _engine("aries-opt", "up_aries", _ARIES, classical=False, optimal=True),
 }
 
 
 def installed_planners() -> list[str]:
-    """The names that `solve_with` can run on this machine."""
+    """The planners that we know and `solve_with` can run on this machine."""
     return ["native", *(name for name, planner in PLANNERS.items() if not _missing(planner))]
 
 
 def find(name: str) -> Planner:
     """An installed planner."""
     if name not in PLANNERS:
-        known = ["native", *PLANNERS]
+        answer = _describe(name)
+        if "reads" in answer:
+            return _engine(
+                name, "unified_planning", answer["reads"], answer["classical"], answer["optimal"]
+            )
+        known = list(
+            dict.fromkeys(["native", *PLANNERS, *(n for n in answer["known"] if "[" not in n)])
+        )
         remedy = suggestion(name, known, f"choose from {', '.join(known)}")
         raise InputError(f"there is no planner {name!r}", remedy)
     planner = PLANNERS[name]
@@ -145,8 +243,20 @@ def find(name: str) -> Planner:
     return planner
 
 
-def command_of(planner: Planner, memory: int | None) -> list[str]:
-    return planner.command(_homes(planner)[0], memory)
+@cache
+def _describe(name: str) -> dict[str, Any]:
+    """What Unified Planning knows of an engine."""
+    with TemporaryDirectory(prefix="andor-") as folder:
+        if name.isprintable():
+            process.run([*_ENGINE, "describe", name], Path(folder), 120, None)
+        path = Path(folder, ANSWER)
+        return dict(json.loads(path.read_text())) if path.exists() else {"known": []}
+
+
+def command_of(
+    planner: Planner, megabytes: int | None, seconds: float, needs: Collection[str]
+) -> list[str]:
+    return planner.command(Job(_homes(planner)[0], megabytes, seconds, needs))
 
 
 def _homes(planner: Planner) -> list[Path]:

@@ -24,6 +24,7 @@ def run(command: Sequence[str], folder: Path, seconds: float, memory_bytes: int 
     supervisor = Path(__file__).with_name("supervisor.py")
     # A fixed hash seed makes the planners that are written in Python repeat themselves.
     environment = os.environ | {"TMPDIR": str(folder), "PYTHONHASHSEED": "0"}
+    environment["OPENBLAS_NUM_THREADS"] = "1"  # each of NumPy's threads would reserve memory
     with (folder / "planner.log").open("w+b") as log:
         child = subprocess.Popen(
             [sys.executable, "-P", supervisor, str(memory_bytes or 0), folder, *command],

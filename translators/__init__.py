@@ -1,18 +1,84 @@
-"""Readers, writers and encodings: graphs and plans to and from files and PDDL."""
+"""Readers, writers and encodings: graphs, lifted problems and plans, to and from other forms."""
 
-from .classical.export import PddlExport, to_pddl
-from .files import load, save
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from .files import load, load_model, save
 from .graphfile.writer import graph_schema
-from .plans.reader import load_plan, validate_file
 from .plans.writer import save_plan
 
+if TYPE_CHECKING:
+    from .exchange.bridge import Bridge
+    from .exchange.dot import to_dot
+    from .exchange.from_tarski import from_tarski
+    from .exchange.from_up import from_up
+    from .exchange.networks import from_networkx, to_networkx
+    from .exchange.to_tarski import to_tarski
+    from .exchange.to_up import to_up
+    from .exchange.up_plans import plan_from_up, plan_to_up
+    from .export import PddlExport
+    from .exporting import to_hddl, to_pddl
+    from .hierarchical.to_graph import Grounding, to_graph
+    from .pddl.reader import load_domain, load_problem, parse_domain, parse_problem
+    from .pddl.texts import format_domain, format_problem
+    from .plans.reader import load_plan, validate_file
+
 __all__ = [
+    "Bridge",
+    "Grounding",
     "PddlExport",
+    "format_domain",
+    "format_problem",
+    "from_networkx",
+    "from_tarski",
+    "from_up",
     "graph_schema",
     "load",
+    "load_domain",
+    "load_model",
     "load_plan",
+    "load_problem",
+    "parse_domain",
+    "parse_problem",
+    "plan_from_up",
+    "plan_to_up",
     "save",
     "save_plan",
+    "to_dot",
+    "to_graph",
+    "to_hddl",
+    "to_networkx",
     "to_pddl",
+    "to_tarski",
+    "to_up",
     "validate_file",
 ]
+
+#: These load when they are first used: some import libraries that take seconds.
+_HOMES = {
+    "exchange.bridge": ["Bridge"],
+    "exchange.dot": ["to_dot"],
+    "exchange.from_tarski": ["from_tarski"],
+    "exchange.from_up": ["from_up"],
+    "exchange.networks": ["from_networkx", "to_networkx"],
+    "exchange.to_tarski": ["to_tarski"],
+    "exchange.to_up": ["to_up"],
+    "exchange.up_plans": ["plan_from_up", "plan_to_up"],
+    "export": ["PddlExport"],
+    "exporting": ["to_hddl", "to_pddl"],
+    "hierarchical.to_graph": ["Grounding", "to_graph"],
+    "pddl.reader": ["load_domain", "load_problem", "parse_domain", "parse_problem"],
+    "pddl.texts": ["format_domain", "format_problem"],
+    "plans.reader": ["load_plan", "validate_file"],
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f".{module}", __name__), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

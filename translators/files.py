@@ -1,9 +1,13 @@
-"""Read a graph from a file in any of our formats, and write one."""
+"""Read a model from files in any of our formats, and write a graph."""
 
+import os
 import re
+from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from and_or.collector import collector_paused
+from and_or.deadline import Deadline
 from and_or.errors import InputError, StrPath, UnsupportedError
 from and_or.graph import Graph, Sharing
 from and_or.hierarchy import under
@@ -16,7 +20,18 @@ from .graphfile.writer import json_text, yaml_text
 from .output import write_files
 from .text import line_at, read_text
 
-SUFFIXES = {".yaml": "yaml", ".yml": "yaml", ".json": "json", ".txt": "genova"}
+if TYPE_CHECKING:
+    from and_or.lifted import Domain, Problem
+
+SUFFIXES = {
+    ".yaml": "yaml",
+    ".yml": "yaml",
+    ".json": "json",
+    ".txt": "genova",
+    ".graphml": "graphml",
+    ".dot": "dot",
+    ".gv": "dot",
+}
 _FIRST_LINE = re.compile(r"^[^\S\n]*([^#\s].{0,2000})", re.MULTILINE)
 _GENOVA_HEADER = re.compile(r"\S*[^:\s]\s+\d+\s+\S+\s*(#.*)?")
 
@@ -24,23 +39,82 @@ _GENOVA_HEADER = re.compile(r"\S*[^:\s]\s+\d+\s+\S+\s*(#.*)?")
 def load(
     path: StrPath, *, sharing: Sharing | str | None = None, actions: StrPath | None = None
 ) -> Graph:
-    """Read a YAML, JSON or Genova file, with its sub-graphs. The content tells the format.
+    """Read a YAML, JSON, Genova or GraphML file, with its sub-graphs. The content tells the format.
 
     `sharing` replaces the rule at every depth. `actions` is the folder of a Genova graph's action
-    lists. Likely slips are reported as `AndOrWarning`s.
+    lists. Likely slips are reported as `AndOrWarning`s. The folder of a graph's HDDL export is read
+    as that graph.
     """
+    if os.path.isfile(Path(path, "domain.hddl")) and actions is None:  # noqa: PTH113
+        from .hierarchical.legend import exported_graph
+
+        return under(exported_graph(Path(path)), sharing)
+    return _graph(Path(path), read_text(path), sharing, actions)
+
+
+def load_model(
+    *paths: StrPath, sharing: Sharing | str | None = None, actions: StrPath | None = None
+) -> "Graph | Problem | Domain":
+    """Read whatever a command takes: a graph, a PDDL or HDDL domain, or a domain and its problem.
+
+    A folder stands for the ``domain`` and ``problem`` files in it.
+    """
+    return read_files(paths, sharing, actions, Deadline())
+
+
+def read_files(
+    paths: Sequence[StrPath],
+    sharing: Sharing | str | None,
+    actions: StrPath | None,
+    deadline: Deadline,
+) -> "Graph | Problem | Domain":
+    if len(paths) == 1 and os.path.isdir(paths[0]):  # noqa: PTH112 (Path.is_dir raises on a long name)
+        paths = _pair_in(Path(paths[0]))
+    if len(paths) not in (1, 2):
+        raise InputError(
+            f"a model is not {len(paths)} files", "give a graph, or a domain and a problem"
+        )
+    texts = [(read_text(path), Path(path)) for path in paths]
+    formats = [_recognise(text, path) for text, path in texts]
+    if len(texts) == 1 and formats != ["pddl"]:
+        return _graph(texts[0][1], texts[0][0], sharing, actions)
+    for (_, path), format in zip(texts, formats, strict=True):
+        if format != "pddl":
+            remedy = "give a graph alone, or a domain and a problem"
+            raise InputError("this is not PDDL or HDDL", remedy, file=path, line=1)
+    if sharing is not None or actions is not None:
+        raise InputError(
+            "sharing and action lists are for graphs, and this is PDDL or HDDL", "leave them out"
+        )
+    from .pddl.reader import read_model
+
+    return read_model(texts, deadline)
+
+
+def _pair_in(folder: Path) -> list[Path]:
+    pairs = [
+        [folder / f"{name}.{kind}" for name in ("domain", "problem")] for kind in ("pddl", "hddl")
+    ]
+    found = [pair for pair in pairs if all(path.is_file() for path in pair)]
+    if len(found) != 1:
+        cause = "this folder holds both PDDL and HDDL" if found else "this is a folder"
+        raise InputError(cause, "name a graph file, or a domain and a problem", file=folder)
+    return found[0]
+
+
+def _graph(path: Path, text: str, sharing: Sharing | str | None, actions: StrPath | None) -> Graph:
     with collector_paused():
-        opened = _open(Path(path), None if actions is None else Path(actions))
+        opened = _open(path, None if actions is None else Path(actions), text)
         return under(opened if isinstance(opened, Graph) else read_document(opened, _open), sharing)
 
 
 def save(
     graph: Graph, path: StrPath, *, format: str | None = None, sharing: Sharing | str | None = None
 ) -> None:
-    """Write ``yaml``, ``json`` or ``genova`` (dialect C); by default, as the suffix says.
+    """Write ``yaml``, ``json``, ``genova``, ``graphml`` or ``dot``; by default, as the suffix says.
 
-    Genova files cannot hold everything: what is dropped is named in an `AndOrWarning`, and what
-    would change the optimum raises `UnsupportedError`.
+    Genova files (dialect C) cannot hold everything: what is dropped is named in an `AndOrWarning`,
+    and what would change the optimum raises `UnsupportedError`. DOT is a picture, and is not read.
     """
     path, graph = Path(path), under(graph, sharing)
     format = format or SUFFIXES.get(path.suffix.lower())
@@ -49,20 +123,40 @@ def save(
             write_files(genova_files(graph, path))
         elif format in ("yaml", "json"):
             write_files({path: yaml_text(graph) if format == "yaml" else json_text(graph)})
+        elif format == "graphml":
+            from .exchange.graphml import graphml_text
+
+            write_files({path: graphml_text(graph)})
+        elif format == "dot":
+            from .exchange.dot import to_dot
+
+            write_files({path: to_dot(graph)})
         else:
             cause = f"{format!r} is not a graph format" if format else "the suffix names no format"
-            raise InputError(cause, "choose yaml, json or genova", file=path)
+            raise InputError(cause, "choose yaml, json, genova, graphml or dot", file=path)
 
 
-def _open(path: Path, actions: Path | None = None) -> Graph | Document:
-    text = read_text(path)
+def _open(path: Path, actions: Path | None = None, text: str | None = None) -> Graph | Document:
+    text = read_text(path) if text is None else text
     format = _recognise(text, path)
+    if format in ("pddl", "dot"):
+        what = "PDDL, HDDL or a plan" if format == "pddl" else "DOT"
+        remedy = "read a problem with `load_problem`" if format == "pddl" else "DOT is only written"
+        first = _FIRST_LINE.search(text)
+        line = line_at(text, first.start(1) if first else 0)
+        raise UnsupportedError(
+            f"this looks like {what}, not a graph file", remedy, file=path, line=line
+        )
     if format == "genova":
         return read_genova(path, text, actions)
     if actions is not None:
         raise InputError(
             "action lists belong to Genova files", "write the actions in this file", file=path
         )
+    if format == "graphml":
+        from .exchange.graphml import read_graphml
+
+        return read_graphml(text, path)
     return parse_json(text, path) if format == "json" else parse_yaml(text, path)
 
 
@@ -71,17 +165,22 @@ def _recognise(text: str, path: Path) -> str:
     if found is None:
         raise InputError("the file is empty", "see `andor example table`", file=path, line=1)
     first, by_suffix = found[1], SUFFIXES.get(path.suffix.lower())
+    if first.startswith(";") or re.match(r"\(\s*(define|in-package|$|;)", first, re.IGNORECASE):
+        return (
+            "pddl"
+            if not _GENOVA_HEADER.fullmatch(first) or re.search(r"^\s*\(", text, re.M)
+            else "genova"
+        )
     if _GENOVA_HEADER.fullmatch(first):
         return "genova"
-    if first.startswith(("(", ";")):
-        raise UnsupportedError(
-            "this looks like PDDL, HDDL or a plan, which cannot be read as a model",
-            "give a graph in YAML, JSON or the Genova format",
-            file=path,
-            line=line_at(text, found.start(1)),
-        )
+    if first.startswith(("(", "==>")):
+        return "pddl"
+    if first.startswith("<"):
+        return "graphml"
+    if re.match(r"(strict\s+)?digraph\b.*\{", first):
+        return "dot"
     if first.startswith("{"):
         return "yaml" if by_suffix == "yaml" else "json"
     if re.match(r"---|%YAML|\S+\s*:(\s|$)", first):
         return "yaml"
-    return by_suffix or "genova"
+    return "pddl" if path.suffix.lower() in (".pddl", ".hddl") else by_suffix or "genova"

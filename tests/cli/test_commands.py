@@ -144,7 +144,7 @@ def test_bad_input_is_located_and_leaves_output_alone(kind, andor):
     ("line", "message"),
     [
         ("solve nowhere.yaml", "nowhere.yaml: cannot be read"),
-        ("solve .", "cannot be read"),
+        ("solve .", "this is a folder"),
         ("solve tea.yaml --planner lama", "no planner 'lama'"),
         ("solve tea.yaml --sharing all --json", "'all' is not one of"),
         ("solve tea.yaml --timeout -1", "not a time limit"),

@@ -13,10 +13,11 @@ import pytest
 
 from and_or import AndOrWarning
 from and_or.planners import installed_planners
-from and_or.translators import load
+from and_or.translators import load, load_problem
 
 PROJECT = Path(__file__).parents[2]
-GENOVA = PROJECT.parent / "shared/data/genova"
+DATA = PROJECT.parent / "shared/data"
+GENOVA = DATA / "genova"
 
 
 def require(present, what):
@@ -48,16 +49,51 @@ def load_quietly(path, **options):
         return load(path, **options)
 
 
+def data(name):
+    require(DATA.is_dir(), "the public data in ../shared/data")
+    return DATA / name
+
+
+def problem_rows(table, keep=lambda row: True):
+    """The rows of hddl/instances.tsv or classical/optimal.tsv, with paths from the data's folder."""
+    if not DATA.is_dir():
+        return [pytest.param({"domain": "absent", "problem": "absent"}, id="absent")]
+    with (DATA / table).open() as file:
+        rows = [row for row in csv.DictReader(file, delimiter="\t") if keep(row)]
+    paths = [
+        {key: f"{Path(table).parent}/{row[key]}" for key in ("domain", "problem")} for row in rows
+    ]
+    return [
+        pytest.param(row | more, id=row["problem"]) for row, more in zip(rows, paths, strict=True)
+    ]
+
+
+def first_of_each(table, keep=lambda row: True):
+    """One row for each domain's folder."""
+    seen = set()
+
+    def is_first(row):
+        folder = Path(row["problem"]).parent
+        return keep(row) and folder not in seen and not seen.add(folder)
+
+    return problem_rows(table, is_first)
+
+
+def problem_of(row):
+    with warnings.catch_warnings(action="ignore", category=AndOrWarning):
+        return load_problem(data(row["domain"]), data(row["problem"]))
+
+
 def _home(module):
     spec = find_spec(module)
     require(spec, module)
     return Path(spec.submodule_search_locations[0])
 
 
-def fast_downward(folder):
-    """Run A* with LM-cut on an export, as a user would, without our runner. The plan, or None."""
+def fast_downward(folder, search="astar(lmcut())"):
+    """Run Fast Downward on an export, as a user would, without our runner. The plan, or None."""
     script = _home("up_fast_downward") / "downward/fast-downward.py"
-    command = [sys.executable, script, "domain.pddl", "problem.pddl", "--search", "astar(lmcut())"]
+    command = [sys.executable, script, "domain.pddl", "problem.pddl", "--search", search]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=60)
     assert done.returncode in (0, 10, 11), done.stdout + done.stderr
     return None if done.returncode else folder / "sas_plan"

@@ -10,6 +10,7 @@ import pytest
 
 import exhaustive
 from and_or import AndOrWarning, Graph, InputError, LimitError, solve
+from and_or.lifted.conditions import conjuncts
 from and_or.translators import load_plan, save, to_pddl
 from outside import fast_downward, val_cost
 from random_graphs import RULES, random_graph
@@ -40,11 +41,11 @@ def test_native_exhaustive_and_fast_downward_agree(seed, rule, encoding, tmp_pat
     assert cost == solve(graph).cost == exhaustive.optimum(graph)
 
 
-def successors(task, state):
-    for operator in task.operators.values():
-        change = operator.change
-        if state.issuperset(change.pre):
-            yield operator, state.difference(change.delete).union(change.add)
+def successors(problem, state):
+    for name, action in problem.domain.actions.items():
+        if state.issuperset(conjuncts(action.precondition)):
+            deleted = state.difference(e.atom for e in action.effects if not e.add)
+            yield name, sum(action.cost), deleted.union(e.atom for e in action.effects if e.add)
 
 
 @ENCODINGS
@@ -53,15 +54,15 @@ def test_uniform_cost_search_on_many_more_graphs(rule, encoding):
     for seed in range(100, 350):
         graph = random_graph(seed, rule, most=5, depth=2 if encoding == "depth-first" else seed % 2)
         export = to_pddl(graph, encoding=encoding, detail="arc" if seed % 3 else "action")
-        queue, seen, found = [(0, 0, frozenset(export._task.init))], set(), None
+        queue, seen, found = [(0, 0, export.model.init)], set(), None
         while queue and found is None:
             cost, _, state = heappop(queue)
-            if export._task.goal in state:
+            if export.model.goal in state:
                 found = Decimal(cost) / export.scale
             elif state not in seen:
                 seen.add(state)
-                for operator, after in successors(export._task, state):
-                    heappush(queue, (cost + operator.cost, -len(seen), after))
+                for _, price, after in successors(export.model, state):
+                    heappush(queue, (cost + price, -len(seen), after))
         assert found == exhaustive.optimum(graph), seed
 
 
@@ -73,11 +74,11 @@ def test_every_plan_of_an_export_maps_back(encoding):
     for seed in range(600):
         graph, random = random_graph(seed, "repeat" if seed % 2 else None), Random(seed)
         export = to_pddl(graph, encoding=encoding, detail="arc" if seed % 3 else "action")
-        state, lines, reached = frozenset(export._task.init), [], None
-        while len(lines) < 150 and (moves := list(successors(export._task, state))):
-            operator, state = random.choice(moves)
-            lines.append(f"({operator.name})")
-            if export._task.goal in state:
+        state, lines, reached = export.model.init, [], None
+        while len(lines) < 150 and (moves := list(successors(export.model, state))):
+            name, _, state = random.choice(moves)
+            lines.append(f"({name})")
+            if export.model.goal in state:
                 reached = len(lines)
         if reached:
             assert export.decode("\n".join(lines[:reached])).cost >= solve(graph).cost, seed

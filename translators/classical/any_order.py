@@ -11,8 +11,8 @@ from collections import Counter
 from and_or.graph import Sharing
 
 from .builder import Builder, Wait
+from .changes import Change, Fact, gives, needs, takes, together
 from .copies import Copy
-from .strips import Change, Fact, gives, needs, takes, together
 
 
 def encode(builder: Builder) -> Fact:

@@ -8,12 +8,13 @@ from and_or.costs import scaled
 from and_or.deadline import Deadline
 from and_or.graph import Graph
 from and_or.hierarchy import decimal_places
+from and_or.lifted import Action
 from and_or.plan import Assignment, assign
 from and_or.tables import LEAF
 
+from ..naming import Namer, slug
+from .changes import Change, Fact, as_action, gives, takes
 from .copies import Copy, copies_of
-from .naming import Namer, slug
-from .strips import Change, Fact, Operator, gives, takes
 
 #: A step that a solution may have: a copy, a node, and an arc or LEAF.
 Way = tuple[Copy, int, int]
@@ -64,7 +65,7 @@ class Builder:
             "stage": [],
         }
         self.init: list[Fact] = []
-        self.operators: dict[str, Operator] = {}
+        self.operators: dict[str, Action] = {}
         self.meanings: dict[str, Meaning] = {}
         self._stages: dict[Way, dict[int, Fact]] = {}
 
@@ -88,9 +89,9 @@ class Builder:
     ) -> None:
         self.deadline.check()
         name = self.namer(wish)
-        self.operators[name.lower()] = Operator(name, change, cost)
+        self.operators[name] = as_action(change, cost)
         if meaning:
-            self.meanings[name.lower()] = meaning
+            self.meanings[name] = meaning
 
     def step(
         self, way: Way, first: Change, waits: Sequence[Wait], last: Change, guard: Change

@@ -9,7 +9,7 @@ from and_or.graph import Graph, Sharing
 from and_or.hierarchy import needed_graphs
 from and_or.tables import LEAF
 
-from .naming import Namer, slug
+from ..naming import Namer, slug
 
 #: Nested mentions multiply. No planner reads a task of more nodes and arcs than this.
 MAX_SIZE = 2_000_000

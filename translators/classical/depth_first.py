@@ -14,8 +14,8 @@ from collections import Counter
 from and_or.graph import Sharing
 
 from .builder import Builder, Wait, Way
+from .changes import Change, Fact, gives, needs, takes, together
 from .copies import Copy
-from .strips import Change, Fact, gives, needs, takes, together
 
 _AFTERWARDS = {Sharing.CONSUME: [], Sharing.REUSE: ["ready"], Sharing.REPEAT: ["unmade"]}
 

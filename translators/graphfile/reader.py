@@ -1,6 +1,7 @@
 """Build a graph from a YAML or JSON document, and from the files that it names."""
 
 import os
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from typing import Any
 from and_or.costs import as_cost
 from and_or.errors import (
     AndOrError,
+    AndOrWarning,
     InputError,
     UnsupportedError,
     excerpt,
@@ -65,6 +67,24 @@ def read_document(document: Document, open_file: Callable[[Path], Graph | Docume
         text = f"no arc uses the sub-graph {unused[0].graph.name!r}{more}"
         warn(text, document.file, document.line(unused[0].place))
     return top
+
+
+def read_data(data: object, file: Path) -> Graph:
+    """A graph from the content of a graph file that stands inside something else.
+
+    It may name no other file, and unreachable nodes in it are no news.
+    """
+
+    def refuse(path: Path) -> Graph:
+        raise InputError(f"the sub-graph {path.name!r} is missing", "define it under `subgraphs`")
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", AndOrWarning)
+        try:
+            return read_document(Document(file, data, lambda: iter(())), refuse)
+        except AndOrError as error:
+            error.line = None
+            raise
 
 
 @contextmanager

@@ -35,6 +35,12 @@ def json_text(graph: Graph) -> str:
     return _json_block(_file_data(graph), "") + "\n"
 
 
+def plain_data(graph: Graph) -> dict[str, Any]:
+    """The content of a graph file as `json` can write it: with decimals as text."""
+    data: dict[str, Any] = json.loads(json_text(graph), parse_float=str)
+    return data
+
+
 class _Block(dict[str, Any]):
     """A mapping that is written an entry to a line."""
 

@@ -1,42 +1,75 @@
-"""Read a plan file, ours or a planner's, and check it against the graph."""
+"""Read a plan file, ours or a planner's, and check it against the model."""
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from itertools import product
+from typing import overload
 
-from and_or.errors import AndOrError, InputError, StrPath, UnsupportedError, warn
+from and_or import lifted
+from and_or.errors import AndOrError, InputError, LimitError, StrPath, UnsupportedError, warn
 from and_or.graph import Graph, Sharing
 from and_or.hierarchy import under
+from and_or.lifted.checks import check
 from and_or.plan import Plan
+from and_or.result import P
 from and_or.validation import Verdict, validate
 
-from ..classical.export import DETAILS, ENCODINGS, to_pddl
+from ..export import PddlExport
+from ..exporting import to_hddl, to_pddl
+from ..options import DETAILS, ENCODINGS, MAX_BOUND, refuse_for_problems
 from ..text import line_at, read_text
+from .lifted import WrittenPlan, is_hierarchical, read_plan
 from .steps import FORMS, read_steps
 from .syntax import HEADER, VERSION, BadStep, Call, calls
 
 
-def load_plan(graph: Graph, path: StrPath, *, sharing: Sharing | str | None = None) -> Plan:
+@overload
+def load_plan(graph: Graph, path: StrPath, *, sharing: Sharing | str | None = None) -> Plan: ...
+@overload
+def load_plan(graph: lifted.Problem, path: StrPath) -> lifted.Plan: ...
+def load_plan(
+    graph: Graph | lifted.Problem, path: StrPath, *, sharing: Sharing | str | None = None
+) -> Plan | lifted.Plan:
     """The validated plan in a file, with its cost. Raises `InputError` if it is no solution.
 
-    The file is in our form, or as a planner wrote it for any PDDL export of `graph`.
+    The file is as `save_plan` writes it, or as a planner wrote it for any export of the model.
     """
-    graph, text = under(graph, sharing), read_text(path)
-    try:
-        headed, steps = _has_header(text), calls(text)
-        if headed or not steps or any(call.args and call.head in FORMS for call in steps):
-            return _ours(graph, steps)
-        return _planners(graph, steps, path)
-    except AndOrError as error:
-        raise error.at(path, error.line) from None
+    return _load(graph, path, sharing)
 
 
-def validate_file(graph: Graph, path: StrPath, *, sharing: Sharing | str | None = None) -> Verdict:
+def validate_file(
+    graph: Graph | lifted.Problem, path: StrPath, *, sharing: Sharing | str | None = None
+) -> Verdict:
     """Like `load_plan`, but a plan that can be read and is no solution gives a false verdict."""
     try:
-        return Verdict(valid=True, cost=load_plan(graph, path, sharing=sharing).cost)
+        return Verdict(valid=True, cost=_load(graph, path, sharing).cost)
     except BadStep as bad:
         message = "; ".join(filter(None, [bad.cause, bad.remedy]))
         return Verdict(valid=False, step=bad.step, line=bad.line, message=message)
+
+
+def _load(
+    model: Graph | lifted.Problem, path: StrPath, sharing: Sharing | str | None
+) -> Plan | lifted.Plan:
+    if isinstance(model, lifted.Problem):
+        refuse_for_problems(check(model), sharing, ENCODINGS[0], DETAILS[0], None)
+    else:
+        model = under(model, sharing)
+    text = read_text(path)
+    try:
+        if isinstance(model, lifted.Problem):
+            return _for_problem(model, read_plan(text, model), path)
+        if is_hierarchical(text):
+            exports = (to_hddl(model, detail=detail) for detail in DETAILS)
+        else:
+            headed, steps = _has_header(text), calls(text)
+            if headed or not steps or any(call.args and call.head in FORMS for call in steps):
+                return _ours(model, steps)
+            exports = (to_pddl(model, encoding=e, detail=d) for d, e in product(DETAILS, ENCODINGS))
+        return _planners(exports, read_plan(text), path)
+    except AndOrError as error:
+        raise error.at(path, error.line) from None
 
 
 def _has_header(text: str) -> bool:
@@ -61,16 +94,59 @@ def _ours(graph: Graph, steps: list[Call]) -> Plan:
     raise BadStep(verdict.message, remedy, verdict.step, call)
 
 
-def _planners(graph: Graph, steps: list[Call], path: StrPath) -> Plan:
-    """Exports are deterministic, so the one that the plan is for can be made again."""
-    faults = []
-    for detail, encoding in product(DETAILS, ENCODINGS):
-        export = to_pddl(graph, encoding=encoding, detail=detail)
+def _for_problem(problem: lifted.Problem, written: WrittenPlan, path: StrPath) -> lifted.Plan:
+    try:
+        return written.checked(problem)
+    except BadStep as bad:
+        same_kind = (written.plan.roots is None) == (problem.network is None)
+        known = written.known_to(problem)
+        if same_kind and known == len(written.lines) and not written.has_strangers(problem):
+            raise
+        return _planners(_exports(problem, written), written, path, (known, bad))
+
+
+def _exports(problem: lifted.Problem, written: WrittenPlan) -> Iterator[PddlExport[lifted.Plan]]:
+    """A plan within a bound is a plan within any higher one, under the same names."""
+    if written.plan.roots is not None:
+        yield to_hddl(problem)
+        return
+    for strips in (False, True):
+        with suppress(LimitError, UnsupportedError):
+            bound = None if problem.network is None else 1
+            while True:
+                yield (export := to_pddl(problem, strips=strips, bound=bound))
+                names = export._encoding.problem
+                if export.bound is None or export.bound >= MAX_BOUND or not written.known_to(names):
+                    break
+                if written.known_to(names) == len(written.lines) and not written.has_strangers(
+                    names
+                ):
+                    return
+                bound = 2 * export.bound
+
+
+def _planners(
+    exports: Iterator[PddlExport[P]],
+    written: WrittenPlan,
+    path: StrPath,
+    own: tuple[int, BadStep] | None = None,
+) -> P:
+    """Exports are deterministic, so the one that the plan is for can be made again.
+
+    If none fits, the fault is that of the likeliest: the one that knows most of the plan's steps.
+    """
+    faults = [] if own is None else [(own[0], len(written.lines) + 2, own[1])]
+    for export in exports:
         try:
-            plan, note = export._decode(steps)
+            plan, note = export._decode(written)
         except BadStep as bad:
-            known = sum(call.head in export._task.operators for call in steps)
-            faults.append((known, bad.step or len(steps) + 1, bad))
+            faults.append(
+                (
+                    written.known_to(export._encoding.problem),
+                    bad.step or len(written.lines) + 1,
+                    bad,
+                )
+            )
             continue
         if note:
             warn(note, path)

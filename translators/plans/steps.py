@@ -69,7 +69,7 @@ def _split(call: Call) -> tuple[list[str], list[str]]:
     cut = call.args.index(keyword) if keyword in call.args else len(call.args)
     if cut == 0 or count not in (None, cut):
         raise InputError(f"{call} is malformed", f"write {form}", line=call.line)
-    words = [unquoted(word, call) for word in call.args]
+    words = [unquoted(word, call.line) for word in call.args]
     return words[:cut], words[cut + 1 :]
 
 

@@ -22,10 +22,13 @@ _LINE = re.compile(
 @dataclass(frozen=True, slots=True)
 class Call:
     line: int
-    #: In lower case.
-    head: str
-    #: As written, with their quotes.
+    #: These are as written, with their quotes.
+    name: str
     args: tuple[str, ...]
+
+    @property
+    def head(self) -> str:
+        return self.name.lower()
 
     def __str__(self) -> str:
         return f"({' '.join([self.head, *self.args])})"
@@ -51,7 +54,7 @@ def calls(text: str) -> list[Call]:
             cause = f"{excerpt(line)} is not a step of a plan"
             raise InputError(cause, "write one `(action ...)` to a line", line=number)
         head, *args = re.findall(_WORD, match[1])
-        found.append(Call(number, head.lower(), tuple(args)))
+        found.append(Call(number, head, tuple(args)))
     return found
 
 
@@ -59,8 +62,8 @@ def quoted(name: str) -> str:
     return name if re.fullmatch(_BARE, name) and not name.startswith(":") else to_json(name)
 
 
-def unquoted(word: str, call: Call) -> str:
+def unquoted(word: str, line: int) -> str:
     try:
         return str(json.loads(word, strict=False)) if word.startswith('"') else word
     except ValueError:
-        raise InputError(f"{word} has a bad escape", "write \\ as \\\\", line=call.line) from None
+        raise InputError(f"{word} has a bad escape", "write \\ as \\\\", line=line) from None

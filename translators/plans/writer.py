@@ -2,22 +2,33 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from and_or.costs import spelled
-from and_or.errors import LimitError, StrPath, expect
+from and_or.errors import LimitError, StrPath
 from and_or.plan import Plan, outline
 
 from ..output import write_files
 from .syntax import HEADER, VERSION, quoted
+
+if TYPE_CHECKING:
+    from and_or import lifted
 
 #: Nested sub-graphs can make a plan exponentially long.
 MAX_STEPS = 5_000_000
 MAX_INDENT = 20
 
 
-def save_plan(plan: Plan, path: StrPath) -> None:
-    """Write `plan` as `take`, `make` and `do` lines; `begin` and `end` enclose a sub-graph."""
-    expect(plan, Plan, "a result has its plan, if any, in `.plan`")
+def save_plan(plan: "Plan | lifted.Plan", path: StrPath) -> None:
+    """Write a plan in the IPC format of its kind: classical, or hierarchical.
+
+    A graph's plan has `take`, `make` and `do` lines; `begin` and `end` enclose a sub-graph.
+    """
+    if not isinstance(plan, Plan):
+        from .lifted import plan_text
+
+        write_files({Path(path): plan_text(plan)})
+        return
     if plan.size > MAX_STEPS:
         raise LimitError(f"the plan has over {MAX_STEPS:,} steps", "save a sub-graph's", file=path)
     cost = [] if plan.cost is None else [f"; cost = {spelled(plan.cost)}"]

@@ -2,32 +2,43 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
-#: Words of PDDL, words that VAL's or ENHSP's lexer keeps for itself, and our own.
+#: Words that cannot be names in PDDL or HDDL, even for our own reader.
+KEYWORDS = ("and", "or", "not", "imply", "exists", "forall", "when", "=", "object", "total-cost")
+#: Words of PDDL, and words that VAL's or ENHSP's lexer keeps for itself.
 _RESERVED = """
     define domain problem object number either and or not imply exists forall when oneof unknown
     at over start end all increase decrease assign scale-up scale-down minimize maximize metric
     total-cost total-time preference is-violated always sometime within at-most-once sometime-after
     sometime-before always-within hold-during hold-after undefined supply-demand while
     sin cos tan asin acos atan atan2 abs exp log sqrt nan inf infinity true false
-    node stage ready unmade wanted delivered in-progress take make begin do
 """
+RESERVED = tuple(_RESERVED.split())
+#: The types, predicates and verbs of a graph's export.
+_OURS = "node stage ready unmade wanted delivered in-progress take make begin do"
 MAX_LENGTH = 120
 
 
 class Namer:
     """Gives out names that differ even with case ignored, whatever their role."""
 
-    def __init__(self) -> None:
-        self._last = dict.fromkeys(_RESERVED.split(), 1)
+    def __init__(self, reserved: Iterable[str] = (*RESERVED, *_OURS.split())) -> None:
+        self._last = dict.fromkeys(reserved, 1)
 
     def __call__(self, wish: str) -> str:
         base = name = wish[:MAX_LENGTH] if wish[0].isalpha() else f"n{wish}"[:MAX_LENGTH]
-        while name.lower() in self._last:
+        while not self.claim(name):
             self._last[base.lower()] += 1
             name = f"{base}-{self._last[base.lower()]}"
-        self._last[name.lower()] = 1
         return name
+
+    def claim(self, name: str) -> bool:
+        """Take this very name, if it is free."""
+        if name.lower() in self._last:
+            return False
+        self._last[name.lower()] = 1
+        return True
 
 
 def slug(text: str) -> str:

@@ -1,0 +1,123 @@
+"""Ground conditions and actions: without quantifiers, static facts or facts that never hold."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from decimal import localcontext
+
+from ..costs import EXACT, Cost, tidy
+from ..deadline import Deadline
+from ..lifted.conditions import (
+    FALSE,
+    TRUE,
+    And,
+    Atom,
+    Binding,
+    Condition,
+    Exists,
+    Not,
+    Or,
+    all_of,
+    any_of,
+    bound,
+    free_variables,
+    names_of,
+    normal,
+)
+from ..lifted.implied import plain_literals
+from ..lifted.model import Effect, Parameters, Problem
+from .joins import Query
+from .reachability import MAX_GROUND, Reachable
+
+
+@dataclass(frozen=True, slots=True)
+class GroundAction:
+    call: Atom
+    #: Here and in the effects, `Not` stands only around atoms.
+    precondition: Condition
+    effects: tuple[Effect, ...]
+    cost: Cost
+
+
+class Grounder:
+    def __init__(
+        self,
+        problem: Problem,
+        deadline: Deadline,
+        actions: Iterable[str] | None = None,
+        limit: int = MAX_GROUND,
+    ) -> None:
+        """Only the named `actions` are ever done; by default, all."""
+        self.problem, self.deadline = problem, deadline
+        self.reachable = Reachable(problem, deadline, limit)
+        self.reachable.explore(problem.domain.actions if actions is None else actions)
+        self._fluents = problem.domain._fluents
+        #: By the `id` of a condition, which is kept alive here.
+        self._queries: dict[tuple[int, Parameters], tuple[Condition, tuple[str, ...], Query]] = {}
+
+    def actions(self) -> Iterator[GroundAction]:
+        for name, calls in self.reachable.actions.items():
+            yield from filter(None, (self.action(Atom(name, args)) for args in calls.rows))
+
+    def rules(self) -> Iterator[tuple[Atom, Condition]]:
+        """Each derived fact with a condition that derives it."""
+        for rule, calls in zip(self.problem.domain.rules, self.reachable.rules, strict=True):
+            for args in calls.rows:
+                binding = dict(zip(names_of(rule.parameters), args, strict=True))
+                if (body := self.condition(rule.body, binding)) != FALSE:
+                    yield Atom(rule.predicate, args), body
+
+    def action(self, call: Atom) -> GroundAction | None:
+        """None if it can never be done."""
+        self.deadline.check()
+        if call.args not in self.reachable.actions[call.name].rows:
+            return None
+        action, values = self.problem.domain.actions[call.name], self.problem.values
+        binding = dict(zip(names_of(action.parameters), call.args, strict=True))
+        precondition = self.condition(action.precondition, binding)
+        costs = [values.get(bound(t, binding)) if isinstance(t, Atom) else t for t in action.cost]
+        if precondition == FALSE or None in costs:
+            return None
+        effects = []
+        for effect in action.effects:
+            for inner in self._matches(effect.parameters, effect.condition, True, binding):
+                atom, when = bound(effect.atom, inner), self.condition(effect.condition, inner)
+                if when != FALSE and atom.args in self.reachable.facts[atom.name].rows:
+                    effects.append(Effect(atom, effect.add, when))
+        with localcontext(EXACT):
+            cost = tidy(sum(filter(None, costs))) if self.problem.metric else 1
+        return GroundAction(call, precondition, tuple(effects), cost)
+
+    def condition(self, condition: Condition, binding: Binding, positive: bool = True) -> Condition:
+        if isinstance(condition, Atom):
+            atom = bound(condition, binding)
+            known = atom.args in self.reachable.facts[atom.name].rows
+            if known and atom.name in self._fluents:
+                return atom if positive else Not(atom)
+            return TRUE if known == positive else FALSE
+        if isinstance(condition, Not):
+            return self.condition(condition.part, binding, not positive)
+        if isinstance(condition, And | Or):
+            if not condition.parts:
+                return TRUE if isinstance(condition, And) == positive else FALSE
+            join = all_of if isinstance(condition, And) == positive else any_of
+            return join(self.condition(part, binding, positive) for part in condition.parts)
+        # Only possible witnesses and counterexamples matter.
+        exists = isinstance(condition, Exists)
+        matches = self._matches(condition.parameters, condition.body, exists, binding)
+        join = any_of if exists == positive else all_of
+        return join(self.condition(condition.body, inner, positive) for inner in matches)
+
+    def _matches(
+        self, parameters: Parameters, body: Condition, positive: bool, binding: Binding
+    ) -> list[Binding]:
+        """`binding` with each choice for `parameters` under which `body` might be as wanted."""
+        if not parameters:
+            return [binding]
+        names, key = names_of(parameters), (id(body) * (1 if positive else -1), parameters)
+        if key not in self._queries:
+            inputs = tuple(sorted(free_variables(body).difference(names)))
+            tests = self.reachable.body(parameters, plain_literals(normal(body, positive)))
+            self._queries[key] = body, inputs, Query(tests, inputs, names)
+        _, inputs, query = self._queries[key]
+        rows = self.reachable.solutions(query, [tuple(binding[name] for name in inputs)])
+        return [{**binding, **dict(zip(names, row, strict=True))} for row in rows]

@@ -1,0 +1,158 @@
+"""The facts and actions that can be reached if nothing is ever deleted: semi-naive Datalog.
+
+Of a condition, only its plain conjuncts are tested, so the result may hold more than is reachable.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from ..deadline import Deadline
+from ..errors import LimitError
+from ..lifted.conditions import EQUALS, TRUE, Atom, Condition, names_of
+from ..lifted.implied import Literal, plain_literals
+from ..lifted.model import Parameters, Problem
+from .joins import Conjunction, Query, Relation, Row, picker
+
+#: Facts, actions and methods, in all. Each takes some hundred bytes.
+MAX_GROUND = 3_000_000
+
+
+@dataclass(eq=False, slots=True)
+class _Clause:
+    body: Conjunction
+    #: The relation that its solutions go to, and the terms of their rows.
+    target: Relation
+    head: tuple[str, ...]
+    #: How many of the body's ground atoms are not yet reached. They are not among its patterns.
+    missing: int = 0
+    #: For a pattern that has new rows: the query, and how many rows there were when it was planned.
+    queries: dict[int, tuple[Query, int]] = field(default_factory=dict)
+
+
+class Reachable:
+    def __init__(self, problem: Problem, deadline: Deadline, limit: int = MAX_GROUND) -> None:
+        self.problem, self.deadline, self._limit = problem, deadline, limit
+        self.facts = {name: Relation() for name in problem.domain.predicates}
+        for name, args in sorted(problem.init):
+            self.facts[name].rows[args] = None
+        self.facts[EQUALS] = Relation((name, name) for name in problem._universe.types)
+        #: The arguments of each action, and of each rule, by its position.
+        self.actions = {name: Relation() for name in problem.domain.actions}
+        self.rules = [Relation() for _ in problem.domain.rules]
+        self._size = 0
+
+    def body(self, parameters: Parameters, literals: Iterable[Literal]) -> Conjunction:
+        """All that can be tested without knowing the state: not that a fluent is false."""
+        fluents, members = self.problem.domain._fluents, self.problem._universe.members
+        present, absent = [], []
+        for (name, args), positive in literals:
+            if positive:
+                present.append((self.facts[name], args))
+            elif name not in fluents:
+                absent.append((self.facts[name], args))
+        return Conjunction({name: members(kind) for name, kind in parameters}, present, absent)
+
+    def solutions(self, query: Query, rows: Iterable[Row]) -> list[Row]:
+        found: list[Row] = []
+        for batch in query.run(rows, self.deadline):
+            found += batch
+            self.count(0, len(found))
+        return found
+
+    def count(self, kept: int, passing: int = 0) -> None:
+        self._size += kept
+        if self._size + passing > self._limit:
+            raise LimitError(
+                f"grounding would make over {self._limit:,} facts, actions and methods",
+                "use fewer objects, or a planner that needs no grounding by us",
+            )
+
+    def explore(self, actions: Iterable[str]) -> None:
+        """Reach the fixed point of these actions and of all rules."""
+        self._new: dict[Relation, list[Row]] = {}
+        self._readers: dict[Relation, list[tuple[_Clause, int]]] = {}
+        self._waiting: dict[tuple[Relation, Row], list[_Clause]] = {}
+        #: The plain add effects of the actions, and the heads of the rules.
+        self._follows: dict[Relation, tuple[tuple[str, ...], list[Atom]]] = {}
+        clauses = []
+        for name in actions:
+            self.deadline.check()
+            action, calls = self.problem.domain.actions[name], self.actions[name]
+            head, plain = names_of(action.parameters), []
+            clauses.append(self._clause(action.parameters, action.precondition, calls, head))
+            for effect in (effect for effect in action.effects if effect.add):
+                if effect.condition == TRUE and not effect.parameters:
+                    plain.append(effect.atom)
+                else:
+                    scope, target = action.parameters + effect.parameters, effect.atom
+                    more = [(calls, head)]
+                    clauses.append(
+                        self._clause(
+                            scope, effect.condition, self.facts[target.name], target.args, more
+                        )
+                    )
+            self._follows[calls] = head, plain
+        for rule, calls in zip(self.problem.domain.rules, self.rules, strict=True):
+            head = names_of(rule.parameters)
+            clauses.append(self._clause(rule.parameters, rule.body, calls, head))
+            self._follows[calls] = head, [Atom(rule.predicate, head)]
+        for clause in [clause for clause in clauses if not clause.missing]:
+            self._start(clause)
+        while self._new:
+            relation = next(iter(self._new))
+            self._spread(relation, self._new.pop(relation))
+
+    def _clause(
+        self,
+        parameters: Parameters,
+        condition: Condition,
+        target: Relation,
+        head: tuple[str, ...],
+        more: Sequence[tuple[Relation, tuple[str, ...]]] = (),
+    ) -> _Clause:
+        body = self.body(parameters, plain_literals(condition))
+        patterns: list[tuple[Relation, tuple[str, ...]]] = []
+        clause = _Clause(Conjunction(body.domains, patterns, body.absent), target, head)
+        for relation, args in [*more, *body.present]:
+            if any(term[0] == "?" for term in args):
+                self._readers.setdefault(relation, []).append((clause, len(patterns)))
+                patterns.append((relation, args))
+            elif args not in relation.rows:
+                self._waiting.setdefault((relation, args), []).append(clause)
+                clause.missing += 1
+        return clause
+
+    def _start(self, clause: _Clause) -> None:
+        self.deadline.check()
+        self._add(clause.target, self.solutions(Query(clause.body, (), clause.head), [()]))
+
+    def _add(self, relation: Relation, rows: Iterable[Row]) -> None:
+        if new := relation.add(rows):
+            self.count(len(new))
+            self._new.setdefault(relation, []).extend(new)
+
+    def _spread(self, relation: Relation, rows: list[Row]) -> None:
+        self.deadline.check()
+        head, atoms = self._follows.get(relation, ((), []))
+        for name, args in atoms:
+            constants = tuple(term for term in args if term[0] != "?")
+            pick = picker([(head + constants).index(term) for term in args])
+            self._add(self.facts[name], [pick(row + constants) for row in rows])
+        for clause, position in self._readers.get(relation, ()):
+            if not clause.missing:
+                self._add(clause.target, self.solutions(self._query(clause, position), rows))
+        for row in rows if self._waiting else ():
+            for clause in self._waiting.pop((relation, row), ()):
+                clause.missing -= 1
+                if not clause.missing:
+                    self._start(clause)
+
+    def _query(self, clause: _Clause, position: int) -> Query:
+        """A query is planned anew whenever its relations have doubled."""
+        body = clause.body
+        size = sum(len(relation.rows) for relation, _ in body.present)
+        if position not in clause.queries or size > 2 * clause.queries[position][1]:
+            others = [pattern for i, pattern in enumerate(body.present) if i != position]
+            rest = Conjunction(body.domains, others, body.absent)
+            clause.queries[position] = Query(rest, body.present[position][1], clause.head), size
+        return clause.queries[position][0]

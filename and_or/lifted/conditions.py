@@ -1,0 +1,230 @@
+"""First-order conditions. A term is an object's name, or a variable's, which begins with `?`.
+
+Functions here recurse over a condition. Readers refuse one that nests deeper than MAX_DEPTH.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..names import free_name
+
+MAX_DEPTH = 100
+OBJECT = "object"
+EQUALS = "="
+
+#: The name of a type, or several for ``either``.
+Type = str | tuple[str, ...]
+Binding = Mapping[str, str]
+
+
+class Parameter(NamedTuple):
+    name: str
+    type: Type = OBJECT
+
+
+class Atom(NamedTuple):
+    """A predicate, function, action or task with its arguments. The predicate ``=`` is built in."""
+
+    name: str
+    args: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return f"({' '.join([self.name, *self.args])})"
+
+
+@dataclass(frozen=True, slots=True)
+class Not:
+    part: "Condition"
+
+    def __str__(self) -> str:
+        return f"(not {self.part})"
+
+
+@dataclass(frozen=True, slots=True)
+class And:
+    parts: tuple["Condition", ...] = ()
+
+    def __str__(self) -> str:
+        return f"({' '.join(['and', *map(str, self.parts)])})"
+
+
+@dataclass(frozen=True, slots=True)
+class Or:
+    parts: tuple["Condition", ...] = ()
+
+    def __str__(self) -> str:
+        return f"({' '.join(['or', *map(str, self.parts)])})"
+
+
+@dataclass(frozen=True, slots=True)
+class Exists:
+    parameters: tuple[Parameter, ...]
+    body: "Condition"
+
+    def __str__(self) -> str:
+        return f"(exists ({typed_list(self.parameters)}) {self.body})"
+
+
+@dataclass(frozen=True, slots=True)
+class Forall:
+    parameters: tuple[Parameter, ...]
+    body: "Condition"
+
+    def __str__(self) -> str:
+        return f"(forall ({typed_list(self.parameters)}) {self.body})"
+
+
+Condition = Atom | Not | And | Or | Exists | Forall
+TRUE, FALSE = And(), Or()
+
+
+def type_text(kind: Type) -> str:
+    return kind if isinstance(kind, str) else f"(either {' '.join(kind)})"
+
+
+def typed_list(parameters: tuple[Parameter, ...]) -> str:
+    if all(kind == OBJECT for _, kind in parameters):
+        return " ".join(name for name, _ in parameters)
+    return " ".join(f"{name} - {type_text(kind)}" for name, kind in parameters)
+
+
+def names_of(parameters: Iterable[Parameter]) -> tuple[str, ...]:
+    return tuple([name for name, _ in parameters])
+
+
+def is_variable(term: str) -> bool:
+    return term[0] == "?"
+
+
+def conjuncts(condition: Condition) -> tuple[Condition, ...]:
+    return condition.parts if isinstance(condition, And) else (condition,)
+
+
+def all_of(parts: Iterable[Condition]) -> Condition:
+    """The conjunction: flat, without repeats, and FALSE as soon as a part is."""
+    return _joined(And, Or, parts)
+
+
+def any_of(parts: Iterable[Condition]) -> Condition:
+    return _joined(Or, And, parts)
+
+
+def _joined(kind: type[And | Or], dual: type[And | Or], parts: Iterable[Condition]) -> Condition:
+    flat: list[Condition] = []
+    for part in parts:
+        if type(part) is Atom:
+            flat.append(part)
+        elif isinstance(part, kind):
+            flat += part.parts
+        elif isinstance(part, dual) and not part.parts:
+            return part
+        else:
+            flat.append(part)
+    unique = tuple(dict.fromkeys(flat))
+    return unique[0] if len(unique) == 1 else kind(unique)
+
+
+def normal(condition: Condition, positive: bool = True) -> Condition:
+    """The condition, or its negation, with `Not` around atoms only."""
+    match condition:
+        case Atom():
+            return condition if positive else Not(condition)
+        case Not(part):
+            return normal(part, not positive)
+        case And(parts) | Or(parts):
+            join = all_of if isinstance(condition, And) == positive else any_of
+            return join([normal(part, positive) for part in parts])
+        case _:
+            kind = Exists if isinstance(condition, Exists) == positive else Forall
+            return kind(condition.parameters, normal(condition.body, positive))
+
+
+def negation(condition: Condition) -> Condition:
+    return normal(condition, positive=False)
+
+
+def rebuilt(condition: Condition, change: Callable[[Condition], Condition]) -> Condition:
+    """The condition with `change` applied to each of its direct parts."""
+    match condition:
+        case Atom():
+            return condition
+        case Not(part):
+            part = change(part)
+            return negation(part) if part in (TRUE, FALSE) else Not(part)
+        case And(parts):
+            return all_of(map(change, parts))
+        case Or(parts):
+            return any_of(map(change, parts))
+        case _:
+            return type(condition)(condition.parameters, change(condition.body))
+
+
+def walk(condition: Condition) -> Iterator[tuple[Condition, bool]]:
+    """Every part at any depth, and whether it stands under an even number of negations."""
+    stack = [(condition, True)]
+    while stack:
+        part, positive = stack.pop()
+        yield part, positive
+        if isinstance(part, And | Or):
+            stack += [(inner, positive) for inner in reversed(part.parts)]
+        elif isinstance(part, Not):
+            stack.append((part.part, not positive))
+        elif not isinstance(part, Atom):
+            stack.append((part.body, positive))
+
+
+def literals(condition: Condition) -> Iterator[tuple[Atom, bool]]:
+    return ((part, positive) for part, positive in walk(condition) if isinstance(part, Atom))
+
+
+def free_variables(condition: Condition) -> set[str]:
+    match condition:
+        case Atom(_, args):
+            return {term for term in args if term[0] == "?"}
+        case Not(part):
+            return free_variables(part)
+        case And(parts) | Or(parts):
+            return set().union(*map(free_variables, parts))
+        case _:
+            return free_variables(condition.body).difference(names_of(condition.parameters))
+
+
+def bound(atom: Atom, binding: Binding) -> Atom:
+    return Atom(atom.name, tuple(map(binding.get, atom.args, atom.args)))
+
+
+def apart(
+    parameters: tuple[Parameter, ...], binding: Binding
+) -> tuple[tuple[Parameter, ...], Binding]:
+    """Quantified variables under names that capture no term of `binding`, and the inner binding."""
+    inner, terms = dict(binding), set(binding.values())
+    taken = {*terms, *binding, *names_of(parameters)}
+    for name, _ in parameters:
+        inner[name] = free_name(name, taken) if name in terms else name
+        taken.add(inner[name])
+    return tuple(Parameter(inner[name], kind) for name, kind in parameters), inner
+
+
+def substituted(condition: Condition, binding: Binding) -> Condition:
+    if isinstance(condition, Atom):
+        return bound(condition, binding)
+    if isinstance(condition, Exists | Forall):
+        free = {name: name for name in free_variables(condition)}
+        parameters, inner = apart(condition.parameters, {**free, **binding})
+        return type(condition)(parameters, substituted(condition.body, inner))
+    return rebuilt(condition, lambda part: substituted(part, binding))
+
+
+def of_type(term: str, kind: Type) -> Exists:
+    """HDDL's ``(sortof TERM - KIND)``: some object of the type equals the term."""
+    other = free_name("?sort", [term])
+    return Exists((Parameter(other, kind),), Atom(EQUALS, (other, term)))
+
+
+def type_test(condition: Condition) -> tuple[str, Type] | None:
+    """The term and the type, if `of_type` made this condition."""
+    match condition:
+        case Exists([(other, kind)], Atom("=", [first, term])) if first == other != term:
+            return term, kind
+    return None

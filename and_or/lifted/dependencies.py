@@ -1,0 +1,67 @@
+"""What depends on what: tasks on subtasks, and derived predicates on each other."""
+
+from collections.abc import Iterable, Mapping
+
+from ..components import components
+from ..errors import InputError
+from .conditions import literals
+from .model import Domain, Problem, Rule
+
+
+def cycles(below: Mapping[str, Iterable[str]], roots: Iterable[str]) -> list[list[str]]:
+    """The keys that `roots` reach, grouped by cycle. A group follows all groups below it."""
+    names = list(below)
+    ids = {name: number for number, name in enumerate(names)}
+    rows = [*below.values(), roots]
+    children = [tuple(ids[name] for name in row if name in ids) for row in rows]
+    groups = components(len(names), [[number] for number in range(len(rows))], children)
+    return [[names[number] for number in group] for group in groups[:-1]]
+
+
+def strata(domain: Domain) -> list[list[Rule]]:
+    """The rules in groups that must reach their fixed point one after another."""
+    rules: dict[str, list[Rule]] = {}
+    for rule in domain.rules:
+        rules.setdefault(rule.predicate, []).append(rule)
+    uses = {p: [pair for rule in rules[p] for pair in literals(rule.body)] for p in rules}
+    groups = cycles({p: [atom.name for atom, _ in uses[p]] for p in uses}, uses)
+    for group in groups:
+        for predicate in group:
+            if any(not positive and atom.name in group for atom, positive in uses[predicate]):
+                raise InputError(
+                    f"the derived predicate {predicate!r} depends on its own negation",
+                    "break the cycle",
+                )
+    return [[rule for predicate in group for rule in rules[predicate]] for group in groups]
+
+
+def task_groups(problem: Problem) -> list[list[str]]:
+    """The tasks that the initial network reaches, grouped by recursion, lowest first."""
+    below = {
+        task: [sub.name for method in methods.values() for sub in method.network.tasks]
+        for task, methods in problem.domain._methods_of.items()
+    }
+    return cycles(below, [task.name for task in problem._top.network.tasks])
+
+
+def recursion(problem: Problem) -> str:
+    """``none``, ``tail`` (only through subtasks that come after all others) or ``general``."""
+    found = "none"
+    for group in map(set, task_groups(problem)):
+        for task in group:
+            for method in problem.domain._methods_of[task].values():
+                network = method.network
+                ends = [i for i, later in enumerate(network._later) if not later]
+                for position, subtask in enumerate(network.tasks):
+                    if subtask.name in group:
+                        if ends != [position]:
+                            return "general"
+                        found = "tail"
+    return found
+
+
+def is_totally_ordered(problem: Problem) -> bool:
+    """Whether the initial network and the methods that it reaches all are."""
+    tasks = (task for group in task_groups(problem) for task in group)
+    methods = (method for task in tasks for method in problem.domain._methods_of[task].values())
+    return all(method.network.is_total for method in [problem._top, *methods])

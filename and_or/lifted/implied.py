@@ -1,0 +1,86 @@
+"""Conditions pulled up from subtasks: what every way of doing a task needs of its arguments."""
+
+from collections.abc import Callable, Iterable
+
+from .conditions import Atom, Condition, Not, bound, conjuncts, normal
+from .dependencies import task_groups
+from .model import Method, Problem
+
+#: An atom, and whether it must hold rather than fail.
+Literal = tuple[Atom, bool]
+#: The name under which the initial network stands among the methods.
+TOP = ""
+
+
+def plain_literals(condition: Condition) -> list[Literal]:
+    """The conjuncts that are atoms or negated atoms."""
+    found = []
+    for part in conjuncts(normal(condition)):
+        if isinstance(part, Atom):
+            found.append((part, True))
+        elif isinstance(part, Not) and isinstance(part.part, Atom):
+            found.append((part.part, False))
+    return found
+
+
+def as_condition(literal: Literal) -> Condition:
+    return literal[0] if literal[1] else Not(literal[0])
+
+
+def implied(problem: Problem, keep: Callable[[Literal], bool]) -> dict[str, list[Literal]]:
+    """For each method, the literals that it or something below it must test at some time.
+
+    Only literals that `keep` accepts are followed. Methods that the initial network does not reach
+    are left out, and so are those that can never come down to actions.
+    """
+    domain = problem.domain
+    #: Over the variables ?0, ?1, ... for a task's arguments. A task is absent until a way is known.
+    needs: dict[str, list[Literal]] = {}
+    for name, action in domain.actions.items():
+        own = filter(keep, plain_literals(action.precondition))
+        needs[name] = by_position([term for term, _ in action.parameters], own)
+
+    def of_method(method: Method) -> list[Literal] | None:
+        own = [*plain_literals(method.precondition), *plain_literals(method.network.constraints)]
+        found = list(filter(keep, own))
+        for task in method.network.tasks:
+            if task.name not in needs:
+                return None
+            found += at_call(task, needs[task.name])
+        return list(dict.fromkeys(found))
+
+    result: dict[str, list[Literal]] = {}
+    for group in task_groups(problem):
+        changed = True
+        while changed:  # the needs only shrink, down to the greatest fixed point
+            changed = False
+            for task in group:
+                for name, method in domain._methods_of[task].items():
+                    if (found := of_method(method)) is not None:
+                        result[name] = found
+                        mine = by_position(method.task.args, found)
+                        common = [need for need in needs.get(task, mine) if need in mine]
+                        changed |= common != needs.get(task)
+                        needs[task] = common
+    if (found := of_method(problem._top)) is not None:
+        result[TOP] = found
+    return result
+
+
+def by_position(head: Iterable[str], found: Iterable[Literal]) -> list[Literal]:
+    """Those literals that speak of the head's variables alone, which become ?0, ?1, ..."""
+    places: dict[str, str] = {}
+    for position, term in enumerate(head):
+        if term[0] == "?":
+            places.setdefault(term, f"?{position}")
+    return [
+        (bound(atom, places), positive)
+        for atom, positive in found
+        if all(term in places or term[0] != "?" for term in atom.args)
+    ]
+
+
+def at_call(task: Atom, found: Iterable[Literal]) -> list[Literal]:
+    """The reverse of `by_position`."""
+    terms = {f"?{position}": term for position, term in enumerate(task.args)}
+    return [(bound(atom, terms), positive) for atom, positive in found]

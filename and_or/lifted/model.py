@@ -1,0 +1,173 @@
+"""The lifted problem: a first-order AND/OR graph with a world state.
+
+A task is a node with parameters and a method is an arc. Classical PDDL is the case without them.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from heapq import heappop, heappush
+
+from ..costs import Cost
+from ..errors import InputError
+from .conditions import TRUE, Atom, Condition, Parameter
+from .universe import Universe
+
+Parameters = tuple[Parameter, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Effect:
+    """For all `parameters` for which `condition` held, `atom` is added or deleted.
+
+    An atom that an action both deletes and adds is true afterwards.
+    """
+
+    atom: Atom
+    add: bool = True
+    condition: Condition = TRUE
+    parameters: Parameters = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Action:
+    parameters: Parameters = ()
+    precondition: Condition = TRUE
+    effects: tuple[Effect, ...] = ()
+    #: Numbers and functions, to be added up. Where a function has no value, it is not applicable.
+    cost: tuple[Cost | Atom, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    """The derived `predicate` holds of those `parameters` for which `body` does."""
+
+    predicate: str
+    parameters: Parameters
+    body: Condition
+
+
+@dataclass(frozen=True)
+class Network:
+    """Tasks and actions that must all be done. `order` has (earlier, later) pairs of positions."""
+
+    tasks: tuple[Atom, ...] = ()
+    order: frozenset[tuple[int, int]] = frozenset()
+    #: A condition on the variables alone: equalities and types.
+    constraints: Condition = TRUE
+
+    @staticmethod
+    def ordered(*tasks: Atom, constraints: Condition = TRUE) -> "Network":
+        """The tasks one after another."""
+        return Network(tasks, frozenset((i - 1, i) for i in range(1, len(tasks))), constraints)
+
+    @cached_property
+    def _earlier(self) -> list[list[int]]:
+        """For each position, those that `order` puts directly before it."""
+        earlier: list[list[int]] = [[] for _ in self.tasks]
+        for first, second in sorted(self.order):
+            earlier[second].append(first)
+        return earlier
+
+    @cached_property
+    def _later(self) -> list[list[int]]:
+        later: list[list[int]] = [[] for _ in self.tasks]
+        for first, second in sorted(self.order):
+            later[first].append(second)
+        return later
+
+    @cached_property
+    def sequence(self) -> tuple[int, ...]:
+        """The positions in an order in which they may be done; as written, where that is one."""
+        waiting = list(map(len, self._earlier))
+        ready, done = [i for i, count in enumerate(waiting) if not count], []
+        while ready:
+            done.append(heappop(ready))
+            for later in self._later[done[-1]]:
+                waiting[later] -= 1
+                if not waiting[later]:
+                    heappush(ready, later)
+        if len(done) < len(self.tasks):
+            raise InputError("the ordering has a cycle", "remove one of its constraints")
+        return tuple(done)
+
+    @cached_property
+    def is_total(self) -> bool:
+        return self.order.issuperset(zip(self.sequence, self.sequence[1:], strict=False))
+
+
+@dataclass(frozen=True, slots=True)
+class Method:
+    """One way to do `task`. The precondition must hold at some point before its first action."""
+
+    parameters: Parameters
+    task: Atom
+    network: Network = Network()
+    precondition: Condition = TRUE
+
+
+@dataclass(frozen=True, kw_only=True)
+class Domain:
+    """Everything by its name, as it was spelled where it was declared."""
+
+    name: str
+    #: The parents of each type. The type ``object`` is above all and is not listed.
+    types: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    #: The types of each constant.
+    constants: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    predicates: Mapping[str, Parameters] = field(default_factory=dict)
+    #: Functions never change, and stand only in the costs of actions.
+    functions: Mapping[str, Parameters] = field(default_factory=dict)
+    rules: tuple[Rule, ...] = ()
+    actions: Mapping[str, Action] = field(default_factory=dict)
+    tasks: Mapping[str, Parameters] = field(default_factory=dict)
+    methods: Mapping[str, Method] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        return f"<Domain {self.name!r}: {len(self.actions)} actions, {len(self.methods)} methods>"
+
+    @cached_property
+    def _methods_of(self) -> dict[str, dict[str, Method]]:
+        found: dict[str, dict[str, Method]] = {task: {} for task in self.tasks}
+        for name, method in self.methods.items():
+            found[method.task.name][name] = method
+        return found
+
+    @cached_property
+    def _fluents(self) -> frozenset[str]:
+        """The predicates that effects change or rules derive. The others are static."""
+        changed = (e.atom.name for action in self.actions.values() for e in action.effects)
+        return frozenset([*changed, *(rule.predicate for rule in self.rules)])
+
+    def _signature(self, task: str) -> Parameters:
+        return self.tasks[task] if task in self.tasks else self.actions[task].parameters
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    name: str
+    domain: Domain
+    #: The types of each object, apart from what the domain's constants say.
+    objects: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    init: frozenset[Atom] = frozenset()
+    #: The values of the domain's functions.
+    values: Mapping[Atom, Cost] = field(default_factory=dict)
+    goal: Condition = TRUE
+    #: The initial network and its variables. Without one the problem is classical.
+    network: Network | None = None
+    parameters: Parameters = ()
+    #: Whether the actions' costs count. If not, each action costs 1.
+    metric: bool = False
+
+    def __repr__(self) -> str:
+        kind = "classical" if self.network is None else "hierarchical"
+        return f"<Problem {self.name!r}: {kind}, in the domain {self.domain.name!r}>"
+
+    @cached_property
+    def _universe(self) -> Universe:
+        return Universe(self.domain.types, self.domain.constants, self.objects)
+
+    @cached_property
+    def _top(self) -> Method:
+        """The initial network, as the method of a task without a name."""
+        return Method(self.parameters, Atom(""), self.network or Network())

@@ -1,0 +1,77 @@
+"""A plan for a lifted problem: ground actions and, for a hierarchy, how they came about."""
+
+from dataclasses import dataclass, field
+
+from ..costs import Cost
+from .conditions import Atom
+
+
+@dataclass(frozen=True, slots=True)
+class Decomposition:
+    """`method` turned `task` into `subtasks`, which are numbers of steps in the plan.
+
+    In a plan that we return, the subtasks stand as the method lists them, and `args` holds the
+    objects for the method's parameters.
+    """
+
+    task: Atom
+    method: str
+    subtasks: tuple[int, ...] = ()
+    args: tuple[str, ...] | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """Steps are numbered from 0: first the `actions`, in order, and then the `decompositions`.
+
+    Plans that we return are validated and carry a `cost`.
+    """
+
+    actions: tuple[Atom, ...]
+    #: The steps that do the tasks of the initial network. None for a classical plan.
+    roots: tuple[int, ...] | None = None
+    decompositions: tuple[Decomposition, ...] = ()
+    cost: Cost | None = field(default=None, compare=False)
+
+    def task(self, step: int) -> Atom:
+        """The action or the task of a step."""
+        count = len(self.actions)
+        return self.actions[step] if step < count else self.decompositions[step - count].task
+
+
+class Fault(Exception):
+    """Why a plan is no solution. `step` is its number in the plan; None if none is to blame."""
+
+    def __init__(self, message: str, step: int | None = None) -> None:
+        self.message, self.step = message, step
+
+
+class Draft:
+    """A hierarchical plan in the making, whose steps may come in any order.
+
+    Until it is done, tasks have negative numbers.
+    """
+
+    def __init__(self) -> None:
+        self._actions: list[Atom] = []
+        self._tasks: list[tuple[Atom, str, list[int], tuple[str, ...] | None]] = []
+
+    def act(self, action: Atom) -> int:
+        self._actions.append(action)
+        return len(self._actions) - 1
+
+    def decompose(
+        self, task: Atom, method: str, subtasks: list[int], args: tuple[str, ...] | None = None
+    ) -> int:
+        """The list of `subtasks` may be filled in later."""
+        self._tasks.append((task, method, subtasks, args))
+        return -len(self._tasks)
+
+    def plan(self, roots: list[int]) -> Plan:
+        last = len(self._actions) - 1
+
+        def final(steps: list[int]) -> tuple[int, ...]:
+            return tuple([step if step >= 0 else last - step for step in steps])
+
+        made = [Decomposition(t, m, final(steps), args) for t, m, steps, args in self._tasks]
+        return Plan(tuple(self._actions), final(roots), tuple(made))

@@ -1,0 +1,51 @@
+"""A lifted problem in figures."""
+
+from dataclasses import dataclass
+
+from .checks import check
+from .dependencies import is_totally_ordered, recursion
+from .features import requirements
+from .model import Domain, Problem
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Summary:
+    #: None for a domain alone.
+    name: str | None
+    domain: str
+    #: ``classical`` or ``hierarchical``.
+    kind: str
+    requirements: tuple[str, ...]
+    types: int
+    objects: int
+    predicates: int
+    derived: int
+    facts: int
+    actions: int
+    tasks: int
+    methods: int
+    #: For a hierarchy: ``total`` or ``partial``, and ``none``, ``tail`` or ``general``.
+    order: str | None
+    recursion: str | None
+
+
+def summarize(model: Domain | Problem) -> Summary:
+    problem = check(Problem(name="-", domain=model) if isinstance(model, Domain) else model)
+    domain, has_network = problem.domain, problem.network is not None
+    hierarchical = bool(domain.tasks) if model is domain else has_network
+    return Summary(
+        name=None if model is domain else problem.name,
+        domain=domain.name,
+        kind="hierarchical" if hierarchical else "classical",
+        requirements=requirements(model),
+        types=len(domain.types),
+        objects=len(problem._universe.types),
+        predicates=len(domain.predicates),
+        derived=len({rule.predicate for rule in domain.rules}),
+        facts=len(problem.init),
+        actions=len(domain.actions),
+        tasks=len(domain.tasks),
+        methods=len(domain.methods),
+        order=("total" if is_totally_ordered(problem) else "partial") if has_network else None,
+        recursion=recursion(problem) if has_network else None,
+    )

@@ -1,0 +1,99 @@
+"""Check a classical or hierarchical plan by carrying it out."""
+
+from dataclasses import replace
+from decimal import localcontext
+
+from ..collector import collector_paused
+from ..costs import EXACT, Cost, tidy
+from ..errors import expect, suggestion
+from ..validation import Verdict
+from .checks import check
+from .conditions import TRUE, Atom, bound, names_of, type_text
+from .derivation import derived_plan
+from .history import History
+from .model import Parameters, Problem
+from .plan import Fault, Plan
+
+
+def validate(problem: Problem, plan: Plan) -> Verdict:
+    """Price `plan`, or name its first fault. The verdict counts the plan's steps from 1.
+
+    A hierarchical plan must also come from the initial network by the methods that it names, keep
+    their order, and meet their preconditions and constraints.
+    """
+    try:
+        return Verdict(valid=True, cost=carried_out(check(problem), plan).cost)
+    except Fault as fault:
+        step = None if fault.step is None else fault.step + 1
+        return Verdict(valid=False, step=step, message=fault.message)
+
+
+def certified(problem: Problem, plan: Plan) -> Plan:
+    """One of our own plans with its cost, once the validator agrees."""
+    try:
+        return carried_out(problem, plan)
+    except Fault as fault:
+        raise RuntimeError(f"our plan failed validation, which is a bug: {fault.message}") from None
+
+
+def carried_out(problem: Problem, plan: Plan) -> Plan:
+    """The plan with its cost and its methods' arguments. Raises `Fault` if it is no solution."""
+    expect(plan, Plan, "a result has its plan, if any, in `.plan`")
+    if (plan.roots is None) != (problem.network is None):
+        lacks = "has no decomposition, which a hierarchical problem needs"
+        extra = "has a decomposition, but the problem has no initial network"
+        raise Fault(f"the plan {lacks if plan.roots is None else extra}")
+    history = History(problem)
+    with localcontext(EXACT), collector_paused():
+        cost = sum(_apply(problem, history, action) for action in plan.actions)
+        if plan.roots is not None:
+            for step, made in enumerate(plan.decompositions, len(plan.actions)):
+                if made.task.name not in problem.domain.tasks:
+                    raise Fault(f"{made.task} is no task of the domain", step)
+                _check_arguments(problem, made.task, problem.domain.tasks[made.task.name], step)
+            plan = derived_plan(problem, plan, history)
+    if not history.holds(problem.goal, {}, history.now):
+        unmet = history.culprit(problem.goal, {}, history.now)
+        raise Fault(f"the plan ends without reaching the goal {unmet}")
+    return replace(plan, cost=tidy(cost))
+
+
+def _apply(problem: Problem, history: History, call: Atom) -> Cost:
+    now = history.now
+    action = problem.domain.actions.get(call.name)
+    if action is None:
+        remedy = suggestion(call.name, problem.domain.actions, "is the plan for another domain?")
+        raise Fault(f"step {now + 1} {call} is no action of the domain; {remedy}", now)
+    _check_arguments(problem, call, action.parameters, now)
+    binding = dict(zip(names_of(action.parameters), call.args, strict=True))
+    if not history.holds(action.precondition, binding, now):
+        unmet = history.culprit(action.precondition, binding, now)
+        raise Fault(f"step {now + 1} {call} needs {unmet}, which does not hold", now)
+    cost: Cost = 0
+    for term in action.cost:
+        value = problem.values.get(bound(term, binding)) if isinstance(term, Atom) else term
+        if value is None:
+            assert isinstance(term, Atom)
+            raise Fault(f"step {now + 1} {call} costs {bound(term, binding)}, which is unset", now)
+        cost += value
+    deleted: set[Atom] = set()
+    added: set[Atom] = set()
+    for effect in action.effects:
+        changed = added if effect.add else deleted
+        if effect.condition is TRUE and not effect.parameters:
+            changed.add(bound(effect.atom, binding))
+        else:
+            matches = history.bindings(effect.parameters, effect.condition, binding, now)
+            changed.update(bound(effect.atom, match) for match in matches)
+    history.advance(deleted, added)
+    return cost if problem.metric else 1
+
+
+def _check_arguments(problem: Problem, call: Atom, parameters: Parameters, step: int) -> None:
+    if len(call.args) != len(parameters):
+        raise Fault(f"{call} should have {len(parameters)} arguments", step)
+    universe = problem._universe
+    for value, (_, kind) in zip(call.args, parameters, strict=True):
+        if value not in universe.members(kind):
+            what = f"of the type {type_text(kind)}" if value in universe.types else "an object"
+            raise Fault(f"in {call}, {value!r} is not {what}", step)

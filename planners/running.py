@@ -1,0 +1,149 @@
+"""Run an external planner on a model: export, run, map the plan back, validate."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from and_or import lifted
+from and_or.collector import collector_paused
+from and_or.costs import scaled
+from and_or.deadline import Deadline
+from and_or.errors import InputError, LimitError, UnsupportedError
+from and_or.graph import Graph
+from and_or.lifted.dependencies import recursion
+from and_or.lifted.features import requirements
+from and_or.plan import Plan
+from and_or.result import P, Result, Status
+from and_or.translators.export import PddlExport
+from and_or.translators.options import MAX_BOUND
+from and_or.translators.plans.lifted import read_plan
+
+from . import process
+from .catalog import DOMAIN, PLAN, PROBLEM, Planner, command_of, find
+from .preparing import graph_for, problem_for
+
+
+@dataclass
+class Runner:
+    name: str
+    planner: Planner
+    deadline: Deadline
+    memory: int | None
+    #: Whether the user insists on a proof of the optimum.
+    optimal: bool
+    strips: bool
+
+    def __post_init__(self) -> None:
+        self.strips |= self.planner.max_cost is None
+
+    def solve_graph(self, graph: Graph, encoding: str, detail: str) -> Result[Plan]:
+        if self.optimal and self.strips:
+            return self._ignores_costs()
+        with collector_paused():
+            export = graph_for(self.planner, graph, encoding, detail, self.strips, self.deadline)
+        return self._solve(export)
+
+    def solve_problem(self, problem: lifted.Problem, fixed: int | None) -> Result[lifted.Plan]:
+        """A failure within a bound says nothing about plans beyond it."""
+        bound, tried = 1 if fixed is None else fixed, None
+        while True:
+            try:
+                with collector_paused():
+                    export = problem_for(self.planner, problem, bound, self.strips, self.deadline)
+            except UnsupportedError as error:
+                return Result(status=Status.UNSUPPORTED, notes=(str(error),))
+            except LimitError as error:
+                if tried is None:
+                    raise
+                return Result(status=Status.GAVE_UP, notes=(_none_within(tried), str(error)))
+            if self.optimal and not _keeps_costs(export):
+                return self._ignores_costs()
+            result = self._solve(export)
+            if export.bound is None or result.status is not Status.UNSOLVABLE:
+                return result
+            if fixed is not None or bound >= MAX_BOUND:
+                return Result(status=Status.GAVE_UP, notes=(_none_within(bound),))
+            bound, tried = 2 * bound, bound
+
+    def _ignores_costs(self) -> Result[Any]:
+        note = f"{self.name} would ignore the costs, so it cannot prove a plan the cheapest"
+        return Result(status=Status.UNSUPPORTED, notes=(note,))
+
+    def _solve(self, export: PddlExport[P]) -> Result[P]:
+        planner, total = self.planner, export._total_cost()
+        if total > (planner.max_cost or 0):
+            note = (
+                f"scaled by {export.scale}, the costs add up to more than the planner holds "
+                f"exactly ({planner.max_cost}); round them, or leave them out with strips"
+            )
+            return Result(status=Status.UNSUPPORTED, notes=(note,))
+        endless = planner.optimal and export.model.network and recursion(export.model) != "none"
+        if endless and self.deadline.left == float("inf"):
+            note = f"on a recursive hierarchy {self.name} never ends its search; give a timeout"
+            return Result(status=Status.UNSUPPORTED, notes=(note,))
+        result = self._run(export, planner)
+        # An overflow looks like a dead end. Whether there is a plan does not depend on the costs.
+        doubtful = planner.confirmed_by or (total and export._may_overflow())
+        if result.status is Status.UNSOLVABLE and doubtful and export.bound is None:
+            return self._run(
+                export._without_costs(),
+                find(planner.confirmed_by) if planner.confirmed_by else planner,
+            )
+        return result
+
+    def _run(self, export: PddlExport[P], planner: Planner) -> Result[P]:
+        with TemporaryDirectory(prefix="andor-") as name:
+            folder = Path(name)
+            with (folder / DOMAIN).open("w", encoding="ascii") as file:
+                for part in export._domain_parts():
+                    self.deadline.check()
+                    file.write(part)
+            (folder / PROBLEM).write_text(export.problem, encoding="ascii")
+            limit = None if planner.java or self.memory is None else int(self.memory * 2**20)
+            command = command_of(
+                planner, self.memory, self.deadline.left, requirements(export.model)
+            )
+            end = process.run(command, folder, self.deadline.left, limit)
+            if end.code is None:
+                return Result(status=Status.TIMEOUT)
+            if end.code == 0 and (folder / PLAN).exists():
+                planner = replace(planner, optimal=planner.optimal and planner.proof in end.log)
+                return _judge(export, planner, (folder / PLAN).read_text(errors="replace"))
+        status = planner.failure(end)
+        if status in (Status.ERROR, Status.UNSUPPORTED):
+            tail = "\n".join(end.log.strip().splitlines()[-8:])
+            return Result(
+                status=status, notes=(f"it exited with code {end.code}, saying:\n{tail}",)
+            )
+        return Result(status=status)
+
+
+def _none_within(bound: int) -> str:
+    return f"there is no plan within the bound of {bound} open recursive calls"
+
+
+def _keeps_costs(export: PddlExport[Any]) -> bool:
+    """Without costs, a planner counts steps. That is right where each action costs 1."""
+    return not (export._strips and export._encoding.problem.metric)
+
+
+def _judge(export: PddlExport[P], planner: Planner, text: str) -> Result[P]:
+    try:
+        plan, note = export._decode(read_plan(text))
+    except InputError as error:
+        return Result(status=Status.ERROR, notes=(f"its plan is invalid: {error}",))
+    notes = [note] if note else []
+    if not _keeps_costs(export):
+        notes.append("the planner ignored the costs; this is the true cost of the plan it found")
+    if export.bound is not None:
+        notes.append(
+            f"the planner saw only plans within the bound of {export.bound} open recursive calls"
+        )
+    # The estimate of the total can be too low where a hard graph is repeated.
+    exact = not export.model.metric or scaled(plan.cost or 0, export._encoding.digits) <= (
+        planner.max_cost or 0
+    )
+    if planner.optimal and exact and not notes:
+        return Result(status=Status.OPTIMAL, plan=plan, bound=plan.cost)
+    return Result(status=Status.SOLVED, plan=plan, notes=tuple(notes))

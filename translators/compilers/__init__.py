@@ -1,0 +1,1 @@
+"""Rewritings of a lifted problem that take out what a planner or a library lacks."""

@@ -1,0 +1,81 @@
+"""Choose the names that a problem needs in a file, for a planner or in a library."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from and_or.lifted import Problem
+from and_or.lifted.features import scopes
+from and_or.names import free_name
+
+from ..naming import KEYWORDS, RESERVED, Namer, slug
+from .renaming import Renaming
+
+_READABLE = re.compile(r"[^\s();?:-][^\s();?]*")
+_PORTABLE = re.compile(r"[A-Za-z][\w-]{0,119}", re.ASCII)
+
+Changes = Callable[[Iterable[str]], dict[str, str]]
+
+
+def readable_names(problem: Problem) -> Renaming:
+    """The fewest changes after which our own reader reads the problem as it is."""
+    renaming = _by_role(problem, lambda names: _legal(_READABLE, Namer(KEYWORDS))(names))
+    return _with_variables(problem, renaming, _READABLE)
+
+
+def portable_names(problem: Problem, reserved: Iterable[str] = RESERVED) -> Renaming:
+    """Names that planners read: plain letters, no reserved word, and each in one role."""
+    return _with_variables(
+        problem, _by_role(problem, _legal(_PORTABLE, Namer(reserved))), _PORTABLE
+    )
+
+
+def distinct_names(problem: Problem, reserved: Iterable[str] = ()) -> Renaming:
+    """For libraries that take any text as a name, but not the same in two roles."""
+    taken = {"object", *reserved}
+
+    def changes(names: Iterable[str]) -> dict[str, str]:
+        lost = [name for name in names if name in taken]
+        taken.update(names)
+        found = {}
+        for name in lost:
+            found[name] = free_name(name, taken)
+            taken.add(found[name])
+        return found
+
+    return _by_role(problem, changes)
+
+
+def _by_role(problem: Problem, changes: Changes) -> Renaming:
+    """What a plan mentions has the first claim on its name."""
+    domain = problem.domain
+    return Renaming(
+        tasks=changes([*domain.actions, *domain.tasks]),
+        terms=changes(problem._universe.types),
+        methods=changes(domain.methods),
+        predicates=changes(domain.predicates),
+        types=changes(domain.types),
+        functions=changes(domain.functions),
+    )
+
+
+def _legal(pattern: re.Pattern[str], namer: Namer) -> Changes:
+    def changes(names: Iterable[str]) -> dict[str, str]:
+        lost = [
+            n for n in names if not (pattern.fullmatch(n) and n.isprintable() and namer.claim(n))
+        ]
+        return {name: namer(slug(name)) for name in lost}
+
+    return changes
+
+
+def _with_variables(problem: Problem, renaming: Renaming, pattern: re.Pattern[str]) -> Renaming:
+    """Also the names of the domain and the problem. `?X` and `?x` clash only if they meet."""
+    groups = [{name[1:] for name, _ in scope} for scope in scopes(problem)]
+    names = sorted(set().union(*groups))
+    terms = dict(renaming.terms)
+    clash = any(len({name.lower() for name in group}) < len(group) for group in groups)
+    if clash or not all(map(pattern.fullmatch, names)):
+        terms |= {f"?{old}": f"?{new}" for old, new in _legal(pattern, Namer(()))(names).items()}
+    titles = [name for name in (problem.domain.name, problem.name) if not pattern.fullmatch(name)]
+    return replace(renaming, terms=terms, titles={name: Namer()(slug(name)) for name in titles})

@@ -1,0 +1,181 @@
+"""Types as most planners and libraries have them: a tree, and one type for each object."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from and_or.lifted import (
+    Action,
+    Atom,
+    Condition,
+    Effect,
+    Exists,
+    Forall,
+    Method,
+    Parameter,
+    Plan,
+    Problem,
+    Rule,
+)
+from and_or.lifted.conditions import (
+    EQUALS,
+    OBJECT,
+    TRUE,
+    Not,
+    Type,
+    all_of,
+    any_of,
+    rebuilt,
+    type_test,
+)
+from and_or.lifted.model import Parameters
+from and_or.lifted.universe import Universe, alternatives
+
+from ..encoding import Encoding, same_plans
+from .quantifiers import expanded
+from .rewriting import FreshNames, Scope, with_conditions, with_domain
+
+
+def tree_types(problem: Problem) -> Encoding[Plan]:
+    """Each type and object keeps its first parent. What that loses becomes static predicates.
+
+    A predicate's argument also gets the type ``object`` if it is used with a wider type than it
+    declares, which we allow and strict readers do not.
+    """
+    return same_plans(_widened(_Flattener(problem).run()))
+
+
+class _Flattener:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.old, self.fresh = problem, problem._universe, FreshNames(problem)
+        self.parents = {name: kinds[:1] for name, kinds in problem.domain.types.items()}
+        self.first = {name: kinds[:1] for name, kinds in self.old.types.items()}
+        self.new = Universe(self.parents, self.first)
+        self.tests: dict[Type, str] = {}
+
+    def run(self) -> Problem:
+        problem = with_conditions(self.problem, lambda condition, _: self.condition(condition))
+        domain = problem.domain
+        actions = {name: self.action(action) for name, action in domain.actions.items()}
+        methods = {name: self.method(method) for name, method in domain.methods.items()}
+        rules = tuple(map(self.rule, domain.rules))
+        top = problem._top
+        tests = [self.old.test(name, kind, {}) for name, kind in top.parameters if self.lost(kind)]
+        constraints = expanded(problem, all_of([top.network.constraints, *tests]))
+        predicates = {name: self.plain(old) for name, old in domain.predicates.items()}
+        facts = (
+            Atom(name, (o,)) for kind, name in self.tests.items() for o in self.old.members(kind)
+        )
+        problem = replace(
+            problem,
+            objects={
+                name: self.first[name] for name in problem.objects if name not in domain.constants
+            },
+            init=problem.init.union(facts),
+            network=problem.network and replace(problem.network, constraints=constraints),
+            parameters=self.plain(problem.parameters),
+        )
+        return with_domain(
+            problem,
+            types=self.parents,
+            constants={name: self.first[name] for name in domain.constants},
+            predicates=predicates | dict.fromkeys(self.tests.values(), (Parameter("?x"),)),
+            functions={name: self.plain(old) for name, old in domain.functions.items()},
+            tasks={name: self.plain(old) for name, old in domain.tasks.items()},
+            actions=actions,
+            methods=methods,
+            rules=rules,
+        )
+
+    def lost(self, kind: Type) -> bool:
+        return not isinstance(kind, str) or len(self.old.members(kind)) != len(
+            self.new.members(kind)
+        )
+
+    def plain(self, parameters: Parameters) -> Parameters:
+        return tuple(Parameter(p.name) if self.lost(p.type) else p for p in parameters)
+
+    def test(self, term: str, kind: Type) -> Atom:
+        if kind not in self.tests:
+            self.tests[kind] = self.fresh(f"is-{'-or-'.join(alternatives(kind))}")
+        return Atom(self.tests[kind], (term,))
+
+    def guarded(self, parameters: Parameters, *conditions: Condition) -> Condition:
+        return all_of([*(self.test(*p) for p in parameters if self.lost(p.type)), *conditions])
+
+    def condition(self, condition: Condition) -> Condition:
+        if test := type_test(condition):
+            return self.test(*test)
+        condition = rebuilt(condition, self.condition)
+        if isinstance(condition, Exists | Forall) and any(
+            self.lost(p.type) for p in condition.parameters
+        ):
+            parameters, body = condition.parameters, condition.body
+            if isinstance(condition, Exists):
+                return Exists(self.plain(parameters), self.guarded(parameters, body))
+            return Forall(self.plain(parameters), any_of([Not(self.guarded(parameters)), body]))
+        return condition
+
+    def action(self, action: Action) -> Action:
+        effects = tuple(
+            Effect(e.atom, e.add, self.guarded(e.parameters, e.condition), self.plain(e.parameters))
+            if e.parameters
+            else e
+            for e in action.effects
+        )
+        precondition = self.guarded(action.parameters, action.precondition)
+        return Action(self.plain(action.parameters), precondition, effects, action.cost)
+
+    def rule(self, rule: Rule) -> Rule:
+        return Rule(
+            rule.predicate, self.plain(rule.parameters), self.guarded(rule.parameters, rule.body)
+        )
+
+    def method(self, method: Method) -> Method:
+        """Constraints that need a predicate become preconditions, which is the same if static."""
+        signature = self.problem.domain.tasks[method.task.name]
+        head = (
+            Parameter(term, kind)
+            for term, (_, kind) in zip(method.task.args, signature, strict=True)
+        )
+        network, conditions = method.network, [method.precondition]
+        if (constraints := self.condition(network.constraints)) != network.constraints:
+            network, conditions = replace(network, constraints=TRUE), [*conditions, constraints]
+        precondition = self.guarded((*method.parameters, *head), *conditions)
+        return Method(self.plain(method.parameters), method.task, network, precondition)
+
+
+def _widened(problem: Problem) -> Problem:
+    domain, universe = problem.domain, problem._universe
+    tables = dict(domain.predicates), dict(domain.functions)
+    for is_function, atom, scope in _uses(problem):
+        if atom.name != EQUALS:
+            table = tables[is_function]
+            for position, (term, (name, kind)) in enumerate(
+                zip(atom.args, table[atom.name], strict=True)
+            ):
+                if kind != OBJECT and universe.test(term, kind, scope) != TRUE:
+                    old = table[atom.name]
+                    table[atom.name] = (*old[:position], Parameter(name), *old[position + 1 :])
+    return with_domain(problem, predicates=tables[0], functions=tables[1])
+
+
+def _uses(problem: Problem) -> Iterator[tuple[bool, Atom, Scope]]:
+    """Each atom, whether it is a function's, and the variables in reach."""
+    found: list[tuple[bool, Atom, Scope]] = []
+
+    def note(condition: Condition, scope: Scope) -> Condition:
+        if isinstance(condition, Atom):
+            found.append((False, condition, scope))
+        elif isinstance(condition, Exists | Forall):
+            scope = {**scope, **dict(condition.parameters)}
+        return rebuilt(condition, lambda part: note(part, scope))
+
+    with_conditions(problem, note)
+    yield from found
+    yield from ((False, atom, {}) for atom in problem.init)
+    yield from ((True, atom, {}) for atom in problem.values)
+    for rule in problem.domain.rules:
+        yield False, Atom(rule.predicate, tuple(dict(rule.parameters))), dict(rule.parameters)
+    for action in problem.domain.actions.values():
+        yield from ((False, e.atom, dict(action.parameters + e.parameters)) for e in action.effects)
+        yield from ((True, t, dict(action.parameters)) for t in action.cost if isinstance(t, Atom))

@@ -1,0 +1,1 @@
+"""Exchange with other libraries: Unified Planning, Tarski, networkx, GraphML and DOT."""

@@ -1,0 +1,57 @@
+"""A model as another library's problem, with the way back for that library's plans."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from and_or import lifted
+from and_or.errors import expect
+from and_or.graph import Graph
+from and_or.lifted.checks import check
+from and_or.plan import Plan
+
+from ..encoding import Encoding, same_plans
+from ..export import PddlExport
+from ..exporting import to_pddl
+
+Exportable = Graph | lifted.Problem | PddlExport[Any]
+
+
+@dataclass(frozen=True)
+class Bridge:
+    """What `to_up` and `to_tarski` return."""
+
+    #: The other library's problem.
+    problem: Any
+    #: Its costs are the model's times this power of ten.
+    scale: int
+    #: None if it is exact. Otherwise it lacks plans with more recursive calls open at once.
+    bound: int | None
+    _export: PddlExport[Any] = field(repr=False)
+    _read: Callable[[Any], lifted.Plan | str] = field(repr=False)
+
+    def decode(self, plan: Any) -> Plan | lifted.Plan:
+        """The model's plan that the library's plan stands for: validated, with its true cost.
+
+        Raises `InputError`, naming the first bad step, if it does not solve `problem`.
+        """
+        found: Plan | lifted.Plan = self._export.decode(self._read(plan))
+        return found
+
+
+def prepared(
+    model: Exportable, *steps: Callable[[lifted.Problem], Encoding[lifted.Plan]]
+) -> PddlExport[Any]:
+    """The model as a lifted problem, rewritten by each of `steps`."""
+    export: PddlExport[Any]
+    if isinstance(model, lifted.Problem):
+        export = PddlExport(model, same_plans(check(model)))
+    elif isinstance(model, Graph):
+        export = to_pddl(model)
+    else:
+        expect(model, PddlExport, "give a graph, a lifted problem or an export of one")
+        export = model
+    encoding = export._encoding
+    for step in steps:
+        encoding = encoding.then(step)
+    return PddlExport(export._source, encoding, export._strips)

@@ -1,0 +1,190 @@
+"""A Tarski problem as a lifted problem, under the same names."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from tarski import fstrips, syntax
+from tarski.syntax.builtins import BuiltinFunctionSymbol, BuiltinPredicateSymbol
+
+from and_or.costs import Cost, as_cost
+from and_or.errors import LimitError, UnsupportedError, expect
+from and_or.lifted import (
+    Action,
+    Atom,
+    Condition,
+    Domain,
+    Effect,
+    Exists,
+    Forall,
+    Not,
+    Parameter,
+    Problem,
+    Rule,
+)
+from and_or.lifted.checks import check
+from and_or.lifted.conditions import EQUALS, FALSE, MAX_DEPTH, OBJECT, TRUE, all_of, any_of
+from and_or.lifted.model import Parameters
+
+_TOTAL_COST = "total-cost"
+
+
+def from_tarski(problem: Any) -> Problem:
+    """Functions may stand only in costs. Anything beyond that raises `UnsupportedError`."""
+    expect(problem, fstrips.Problem, "give a problem of Tarski")
+    if problem.constraints:
+        raise _unsupported("state constraints")
+    language, reader = problem.language, _Reader()
+    actions = {name: reader.action(action) for name, action in problem.actions.items()}
+    rules = tuple(
+        Rule(str(name), _parameters(rule.parameters), reader.condition(rule.formula))
+        for name, rule in problem.derived_predicates.items()
+    )
+    objects = {str(c.symbol): (_type(c.sort),) for c in language.constants()}
+    functions = [f for f in language.functions if not f.builtin and f.name != _TOTAL_COST]
+    for function in functions:
+        if not isinstance(function.codomain, syntax.Interval):
+            raise _unsupported(f"the function {function.name!r}, whose values are objects")
+    sorts = (sort for sort in language.sorts if not isinstance(sort, syntax.Interval))
+    domain = Domain(
+        name=problem.domain_name or "domain",
+        types={
+            s.name: (language.immediate_parent[s].name,)
+            for s in sorts
+            if s.name != OBJECT and not s.builtin
+        },
+        constants={name: objects.pop(name) for name in list(objects) if name in reader.mentioned},
+        predicates={str(p.name): _signature(p.sort) for p in language.predicates if not p.builtin},
+        functions={str(f.name): _signature(f.domain) for f in functions},
+        rules=rules,
+        actions=actions,
+    )
+    init, values = set(), {}
+    for entry in problem.init.as_atoms():
+        if not isinstance(entry, tuple):
+            init.add(reader.atom(entry))
+        elif entry[0].symbol.name != _TOTAL_COST:
+            values[reader.atom(entry[0])] = as_cost(entry[1].symbol)
+        elif entry[1].symbol:
+            raise _unsupported("a cost that starts above 0")
+    return check(
+        Problem(
+            name=problem.name or "problem",
+            domain=domain,
+            objects=objects,
+            init=frozenset(init),
+            values=dict(sorted(values.items())),
+            goal=reader.condition(problem.goal or syntax.top),
+            metric=_has_metric(problem.plan_metric),
+        )
+    )
+
+
+def _unsupported(what: str) -> UnsupportedError:
+    return UnsupportedError(f"the problem has {what}, which a lifted problem cannot hold")
+
+
+def _has_metric(metric: Any) -> bool:
+    if metric is None:
+        return False
+    name = getattr(getattr(metric.opt_expression, "symbol", None), "name", None)
+    if name != _TOTAL_COST or metric.opt_type != fstrips.OptimizationType.MINIMIZE:
+        raise _unsupported("a metric other than the least total-cost")
+    return True
+
+
+def _type(sort: Any) -> str:
+    if isinstance(sort, syntax.Interval) or sort.builtin:
+        raise _unsupported(f"an argument of the sort {sort.name}")
+    return str(sort.name)
+
+
+def _signature(sorts: Iterable[Any]) -> Parameters:
+    return tuple(Parameter(f"?x{number}", _type(sort)) for number, sort in enumerate(sorts, 1))
+
+
+def _variable(variable: Any) -> str:
+    return "?" + str(variable.symbol).removeprefix("?")
+
+
+def _parameters(variables: Iterable[Any]) -> Parameters:
+    return tuple(Parameter(_variable(variable), _type(variable.sort)) for variable in variables)
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.mentioned: set[str] = set()
+
+    def term(self, term: Any) -> str:
+        if isinstance(term, syntax.Variable):
+            return _variable(term)
+        if not isinstance(term, syntax.Constant) or term.sort.builtin:
+            raise _unsupported(f"the numeric or compound term {term}")
+        self.mentioned.add(str(term.symbol))
+        return str(term.symbol)
+
+    def atom(self, atom: Any) -> Atom:
+        return Atom(str(atom.symbol.name), tuple(map(self.term, atom.subterms)))
+
+    def condition(self, formula: Any, depth: int = 0) -> Condition:
+        if isinstance(formula, syntax.Tautology | syntax.Contradiction):
+            return TRUE if isinstance(formula, syntax.Tautology) else FALSE
+        if isinstance(formula, syntax.Atom):
+            atom, name = self.atom(formula), formula.symbol.name
+            if not formula.symbol.builtin:
+                return atom
+            if name not in (BuiltinPredicateSymbol.EQ, BuiltinPredicateSymbol.NE):
+                raise _unsupported(f"the comparison {formula}")
+            equal = Atom(EQUALS, atom.args)
+            return equal if name == BuiltinPredicateSymbol.EQ else Not(equal)
+        if depth > MAX_DEPTH:
+            raise LimitError(f"conditions nest over {MAX_DEPTH} deep", "flatten them")
+        if isinstance(formula, syntax.QuantifiedFormula):
+            kind = Exists if formula.quantifier == syntax.Quantifier.Exists else Forall
+            return kind(_parameters(formula.variables), self.condition(formula.formula, depth + 1))
+        if formula.connective == syntax.Connective.Not:
+            return Not(self.condition(formula.subformulas[0], depth + 1))
+        parts, stack = [], [formula]
+        while stack:  # Tarski nests its connectives in pairs
+            part = stack.pop()
+            if getattr(part, "connective", None) == formula.connective:
+                stack += reversed(part.subformulas)
+            else:
+                parts.append(self.condition(part, depth + 1))
+        return all_of(parts) if formula.connective == syntax.Connective.And else any_of(parts)
+
+    def action(self, action: Any) -> Action:
+        if not isinstance(action, fstrips.Action):
+            raise _unsupported(f"the ground operator {action}")
+        effects = tuple(self.effects(action.effects, (), TRUE))
+        cost = tuple(self.cost(action.cost.addend)) if action.cost else ()
+        return Action(
+            _parameters(action.parameters), self.condition(action.precondition), effects, cost
+        )
+
+    def effects(
+        self, effects: Iterable[Any], each: Parameters, outer: Condition
+    ) -> Iterator[Effect]:
+        for effect in effects:
+            when = all_of([outer, self.condition(effect.condition)])
+            when = TRUE if when == TRUE else when
+            if isinstance(effect, fstrips.UniversalEffect):
+                yield from self.effects(effect.effects, each + _parameters(effect.variables), when)
+            elif isinstance(effect, fstrips.AddEffect | fstrips.DelEffect):
+                yield Effect(
+                    self.atom(effect.atom), isinstance(effect, fstrips.AddEffect), when, each
+                )
+            else:
+                raise _unsupported(f"the effect {effect}")
+
+    def cost(self, term: Any) -> Iterator[Cost | Atom]:
+        stack = [term]
+        while stack:
+            term = stack.pop()
+            if not isinstance(term, syntax.CompoundTerm):
+                yield from filter(None, [as_cost(getattr(term, "symbol", term))])
+            elif term.symbol.name == BuiltinFunctionSymbol.ADD:
+                stack += reversed(term.subterms)
+            elif term.symbol.builtin:
+                raise _unsupported(f"the cost {term}, which is not a sum")
+            else:
+                yield self.atom(term)

@@ -1,0 +1,65 @@
+"""GraphML, as networkx reads and writes the form of `to_networkx`."""
+
+import io
+import re
+import warnings
+from pathlib import Path
+from xml.etree.ElementTree import ParseError
+
+import networkx as nx
+
+from and_or.errors import AndOrError, InputError, UnsupportedError
+from and_or.graph import Graph
+
+from ..text import line_at
+from .networks import graph_of, to_networkx
+
+
+def graphml_text(graph: Graph) -> str:
+    network, file = to_networkx(graph), io.BytesIO()
+    # An attribute has one type throughout, and only text holds every decimal.
+    costs = [facts["cost"] for _, facts in network.nodes(data=True)]
+    exact = all(not isinstance(cost, str) and cost < 2**53 for cost in costs)
+    kind = str if not exact else int if all(isinstance(cost, int) for cost in costs) else float
+    for _, facts in network.nodes(data=True):
+        facts["cost"] = kind(facts["cost"])
+    edges = list(network.edges(data=True))
+    network.clear_edges()
+    network.add_edges_from(
+        (a, b, f"e{number}", facts) for number, (a, b, facts) in enumerate(edges)
+    )
+    nx.write_graphml_xml(network, file)
+    text = file.getvalue().decode().replace("\u00a0", "&#160;")
+    if re.search("[\ufffe\uffff]", text):
+        raise UnsupportedError("a name holds a character that XML does not allow", "rename it")
+    return text
+
+
+def read_graphml(text: str, path: Path) -> Graph:
+    if found := re.search(r"<!ENTITY", text):
+        line = line_at(text, found.start())
+        raise UnsupportedError("XML entities are not read", "write them out", file=path, line=line)
+    if found := re.search(r"<hyperedge\b", text):
+        line, remedy = line_at(text, found.start()), "make each a vertex of the kind 'and'"
+        raise UnsupportedError("GraphML hyperedges are not read", remedy, file=path, line=line)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # of keys without a type, and ports
+            # The text is decoded already, whatever its declaration says.
+            network = nx.parse_graphml(
+                re.sub(r"\A\s*<\?xml[^>\n]*\?>", "", text), force_multigraph=True
+            )
+    except ParseError as error:
+        cause, line = f"this is not XML ({str(error).partition(':')[0]})", error.position[0]
+        raise InputError(cause, "was the file cut short?", file=path, line=line) from None
+    except (nx.NetworkXError, ValueError, LookupError, TypeError, AttributeError) as error:
+        raise InputError(f"this is not GraphML ({error})", file=path) from None
+    for kind, defaults in [(network.nodes, "node_default"), (network.edges, "edge_default")]:
+        for facts in kind.values():
+            facts |= {
+                key: value for key, value in network.graph[defaults].items() if key not in facts
+            }
+    try:
+        return graph_of(network, None, path)
+    except AndOrError as error:
+        raise error.at(path) from None

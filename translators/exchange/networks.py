@@ -1,0 +1,192 @@
+"""Graphs to and from networkx. An arc is a vertex between its parent and its children."""
+
+import json
+from collections.abc import Hashable, Mapping
+from decimal import Decimal, localcontext
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from and_or.costs import EXACT, Cost, as_cost
+from and_or.errors import AndOrError, InputError, excerpt, expect, listing
+from and_or.graph import Graph, Sharing
+from and_or.hierarchy import under
+from and_or.names import free_name
+
+from ..graphfile.reader import VERSION, read_data
+from ..graphfile.writer import plain_data
+
+_KINDS = {"or": False, "node": False, "leaf": False, "and": True, "arc": True}
+
+
+def to_networkx(graph: Graph) -> "nx.MultiDiGraph[str]":
+    """Vertices have a `kind` (``or`` for a node, ``and`` for an arc), a `name` and a `cost`.
+
+    Edges go from the root down, and those from an arc have a `position`. All attributes are
+    numbers or text, as GraphML needs: actions and sub-graphs are JSON, as in our graph files.
+    """
+    data = plain_data(graph)
+    network: nx.MultiDiGraph[str] = nx.MultiDiGraph()
+    network.graph.update(
+        {key: data[key] for key in ("format", "version", "name", "root", "sharing")}
+    )
+    if "subgraphs" in data:
+        network.graph["subgraphs"] = json.dumps(data["subgraphs"], ensure_ascii=False)
+    for name, body in data["nodes"].items():
+        network.add_node(
+            name,
+            kind="or",
+            name=name,
+            **_attributes(body if isinstance(body, dict) else {"cost": body}),
+        )
+    for arc in data["arcs"]:
+        vertex = free_name(arc["name"], network)
+        network.add_node(vertex, kind="and", name=arc["name"], **_attributes(arc))
+        network.add_edge(arc["parent"], vertex)
+        for position, child in enumerate(arc["children"]):
+            network.add_edge(vertex, child, position=position)
+    return network
+
+
+def _attributes(body: Mapping[str, Any]) -> dict[str, Any]:
+    cost = body.get("cost", 0)
+    if isinstance(cost, str) and as_cost(float(cost)) == Decimal(cost):
+        cost = float(cost)
+    found = {"cost": cost}
+    if "actions" in body:
+        found["actions"] = json.dumps(body["actions"], ensure_ascii=False)
+    return found | {key: body[key] for key in ["subgraph"] if key in body}
+
+
+def from_networkx(
+    network: "nx.DiGraph[Any]",
+    *,
+    root: Hashable | None = None,
+    sharing: Sharing | str | None = None,
+) -> Graph:
+    """Read what `to_networkx` makes, or any directed AND/OR graph with edges from the root down.
+
+    A vertex with `kind` (or `type`) ``and`` needs all its successors; any other needs one. Costs
+    are the `cost` (or `weight`) of vertices and edges. The `root` is by default the graph's
+    attribute of that name, or else the one vertex without predecessors.
+    """
+    try:
+        return under(graph_of(network, root, Path()), sharing)
+    except AndOrError as error:
+        error.file = None
+        raise
+
+
+def graph_of(network: "nx.DiGraph[Any]", root: Hashable | None, file: Path) -> Graph:
+    expect(network, nx.Graph, "give a directed graph of networkx")
+    if not network.is_directed():
+        raise InputError("the graph is not directed", "let its edges go from the root down")
+    root, data = _root(network, root), _Data(network)
+    is_and = {vertex: _is_and(vertex, facts) for vertex, facts in network.nodes(data=True)}
+    # An AND vertex below one OR vertex is an arc of it. Anywhere else it is a node with one arc.
+    parents = {
+        vertex: parent
+        for vertex in network
+        if is_and[vertex] and vertex != root and network.in_degree(vertex) == 1
+        for parent in network.predecessors(vertex)
+        if not is_and[parent]
+    }
+    names = {vertex: data.node(vertex) for vertex in network if vertex not in parents}
+    for vertex, facts in network.nodes(data=True):
+        edges = sorted(network.out_edges(vertex, data=True), key=lambda e: _position(e[2]))
+        if vertex in parents:
+            costs = [facts, *(edge[2] for edge in (*network.in_edges(vertex, data=True), *edges))]
+            arc = data.arc(names[parents[vertex]], [names[edge[1]] for edge in edges], costs)
+            arc["name"] = data.arc_name(str(facts.get("name", vertex)))
+            arc |= _details(facts, "actions", "subgraph")
+        elif is_and[vertex]:
+            data.arc(names[vertex], [names[edge[1]] for edge in edges], [edge[2] for edge in edges])
+        else:
+            for _, child, more in (edge for edge in edges if edge[1] not in parents):
+                data.arc(names[vertex], [names[child]], [more])
+    top = {
+        key: network.graph[key] for key in ("format", "name", "sharing") if network.graph.get(key)
+    }
+    top |= {
+        "version": network.graph.get("version", VERSION),
+        **_details(network.graph, "subgraphs"),
+    }
+    return read_data(top | {"root": names[root], "nodes": data.nodes, "arcs": data.arcs}, file)
+
+
+class _Data:
+    """The content of a graph file."""
+
+    def __init__(self, network: "nx.DiGraph[Any]") -> None:
+        self.network = network
+        self.nodes: dict[str, Any] = {}
+        self.arcs: list[dict[str, Any]] = []
+        self._arc_names: set[str] = set()
+
+    def node(self, vertex: Hashable) -> str:
+        facts = self.network.nodes[vertex]
+        name = free_name(str(facts.get("name", vertex)), self.nodes)
+        self.nodes[name] = {"cost": _cost(facts), **_details(facts, "actions")}
+        return name
+
+    def arc(
+        self, parent: str, children: list[str], priced: list[Mapping[str, Any]]
+    ) -> dict[str, Any]:
+        with localcontext(EXACT):
+            cost = sum(map(_cost, priced))
+        self.arcs.append({"parent": parent, "children": children, "cost": cost})
+        return self.arcs[-1]
+
+    def arc_name(self, wish: str) -> str:
+        name = free_name(wish, self._arc_names)
+        self._arc_names.add(name)
+        return name
+
+
+def _root(network: "nx.DiGraph[Any]", root: Hashable | None) -> Hashable:
+    root = network.graph.get("root") if root is None else root
+    if root is None:
+        sources = [vertex for vertex, degree in network.in_degree() if not degree]
+        if len(sources) != 1:
+            cause = (
+                f"the root could be {listing(map(str, sources))}"
+                if sources
+                else "no vertex is a root"
+            )
+            raise InputError(cause, "name it, and let the edges go from the root down")
+        return sources[0]  # type: ignore[no-any-return]
+    if root not in network:
+        raise InputError(
+            f"the root {excerpt(root)} is not in the graph", "name one of its vertices"
+        )
+    return root
+
+
+def _is_and(vertex: Hashable, facts: Mapping[str, Any]) -> bool:
+    kind = str(facts.get("kind", facts.get("type", "or"))).lower()
+    if kind not in _KINDS:
+        raise InputError(
+            f"the vertex {excerpt(vertex)} is of the kind {kind!r}", "use 'and' or 'or'"
+        )
+    return _KINDS[kind]
+
+
+def _cost(facts: Mapping[str, Any]) -> Cost:
+    return as_cost(facts.get("cost", facts.get("weight", 0)))
+
+
+def _position(facts: Mapping[str, Any]) -> Cost:
+    return as_cost(facts.get("position", 0), "position")
+
+
+def _details(facts: Mapping[str, Any], *keys: str) -> dict[str, Any]:
+    found = {key: facts[key] for key in keys if facts.get(key)}
+    for key in found.keys() - {"subgraph"}:
+        if isinstance(found[key], str):
+            try:
+                found[key] = json.loads(found[key], parse_float=Decimal)
+            except (ValueError, RecursionError):
+                cause = f"the {key} {excerpt(found[key])} are not JSON"
+                raise InputError(cause, "write them as in a graph file") from None
+    return found

@@ -1,0 +1,134 @@
+"""A model as a Tarski problem. Tarski has no hierarchies."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from tarski import fstrips, syntax
+from tarski.fstrips.action import AdditiveActionCost
+from tarski.syntax.formulas import VariableBinding
+
+from and_or.errors import UnsupportedError
+from and_or.lifted import Action, And, Atom, Condition, Exists, Not, Or, Plan, Problem
+from and_or.lifted.conditions import EQUALS, any_of, names_of
+from and_or.lifted.dependencies import cycles
+from and_or.lifted.model import Parameters
+
+from ..compilers.costs import whole_costs
+from ..compilers.names import portable_names
+from ..compilers.quantifiers import applied
+from ..compilers.types import tree_types
+from ..encoding import Encoding, same_plans
+from ..naming import KEYWORDS
+from .bridge import Bridge, Exportable, prepared
+
+_TAKEN = (*KEYWORDS, "real", "integer", "natural", "boolean", "number")
+
+
+def to_tarski(model: Exportable) -> Bridge:
+    """A graph or a classical problem. For a hierarchy, pass its `to_pddl`.
+
+    The bridge decodes a plan as IPC text, or as a list of Tarski's ground operators or their names.
+    """
+    export = prepared(
+        model, _classical, whole_costs, tree_types, lambda p: portable_names(p, _TAKEN).encode(p)
+    )
+    return Bridge(_Builder(export.model).build(), export.scale, export.bound, export, _plan)
+
+
+def _classical(problem: Problem) -> Encoding[Plan]:
+    if problem.network is not None:
+        raise UnsupportedError("Tarski has no hierarchies", "pass `to_pddl(problem)` instead")
+    return same_plans(problem)
+
+
+def _plan(plan: str | Iterable[Any]) -> Plan | str:
+    if isinstance(plan, str):
+        return plan
+    steps = (re.findall(r"[^\s(),]+", str(getattr(step, "name", step))) or [""] for step in plan)
+    return Plan(tuple(Atom(name, tuple(args)) for name, *args in steps))
+
+
+class _Builder:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.domain = problem, problem.domain
+        self.language = fstrips.language(
+            self.domain.name, ["equality", *["arithmetic"] * problem.metric]
+        )
+
+    def build(self) -> Any:
+        problem, domain, language = self.problem, self.domain, self.language
+        for (name,) in cycles(domain.types, domain.types):
+            language.sort(name, domain.types[name][0])
+        for name, kinds in problem._universe.types.items():
+            language.constant(name, kinds[0])
+        for name, parameters in domain.predicates.items():
+            language.predicate(name, *(kind for _, kind in parameters))
+        result = fstrips.create_fstrips_problem(language, problem.name, domain.name)
+        if problem.metric:
+            for name, parameters in {"total-cost": (), **domain.functions}.items():
+                language.function(name, *(kind for _, kind in parameters), language.Real)
+            result.init.set(language.get("total-cost")(), 0)
+            result.metric(language.get("total-cost")(), fstrips.OptimizationType.MINIMIZE)
+        for name in dict.fromkeys(rule.predicate for rule in domain.rules):
+            head = domain.predicates[name]
+            rules = (rule for rule in domain.rules if rule.predicate == name)
+            body = any_of(applied(problem, rule, names_of(head), dict(head)) for rule in rules)
+            scope = self.variables(head)
+            result.derived(name, list(scope.values()), self.condition(body, scope))
+        for name, action in domain.actions.items():
+            result.action(name, *self.action(action))
+        for name, args in sorted(problem.init):
+            result.init.add(language.get(name), *map(language.get, args))
+        for atom, value in problem.values.items():
+            result.init.set(self.atom(atom, {}), value)
+        result.goal = self.condition(problem.goal, {})
+        return result
+
+    def variables(self, parameters: Parameters) -> dict[str, Any]:
+        return {name: self.language.variable(name, kind) for name, kind in parameters}
+
+    def atom(self, atom: Atom, scope: Mapping[str, Any]) -> Any:
+        terms = [scope[term] if term in scope else self.language.get(term) for term in atom.args]
+        return terms[0] == terms[1] if atom.name == EQUALS else self.language.get(atom.name)(*terms)
+
+    def condition(self, condition: Condition, scope: Mapping[str, Any]) -> Any:
+        if isinstance(condition, Atom):
+            return self.atom(condition, scope)
+        if isinstance(condition, Not):
+            return syntax.neg(self.condition(condition.part, scope))
+        if isinstance(condition, And | Or):
+            parts = [self.condition(part, scope) for part in condition.parts]
+            if len(parts) < 2:
+                return (
+                    parts[0] if parts else syntax.top if isinstance(condition, And) else syntax.bot
+                )
+            return (syntax.land if isinstance(condition, And) else syntax.lor)(*parts, flat=True)
+        own = self.variables(condition.parameters)
+        body = self.condition(condition.body, {**scope, **own})
+        quantify = syntax.exists if isinstance(condition, Exists) else syntax.forall
+        return quantify(*own.values(), body) if own else body
+
+    def action(self, action: Action) -> tuple[Any, Any, list[Any], Any]:
+        scope, effects, cost = self.variables(action.parameters), [], None
+        for effect in action.effects:
+            own = self.variables(effect.parameters)
+            kind = fstrips.AddEffect if effect.add else fstrips.DelEffect
+            made = kind(
+                self.atom(effect.atom, scope | own), self.condition(effect.condition, scope | own)
+            )
+            effects.append(fstrips.UniversalEffect(list(own.values()), [made]) if own else made)
+        if self.problem.metric:
+            (term,) = action.cost or (0,)
+            real = self.language.Real
+            cost = AdditiveActionCost(
+                self.atom(term, scope)
+                if isinstance(term, Atom)
+                else self.language.constant(term, real)
+            )
+        return (
+            VariableBinding(list(scope.values())),
+            self.condition(action.precondition, scope),
+            effects,
+            cost,
+        )

@@ -1,0 +1,26 @@
+"""A classical problem as a hierarchy that allows every sequence of actions."""
+
+from dataclasses import replace
+
+from and_or.lifted import Atom, Method, Network, Plan, Problem
+from and_or.lifted.conditions import names_of
+
+from ..compilers.rewriting import FreshNames, with_domain
+from ..encoding import Encoding
+
+
+def any_sequence(problem: Problem) -> Encoding[Plan]:
+    """One task does an action and then itself, or nothing. The goal stays a state goal."""
+    fresh = FreshNames(problem)
+    task = Atom(fresh("achieve-goal"))
+    methods = {fresh("stop"): Method((), task)}
+    for name, action in problem.domain.actions.items():
+        step = Atom(name, names_of(action.parameters))
+        methods[fresh(f"go-on-with-{name}")] = Method(
+            action.parameters, task, Network.ordered(step, task)
+        )
+    problem = replace(problem, network=Network.ordered(task), parameters=())
+    return Encoding(
+        with_domain(problem, tasks={task.name: ()}, methods=methods),
+        lambda plan: Plan(plan.actions),
+    )

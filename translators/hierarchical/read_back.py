@@ -1,0 +1,151 @@
+"""Recognise the hierarchy that `from_graph` makes, and make the graph again from its structure."""
+
+import re
+from collections.abc import Iterator
+
+from and_or.costs import Cost, unscaled
+from and_or.deadline import Deadline
+from and_or.errors import AndOrError
+from and_or.graph import Graph, Sharing
+from and_or.lifted import Atom, Method, Problem
+from and_or.lifted import Plan as LiftedPlan
+from and_or.lifted.plan import Draft
+from and_or.plan import Plan
+from and_or.tables import LEAF
+
+from .from_graph import RUN, TIMES, GraphHierarchy, Part
+from .unfolding import Made, unfolded
+
+
+def is_export_of(problem: Problem, export: Problem) -> bool:
+    """Apart from names and declarations that have no bearing on its plans."""
+
+    def content(one: Problem) -> tuple[object, ...]:
+        domain = one.domain
+        return domain.actions, domain.methods, one.init, one.goal, one.network, one.metric
+
+    return content(problem) == content(export)
+
+
+def read_back(problem: Problem, deadline: Deadline) -> GraphHierarchy | None:
+    """The graph, in the hierarchy's names and with the costs of actions on their arcs.
+
+    It is a guess from the shape, which counts only if encoding it gives the problem again.
+    """
+    try:
+        found = GraphHierarchy(_Guess(problem).graph(), False, deadline)
+    except (AndOrError, LookupError, ValueError, TypeError):
+        return None
+    return found if is_export_of(problem, found.encoding().problem) else None
+
+
+class _Guess:
+    def __init__(self, problem: Problem) -> None:
+        self.domain, (self.start,) = problem.domain, problem._top.network.tasks
+        scale = re.search(rf"{TIMES}1(0*)$", problem.name)
+        self.digits = len(scale[1]) if scale else 0
+        self.graphs: dict[str, Graph] = {}
+        self.runs: list[str] = []
+
+    def graph(self) -> Graph:
+        top = self._graph(self.start.name)
+        owners: dict[str, Graph] = {}
+        for run in self.runs:  # grows as sub-graphs are met
+            graph = self.graphs[run]
+            nodes = [graph.root]
+            owners[graph.root] = graph
+            for node in nodes:
+                for method in self.domain._methods_of[node].values():
+                    for child in self._tasks(method):
+                        if self._is_run(child):
+                            self._graph(child)
+                        elif child not in owners:
+                            owners[child] = graph
+                            nodes.append(child)
+        priced = set()
+        for name, method in self.domain.methods.items():
+            node = method.task.name
+            if node in owners and method.network.tasks:
+                costs = {
+                    task.name.partition("-")[0]: self._cost(task)
+                    for task in method.network.tasks
+                    if task.name in self.domain.actions
+                }
+                if node not in priced:
+                    owners[node].add_node(node, costs.get("take", costs.get("pay", 0)))
+                    priced.add(node)
+                if "make" in costs:
+                    below = list(self._tasks(method))
+                    inner = self.graphs[below.pop()] if below and self._is_run(below[-1]) else None
+                    owners[node].add_arc(node, below, costs["make"], name=name, subgraph=inner)
+        return top
+
+    def _tasks(self, method: Method) -> Iterator[str]:
+        return (task.name for task in method.network.tasks if task.name in self.domain.tasks)
+
+    def _is_run(self, task: str) -> bool:
+        methods = self.domain._methods_of[task].values()
+        return any(
+            t.name.startswith("finish-") and t.name in self.domain.actions
+            for m in methods
+            for t in m.network.tasks
+        )
+
+    def _graph(self, run: str) -> Graph:
+        if run not in self.graphs:
+            ((name, method),) = self.domain._methods_of[run].items()
+            root, sharing = method.network.tasks[0].name, Sharing(name.partition("-")[0])
+            self.graphs[run] = Graph(root, name=run.removeprefix(RUN), sharing=sharing)
+            self.runs.append(run)
+        return self.graphs[run]
+
+    def _cost(self, action: Atom) -> Cost:
+        (cost,) = self.domain.actions[action.name].cost or (0,)
+        if not isinstance(cost, int):
+            raise TypeError
+        return unscaled(cost, self.digits)
+
+
+def as_decomposition(hierarchy: GraphHierarchy, plan: Plan) -> LiftedPlan:
+    """A valid plan of the graph as one of its hierarchy, which must not be by action."""
+    draft, roots = Draft(), [0]
+    methods_of = hierarchy.encoding().problem.domain._methods_of
+    #: A task or action; the list and position for its number; and its graph, step and nodes so far.
+    stack: list[tuple[Atom, list[int], int, Part, Made, set[str]]] = []
+    stack.append(
+        (
+            Atom(hierarchy.top.run),
+            roots,
+            0,
+            hierarchy.top,
+            unfolded(hierarchy.top.graph, plan),
+            set(),
+        )
+    )
+    while stack:
+        task, siblings, position, part, made, done = stack.pop()
+        if task.name in hierarchy.actions:
+            siblings[position] = draft.act(task)
+            continue
+        tables, step = part.graph._tables, made.step
+        below = [(part, child, done) for child in made.inputs]
+        if task.name == part.run:
+            name, below = next(iter(methods_of[task.name])), [(part, made, done)]
+        elif part.graph.sharing is Sharing.REUSE and step.node in done:
+            name = next(
+                n for n, method in methods_of[task.name].items() if not method.network.tasks
+            )
+        else:
+            arc = LEAF if step.arc is None else tables.arc_ids[step.arc]
+            name = part.methods[tables.node_ids[step.node], arc]
+            done.add(step.node)
+            if step.inner is not None:
+                inner = hierarchy.parts[id(tables.subgraphs[arc])]
+                below.append((inner, unfolded(inner.graph, step.inner), set()))
+        subtasks = hierarchy.methods[name].network.tasks
+        steps = [0] * len(subtasks)
+        siblings[position] = draft.decompose(task, name, steps)
+        for index, subtask in reversed(list(enumerate(subtasks))):
+            context = below.pop() if subtask.name in hierarchy.tasks else (part, made, done)
+            stack.append((subtask, steps, index, *context))
+    return draft.plan(roots)

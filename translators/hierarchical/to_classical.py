@@ -1,0 +1,56 @@
+"""A hierarchical problem as a classical one, still lifted: see `layout` and `chains`."""
+
+from dataclasses import replace
+
+from and_or.deadline import Deadline
+from and_or.lifted import Atom, Plan, Problem
+from and_or.lifted.conditions import (
+    TRUE,
+    all_of,
+)
+from and_or.lifted.implied import TOP
+
+from ..compilers.costs import without_costs
+from ..compilers.rewriting import with_constants, with_domain
+from ..encoding import Encoding
+from .chains import Chain, Encoder
+from .layout import Layout
+from .retracing import retraced
+
+
+def progression(problem: Problem, limit: int, deadline: Deadline) -> Encoding[Plan]:
+    """It has the same plans and costs, except those with over `limit` recursive calls open."""
+    problem = problem if problem.metric else without_costs(problem)
+    layout = Layout(problem)
+    places, cut = layout.places(limit)
+    encoder = Encoder(problem, layout)
+    for name in layout.methods:
+        deadline.check()
+        Chain(encoder, name).build()
+    constants: dict[str, tuple[str, ...]] = {}
+    init: set[Atom] = set()
+    top: tuple[str, ...] = ()
+    if layout.lanes:
+        names = [encoder.fresh(f"place{number}") for number in range(len(places) + 1)]
+        constants, top = dict.fromkeys(names, (encoder.place,)), (names[0],)
+        for name, (above, lane) in zip(names[1:], places, strict=True):
+            init.add(Atom(encoder.below[lane], (names[above], name)))
+    problem = encoder.problem
+    goal = all_of([encoder.done(Atom(TOP), top), problem.goal])
+    init.add(encoder.todo(Atom(TOP), top))
+    mentioned = {term for task in problem._top.network.tasks for term in task.args}
+    if any(term[0] != "?" for term in mentioned) or problem._top.network.constraints != TRUE:
+        problem = with_constants(problem)
+    problem = with_domain(
+        replace(problem, objects={**problem.objects, **constants}, init=problem.init | init),
+        predicates={**problem.domain.predicates, **encoder.predicates},
+        actions=encoder.operators,
+        tasks={},
+        methods={},
+    )
+    problem = replace(problem, goal=goal, network=None, parameters=(), metric=True)
+    return Encoding(
+        problem,
+        lambda plan: retraced(plan, encoder.moves, layout.methods),
+        bound=limit if cut else None,
+    )

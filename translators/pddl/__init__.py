@@ -1,0 +1,1 @@
+"""The syntax of PDDL and HDDL: reading and writing domains and problems."""

@@ -1,0 +1,179 @@
+"""Read `(define (domain ...) ...)`."""
+
+from and_or.errors import InputError
+from and_or.lifted.conditions import OBJECT, TRUE, Condition, Parameter
+from and_or.lifted.dependencies import cycles, strata
+from and_or.lifted.model import Action, Domain, Method, Parameters, Rule
+
+from .formulas import TOTAL_COST, read_condition, read_effects
+from .networks import NETWORK_KEYS, read_network, read_parts
+from .sections import read_sections
+from .symbols import Scope, Symbols, Table, merged
+from .syntax import Form, Source, is_name
+
+_SECTIONS = (
+    *(":requirements", ":types", ":constants", ":predicates", ":functions"),
+    *(":derived", ":action", ":task", ":method"),
+)
+_CONNECTIVES = {"and", "or", "not", "imply", "exists", "forall", "when", "="}
+
+
+def read_domain(source: Source, define: Form, name: str) -> tuple[Domain, dict[str, Form]]:
+    """The domain, and where it uses objects that it leaves to its problems to declare.
+
+    Those stand among its constants. What `:requirements` says is not needed.
+    """
+    sections, symbols = read_sections(source, define, _SECTIONS), Symbols(source)
+    types = _types(symbols, sections[":types"])
+    constants: dict[str, tuple[str, ...]] = {}
+    for form in sections[":constants"]:
+        symbols.declare_objects(form, constants)
+    borrowed = symbols.borrowed = {}
+    predicates = _signatures(symbols, sections[":predicates"], symbols.predicates)
+    functions = _signatures(symbols, sections[":functions"], symbols.functions)
+    heads = [_rule_head(symbols, form, predicates) for form in sections[":derived"]]
+    rules = [
+        Rule(predicate, parameters, read_condition(symbols, form[2], form, scope))
+        for form, (predicate, parameters, scope) in zip(sections[":derived"], heads, strict=True)
+    ]
+    actions = dict(_action(symbols, form) for form in sections[":action"])
+    tasks = dict(_task(symbols, form) for form in sections[":task"])
+    method_names = Table("method", ":method")
+    methods = dict(_method(symbols, form, method_names, tasks) for form in sections[":method"])
+    for function, arity in symbols.functions.entries.values():
+        functions.setdefault(function, tuple(Parameter(f"?x{i + 1}") for i in range(arity)))
+    domain = Domain(
+        name=name,
+        types=types,
+        constants=constants | dict.fromkeys(borrowed, (OBJECT,)),
+        predicates=predicates,
+        functions=functions,
+        rules=tuple(rules),
+        actions=actions,
+        tasks=tasks,
+        methods=methods,
+    )
+    try:
+        strata(domain)
+    except InputError as error:
+        raise source.error(sections[":derived"][0], error.cause, error.remedy) from None
+    return domain, borrowed
+
+
+def _types(symbols: Symbols, forms: list[Form]) -> dict[str, tuple[str, ...]]:
+    """A parent needs no declaration, and a type that is declared again gains parents."""
+    source = symbols.source
+    types: dict[str, tuple[str, ...]] = {}
+    for form in forms:
+        for word, written in source.typed(form[1:], form):
+            if not is_name(word):
+                raise source.error(form, f"{word!r} is not a name for a type", at=word)
+            name = symbols.types.declare(word)
+            parents = tuple(p for p in map(symbols.types.declare, written) if p != name)
+            if name == OBJECT and parents:
+                cause = "`object` is above all types, and cannot have a parent"
+                raise source.error(form, cause, "give this type another name", word)
+            types[name] = merged(types.get(name, ()), parents)
+            for parent in parents:
+                types.setdefault(parent, (OBJECT,))
+    types.pop(OBJECT, None)
+    for group in cycles(types, types):
+        if len(group) > 1:
+            cause = f"the type {group[0]!r} is its own ancestor"
+            raise source.error(forms[0], cause, "break the cycle", group[0])
+    return types
+
+
+def _signatures(symbols: Symbols, forms: list[Form], table: Table) -> dict[str, Parameters]:
+    source = symbols.source
+    found: dict[str, Parameters] = {}
+    for form in forms:
+        for item in form[1:]:
+            if table is symbols.functions and isinstance(item, str):
+                if item.lstrip("-").lower() in ("", "number", "int", "integer", "float", "real"):
+                    continue
+                raise source.unsupported(form, "functions whose values are objects")
+            entry = source.form(item, form, f"a {table.role}, as in (name ?x ?y)")
+            name = source.name(entry, 0, f"a {table.role}")
+            if entry.head in _CONNECTIVES:
+                raise source.error(entry, f"{name!r} is a word of PDDL", "choose another name")
+            parameters, _ = symbols.parameters(entry[1:], entry, {}, repeats=True)
+            if table is symbols.functions and entry.head == TOTAL_COST:
+                continue
+            first = found.setdefault(table.declare(name, len(parameters)), parameters)
+            if len(first) != len(parameters):
+                cause = f"the {table.role} {name!r} is declared again with other arguments"
+                raise source.error(entry, cause, "rename one")
+    return found
+
+
+def _rule_head(
+    symbols: Symbols, form: Form, predicates: dict[str, Parameters]
+) -> tuple[str, Parameters, Scope]:
+    source = symbols.source
+    if len(form) != 3:
+        raise source.error(form, f"{form!r} is malformed", "write (:derived (name ?x) CONDITION)")
+    head = source.form(form[1], form, "a predicate with its variables")
+    parameters, scope = symbols.parameters(head[1:], head, {})
+    name = symbols.predicates.declare(source.name(head, 0, "a predicate"), len(parameters))
+    if len(predicates.setdefault(name, parameters)) != len(parameters):
+        cause = (
+            f"{head!r} has {len(parameters)} arguments, but {name!r} takes {len(predicates[name])}"
+        )
+        raise source.error(head, cause, "make them agree")
+    symbols.derived.add(name)
+    return name, parameters, scope
+
+
+def _begin(
+    symbols: Symbols, form: Form, table: Table, *keys: str
+) -> tuple[str, dict[str, Form], Parameters, Scope]:
+    """Declare an action, task or method."""
+    source = symbols.source
+    source.deadline.check()
+    name = source.name(form, 1, f"the {form.head[1:]}")
+    if name in table:
+        raise source.error(form, f"there is already a {table.role} {name!r}", "rename one")
+    parts = read_parts(source, form, form[2:], (":parameters", *keys))
+    listed = parts.get(":parameters")
+    parameters, scope = symbols.parameters(listed or (), listed or form, {})
+    return table.declare(name, len(parameters)), parts, parameters, scope
+
+
+def _precondition(symbols: Symbols, parts: dict[str, Form], owner: Form, scope: Scope) -> Condition:
+    if ":precondition" not in parts:
+        return TRUE
+    return read_condition(symbols, parts[":precondition"], owner, scope)
+
+
+def _action(symbols: Symbols, form: Form) -> tuple[str, Action]:
+    name, parts, parameters, scope = _begin(
+        symbols, form, symbols.tasks, ":precondition", ":effect"
+    )
+    precondition = _precondition(symbols, parts, form, scope)
+    effects, cost = read_effects(symbols, parts.get(":effect", Form()), form, scope)
+    return name, Action(parameters, precondition, effects, cost)
+
+
+def _task(symbols: Symbols, form: Form) -> tuple[str, Parameters]:
+    name, parts, parameters, _ = _begin(symbols, form, symbols.tasks, ":precondition", ":effect")
+    for key in (":precondition", ":effect"):
+        if any(symbols.source.conjoined(parts.get(key, Form()), form, "a condition")):
+            what = "preconditions and effects of compound tasks"
+            raise symbols.source.unsupported(parts[key], what, "move them to methods and actions")
+    return name, parameters
+
+
+def _method(
+    symbols: Symbols, form: Form, names: Table, tasks: dict[str, Parameters]
+) -> tuple[str, Method]:
+    keys = (":task", ":precondition", *NETWORK_KEYS)
+    name, parts, parameters, scope = _begin(symbols, form, names, *keys)
+    if ":task" not in parts:
+        raise symbols.source.error(form, f"the method {name!r} has no :task", "add it")
+    task = symbols.atom(parts[":task"], symbols.tasks, scope)
+    if task.name not in tasks:
+        cause = f"{task.name!r} is an action, so it has no methods"
+        raise symbols.source.error(parts[":task"], cause, "declare a :task")
+    network = read_network(symbols, parts, form, scope)
+    return name, Method(parameters, task, network, _precondition(symbols, parts, form, scope))

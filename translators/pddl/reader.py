@@ -1,0 +1,93 @@
+"""Read PDDL and HDDL, from files or from text."""
+
+from collections.abc import Iterator, Sequence
+
+from and_or.collector import collector_paused
+from and_or.deadline import Deadline
+from and_or.errors import InputError, StrPath, excerpt
+from and_or.lifted.model import Domain, Problem
+
+from ..text import read_text
+from .domains import read_domain
+from .problems import read_problem
+from .syntax import Form, Source
+
+
+def load_domain(path: StrPath) -> Domain:
+    """Read a PDDL or HDDL domain. Likely slips are reported as `AndOrWarning`s."""
+    return _domain(read_model([(read_text(path), path)], Deadline()))
+
+
+def load_problem(domain: StrPath, problem: StrPath) -> Problem:
+    """Read a PDDL or HDDL problem with its domain."""
+    texts = [(read_text(path), path) for path in (domain, problem)]
+    return _problem(read_model(texts, Deadline()))
+
+
+def parse_domain(text: str) -> Domain:
+    """Like `load_domain`, from the text itself."""
+    return _domain(read_model([(text, "<domain>")], Deadline()))
+
+
+def parse_problem(domain: str, problem: str) -> Problem:
+    """Like `load_problem`, from the texts themselves."""
+    texts = [(domain, "<domain>"), (problem, "<problem>")]
+    return _problem(read_model(texts, Deadline()))
+
+
+def _domain(model: Domain | Problem) -> Domain:
+    return model if isinstance(model, Domain) else model.domain
+
+
+def _problem(model: Domain | Problem) -> Problem:
+    assert isinstance(model, Problem)  # two texts define two things, and of different kinds
+    return model
+
+
+@collector_paused()
+def read_model(texts: Sequence[tuple[str, StrPath]], deadline: Deadline) -> Domain | Problem:
+    """A domain, or a domain and its problem: in either order, and in two texts or in one."""
+    found: dict[str, tuple[Source, Form, str]] = {}
+    for text, file in texts:
+        source = Source(text, file, deadline)
+        for kind, define, name in _definitions(source):
+            if kind in found:
+                raise source.error(
+                    define, f"this is a second {kind}", "give one domain and one problem"
+                )
+            found[kind] = source, define, name
+    if "domain" not in found:
+        source, define, _ = found["problem"]
+        raise source.error(define, "this is a problem without its domain", "give the domain first")
+    source = found["domain"][0]
+    domain, borrowed = read_domain(*found["domain"])
+    if "problem" not in found:
+        for name, form in borrowed.items():
+            source.warn(form, f"{name!r} is not declared, so it is taken for a constant", name)
+        return domain
+    missing = set(borrowed)
+    problem = read_problem(*found["problem"], domain, missing)
+    for name, form in borrowed.items():
+        if name in missing:
+            remedy = f"declare it with :constants or :objects, or write ?{name} for a variable"
+            raise source.error(form, f"the object {name!r} is not declared", remedy, name)
+    return problem
+
+
+def _definitions(source: Source) -> Iterator[tuple[str, Form, str]]:
+    items = [item for item in source.forms if isinstance(item, str) or item.head != "in-package"]
+    if not items:
+        raise InputError("the file is empty", "give PDDL or HDDL", file=source.file, line=1)
+    for item in items:
+        if isinstance(item, Form) and item.head.startswith(":") and item is not items[0]:
+            raise source.error(item, "a `)` too many comes before this section", "remove it")
+        if isinstance(item, str) or item.head != "define":
+            cause = f"expected (define ...), found {excerpt(item)}"
+            raise source.error(source.forms, cause, "give a PDDL or HDDL domain or problem", item)
+        title = item[1] if len(item) > 1 else ""
+        if isinstance(title, Form) and title.head == "stream":
+            raise source.unsupported(item, "stream files")
+        if isinstance(title, str) or title.head not in ("domain", "problem") or len(title) != 2:
+            remedy = "write (define (domain NAME) ...) or (define (problem NAME) ...)"
+            raise source.error(item, "this defines neither a domain nor a problem", remedy)
+        yield title.head, item, source.name(title, 1, f"the {title.head}")

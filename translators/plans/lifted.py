@@ -1,0 +1,192 @@
+"""The IPC plan formats: a list of actions, or a hierarchical plan between `==>` and `<==`."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+from and_or.costs import spelled
+from and_or.errors import InputError, excerpt, expect
+from and_or.lifted import Atom, Decomposition, Plan, Problem
+from and_or.lifted.plan import Fault
+from and_or.lifted.validation import carried_out
+
+from .syntax import BadStep, calls, quoted, unquoted
+
+_BEGIN = re.compile(r"^[^\S\n]*==>", re.MULTILINE)
+#: Planners also write `(task a b)` and `task[a,b]`.
+_WORD = re.compile(r'"(?:[^"\\]|\\.)*+"|[^\s()\[\],";]+|;.*')
+_EXACT_WORD = re.compile(r'"(?:[^"\\]|\\.)*+"|[^\s()";]+|;.*')
+
+
+@dataclass(frozen=True, slots=True)
+class WrittenPlan:
+    """A plan in the spelling of its file, with the line of each step."""
+
+    plan: Plan
+    lines: tuple[int, ...] = ()
+
+    def known_to(self, problem: Problem) -> int:
+        """How many of its steps have names of the problem."""
+        domain = problem.domain
+        known = {name.lower() for name in (*domain.actions, *domain.tasks)}
+        return sum(self.plan.task(step).name.lower() in known for step in range(len(self.lines)))
+
+    def has_strangers(self, problem: Problem) -> bool:
+        """Whether an action has an argument that is no object of the problem."""
+        known = {name.lower() for name in problem._universe.types}
+        return any(arg.lower() not in known for action in self.plan.actions for arg in action.args)
+
+    def checked(self, problem: Problem) -> Plan:
+        """In the problem's spelling, with its cost. Raises `BadStep` if it is no solution."""
+        try:
+            return carried_out(problem, _respelled(self.plan, problem))
+        except Fault as fault:
+            bad = BadStep(fault.message, step=None if fault.step is None else fault.step + 1)
+            bad.line = self.lines[fault.step] if self.lines and fault.step is not None else None
+            raise bad from None
+
+
+def is_hierarchical(text: str) -> bool:
+    return _BEGIN.search(text) is not None
+
+
+def read_plan(text: str, problem: Problem | None = None) -> WrittenPlan:
+    """Given the `problem`, names that hold brackets or commas are not taken apart."""
+    if is_hierarchical(text):
+        return _hierarchical(text, problem)
+    steps = calls(text)
+    actions = (
+        Atom(unquoted(call.name, call.line), tuple(unquoted(arg, call.line) for arg in call.args))
+        for call in steps
+    )
+    return WrittenPlan(Plan(tuple(actions)), tuple(call.line for call in steps))
+
+
+def _hierarchical(text: str, problem: Problem | None) -> WrittenPlan:
+    #: The line, the step's own id, and the other words.
+    actions: list[tuple[int, str, list[str]]] = []
+    tasks: list[tuple[int, str, list[str]]] = []
+    roots: list[tuple[int, list[str]]] = []
+    for line, words in _lines(
+        text, _EXACT_WORD if problem and _has_punctuation(problem) else _WORD
+    ):
+        if words[0].lower() == "root":
+            roots.append((line, words[1:]))
+        elif len(words) < 2 or not words[0].isdecimal():
+            remedy = "write `ID action args`, `root IDs` or `ID task args -> method IDs`"
+            raise InputError(
+                f"{excerpt(' '.join(words))} is not a step of a plan", remedy, line=line
+            )
+        else:
+            (tasks if "->" in words else actions).append((line, words[0], words[1:]))
+    if len(roots) != 1:
+        line = roots[1][0] if roots else text.count("\n") + 1
+        raise InputError(
+            "a hierarchical plan needs one `root` line",
+            "list the ids of the initial tasks there",
+            line=line,
+        )
+    numbers: dict[str, int] = {}
+    for line, key, _ in [*actions, *tasks]:
+        if key.lstrip("0") in numbers:
+            raise InputError(f"two steps have the id {key}", "number them apart", line=line)
+        numbers[key.lstrip("0")] = len(numbers)
+
+    def steps(line: int, keys: list[str]) -> tuple[int, ...]:
+        for key in keys:
+            if key.lstrip("0") not in numbers:
+                bad = BadStep(f"no step has the id {excerpt(key)}")
+                bad.line = line
+                raise bad
+        return tuple(numbers[key.lstrip("0")] for key in keys)
+
+    def atom(line: int, words: list[str]) -> Atom:
+        return Atom(unquoted(words[0], line), tuple(unquoted(word, line) for word in words[1:]))
+
+    made = []
+    for line, _, words in tasks:
+        arrow = words.index("->")
+        if arrow in (0, len(words) - 1):
+            raise InputError("a task must precede `->`, and a method follow it", line=line)
+        method = unquoted(words[arrow + 1], line)
+        made.append(
+            Decomposition(atom(line, words[:arrow]), method, steps(line, words[arrow + 2 :]))
+        )
+    done, top = tuple(atom(line, words) for line, _, words in actions), steps(*roots[0])
+    lines = [line for line, _, _ in [*actions, *tasks]]
+    # PANDA and others wrap the initial network in a task of their own.
+    if len(top) == 1 and top[0] >= len(done) and made[top[0] - len(done)].task.name == "__top":
+        return _unwrapped(Plan(done, top, tuple(made)), lines)
+    return WrittenPlan(Plan(done, top, tuple(made)), tuple(lines))
+
+
+def _unwrapped(plan: Plan, lines: list[int]) -> WrittenPlan:
+    (wrapper,) = plan.roots or ()
+    made = [
+        Decomposition(old.task, old.method, tuple(s - (s > wrapper) for s in old.subtasks))
+        for old in plan.decompositions
+    ]
+    roots = made.pop(wrapper - len(plan.actions)).subtasks
+    return WrittenPlan(
+        Plan(plan.actions, roots, tuple(made)), (*lines[:wrapper], *lines[wrapper + 1 :])
+    )
+
+
+def _has_punctuation(problem: Problem) -> bool:
+    domain = problem.domain
+    names = (*domain.actions, *domain.tasks, *domain.methods, *problem._universe.types)
+    return re.search(r"[\[\],]", "".join(names)) is not None
+
+
+def _lines(text: str, word: re.Pattern[str]) -> Iterator[tuple[int, list[str]]]:
+    """What a planner prints before `==>` and after `<==` is no part of the plan."""
+    inside = False
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if not inside:
+            inside = line.startswith("==>")
+        elif line.startswith("<=="):
+            return
+        elif words := [found for found in word.findall(line) if found[0] != ";"]:
+            yield number, words
+
+
+def _respelled(plan: Plan, problem: Problem) -> Plan:
+    def speller(names: Iterable[str]) -> Callable[[str], str]:
+        exact = {name: name for name in names}
+        folded = {name.lower(): name for name in exact}
+        return lambda word: exact.get(word) or folded.get(word.lower(), word)
+
+    domain = problem.domain
+    task, method = speller([*domain.actions, *domain.tasks]), speller(domain.methods)
+    term = speller(problem._universe.types)
+
+    def atom(old: Atom) -> Atom:
+        return Atom(task(old.name), tuple(map(term, old.args)))
+
+    made = (
+        Decomposition(atom(d.task), method(d.method), d.subtasks, d.args)
+        for d in plan.decompositions
+    )
+    return Plan(tuple(map(atom, plan.actions)), plan.roots, tuple(made))
+
+
+def plan_text(plan: Plan) -> str:
+    """A name that PDDL could not spell is written in double quotes."""
+    expect(plan, Plan, "a result has its plan, if any, in `.plan`")
+
+    def words(atom: Atom) -> str:
+        return " ".join(map(_quoted, [atom.name, *atom.args]))
+
+    cost = [] if plan.cost is None else [f"; cost = {spelled(plan.cost)}"]
+    if plan.roots is None:
+        return "\n".join([*(f"({words(action)})" for action in plan.actions), *cost, ""])
+    lines = ["==>", *(f"{step} {words(action)}" for step, action in enumerate(plan.actions))]
+    lines.append(" ".join(["root", *map(str, plan.roots)]))
+    for step, made in enumerate(plan.decompositions, len(plan.actions)):
+        parts = [str(step), words(made.task), "->", _quoted(made.method), *map(str, made.subtasks)]
+        lines.append(" ".join(parts))
+    return "\n".join([*lines, "<==", ""])
+
+
+def _quoted(name: str) -> str:
+    return '"->"' if name == "->" else quoted(name)
