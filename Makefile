@@ -1,4 +1,5 @@
 PYTHON ?= python3
+HDDL ?= ../shared/data/hddl
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
@@ -24,6 +25,8 @@ lint: .venv/installed-dev
 benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/hard_families.py
+	$(BIN)/python benchmarks/reading.py
+	$(BIN)/python benchmarks/hierarchies.py $(HDDL)
 
 clean:
 	rm -rf .venv build *.egg-info

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import TYPE_CHECKING, Generic
 
 from .costs import Cost
 from .graph import Sharing
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     #: The kind of plan: a graph's, or a lifted problem's.
     P = TypeVar("P", Plan, LiftedPlan, default=Plan)
 else:
+    from typing import TypeVar
+
     P = TypeVar("P")
 
 

@@ -35,6 +35,8 @@ ENGINE_CODES = {
     "UNSUPPORTED_PROBLEM": 34,
 }
 
+#: Like a requirement: costs that depend on an action's arguments.
+COST_FUNCTIONS = "cost-functions"
 _LITERALS = frozenset({"negative-preconditions", "equality"})
 _ADL = _LITERALS | {
     *("disjunctive-preconditions", "existential-preconditions", "universal-preconditions"),
@@ -69,6 +71,10 @@ class Planner:
     proof: str = ""
     #: It grounds by trying every tuple of objects of the right types.
     tries_all_tuples: bool = False
+    #: It takes an action with two effects on one fact to be inapplicable.
+    sets_facts_once: bool = False
+    #: It has called lifted tasks unsolvable that are not, so it gets them ground.
+    misreads_lifted: bool = False
     #: Java reserves far more address space than it uses, so its heap is limited instead.
     java: bool = False
     #: Its `unsolvable` is no proof, so this other planner must confirm it.
@@ -101,7 +107,7 @@ def _downward(
         ],
         failure=_downward_failure,
         max_cost=MAX_PLANNER_COST,
-        reads=_ADL,
+        reads=_ADL | {COST_FUNCTIONS},
         optimal=optimal,
     )
 
@@ -133,6 +139,7 @@ def _enhsp(search: str, heuristic: str, optimal: bool) -> Planner:
         command=command,
         failure=lambda end: _by_log(end, "Problem unsolvable", "Unsolvable Problem"),
         max_cost=2**24,  # single-precision floats
+        misreads_lifted=True,
         optimal=optimal,
         java=True,
         # h-add can overflow its floats, and every state then looks like a dead end.
@@ -155,6 +162,7 @@ def _engine(
         classical=classical,
         optimal=optimal,
         proof=PROVED,
+        sets_facts_once=module == "up_aries",
     )
 
 
@@ -196,13 +204,8 @@ _FAST_DOWNWARD = "up_fast_downward", "downward/fast-downward.py"
 _SYMK = _downward(
     "up_symk", "symk/fast-downward.py", lambda _: [DOMAIN, PROBLEM, "--search", "sym_bd()"], True
 )
-_ARIES = {
-    *_LITERALS,
-    "disjunctive-preconditions",
-    "action-costs",
-    "hierarchy",
-    "method-preconditions",
-}
+#: It also declares disjunctions and costs from functions, but fails on some and on all.
+_ARIES = {*_LITERALS, "action-costs", "hierarchy", "method-preconditions"}
 PLANNERS = {
     "pyperplan": _pyperplan("wastar", "hadd", optimal=False),
     "pyperplan-opt": _pyperplan("astar", "lmcut", optimal=True),

@@ -1,21 +1,26 @@
 """A model in the form that a planner reads: encoded for its kind, and without what it lacks."""
 
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import chain
+
 from and_or import lifted
 from and_or.deadline import Deadline
-from and_or.errors import UnsupportedError, listing
+from and_or.errors import LimitError, UnsupportedError
 from and_or.graph import Graph
+from and_or.grounding.instances import GroundAction, Grounder
 from and_or.lifted.features import requirements
 from and_or.plan import Plan
 from and_or.translators.compilers.quantifiers import without_quantifiers, without_rules
 from and_or.translators.compilers.strips import ground_strips
 from and_or.translators.compilers.types import tree_types
-from and_or.translators.encoding import Encoding, same_plans
+from and_or.translators.encoding import same_plans
 from and_or.translators.export import PddlExport
 from and_or.translators.exporting import as_classical, for_planners, graph_export
 from and_or.translators.hierarchical.from_classical import any_sequence
 from and_or.translators.hierarchical.unrolling import unrolled
 
-from .catalog import Planner
+from .catalog import COST_FUNCTIONS, Planner
 
 #: Every planner has these, or gets a task without them anyway.
 _BASIC = {"strips", "typing", "action-costs"}
@@ -36,30 +41,47 @@ def graph_for(
 def problem_for(
     planner: Planner, problem: lifted.Problem, bound: int, strips: bool, deadline: Deadline
 ) -> PddlExport[lifted.Plan]:
-    if problem.network is not None and "hierarchy" in planner.reads:
-        steps = _written_out(planner, same_plans(problem))
-        if not (lacking := _lacking(planner, steps)):
-            return PddlExport(problem, for_planners(steps), strips)
-        if not planner.classical:
-            cause = f"the planner has no {listing(lacking)}, and a hierarchy cannot do without"
-            raise UnsupportedError(cause, "use a classical planner, such as fast-downward")
-    steps = as_classical(problem, bound, deadline).then(tree_types)
-    if "derived-predicates" in _lacking(planner, steps):
+    """The problem stays lifted, unless only grounding takes out what the planner lacks."""
+    flattens = problem.network is not None and "hierarchy" not in planner.reads
+    steps = as_classical(problem, bound, deadline) if flattens else same_plans(problem)
+    if "derived-predicates" in _lacking(planner, steps.problem):
         steps = steps.then(without_rules)
-    # The facts that run a hierarchy have no types, which a planner that tries all tuples needs.
-    if _lacking(planner, steps) or (planner.tries_all_tuples and problem.network is not None):
-        steps = steps.then(lambda classical: ground_strips(classical, deadline))
-    if not planner.classical:
+    steps = steps.then(tree_types)
+    if _QUANTIFIERS & _lacking(planner, steps.problem):
+        with suppress(LimitError):
+            if not _lacking(planner, (plain := steps.then(without_quantifiers)).problem):
+                steps = plain
+    if (
+        _lacking(planner, steps.problem)
+        or planner.misreads_lifted
+        # The facts that run a hierarchy have no types to narrow the tuples down.
+        or (planner.tries_all_tuples and flattens)
+        or (
+            planner.sets_facts_once and _sets_a_fact_twice(steps.problem, planner.optimal, deadline)
+        )
+    ):
+        steps = steps.then(lambda lifted_problem: ground_strips(lifted_problem, deadline))
+    if steps.problem.network is None and not planner.classical:
         steps = steps.then(any_sequence)
     return PddlExport(problem, for_planners(steps), strips)
 
 
-def _written_out(planner: Planner, steps: Encoding[lifted.Plan]) -> Encoding[lifted.Plan]:
-    if "derived-predicates" in _lacking(planner, steps):
-        steps = steps.then(without_rules)
-    steps = steps.then(tree_types)
-    return steps.then(without_quantifiers) if _QUANTIFIERS & {*_lacking(planner, steps)} else steps
+def _lacking(planner: Planner, problem: lifted.Problem) -> set[str]:
+    needs = set(requirements(problem))
+    if problem.domain.functions and problem.metric and planner.max_cost:
+        needs.add(COST_FUNCTIONS)
+    if problem.network is None:
+        needs -= {"hierarchy", "method-preconditions"}
+    return needs - _BASIC - planner.reads
 
 
-def _lacking(planner: Planner, steps: Encoding[lifted.Plan]) -> list[str]:
-    return [name for name in requirements(steps.problem) if name not in _BASIC | planner.reads]
+def _sets_a_fact_twice(problem: lifted.Problem, ever: bool, deadline: Deadline) -> bool:
+    """Whether an action does so for all its arguments, or `ever`, which takes grounding to tell."""
+    actions: Iterable[lifted.Action | GroundAction] = problem.domain.actions.values()
+    if ever:
+        effects = {
+            name: [e.atom.name for e in a.effects] for name, a in problem.domain.actions.items()
+        }
+        if any(len(set(names)) < len(names) for names in effects.values()):
+            actions = chain(actions, Grounder(problem, deadline).actions())
+    return any(len({e.atom for e in action.effects}) < len(action.effects) for action in actions)

@@ -84,7 +84,7 @@ class Runner:
             return Result(status=Status.UNSUPPORTED, notes=(note,))
         result = self._run(export, planner)
         # An overflow looks like a dead end. Whether there is a plan does not depend on the costs.
-        doubtful = planner.confirmed_by or (total and export._may_overflow())
+        doubtful = planner.confirmed_by or (export.model.metric and export._may_overflow())
         if result.status is Status.UNSOLVABLE and doubtful and export.bound is None:
             return self._run(
                 export._without_costs(),

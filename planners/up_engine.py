@@ -15,7 +15,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from .catalog import ANSWER, DOMAIN, ENGINE_CODES, PLAN, PROBLEM, PROVED
+from .catalog import ANSWER, COST_FUNCTIONS, DOMAIN, ENGINE_CODES, PLAN, PROBLEM, PROVED
 
 #: Our names for the features that an engine may lack, and theirs.
 _FEATURES = {
@@ -26,6 +26,7 @@ _FEATURES = {
     "universal-preconditions": ["UNIVERSAL_CONDITIONS"],
     "conditional-effects": ["CONDITIONAL_EFFECTS", "FORALL_EFFECTS"],
     "action-costs": ["ACTIONS_COST"],
+    COST_FUNCTIONS: ["STATIC_FLUENTS_IN_ACTIONS_COST"],
     "hierarchy": ["HIERARCHICAL"],
     "method-preconditions": ["METHOD_PRECONDITIONS"],
 }

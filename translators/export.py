@@ -20,6 +20,7 @@ from and_or.validation import validate
 
 from .compilers.costs import dearest_action, without_costs
 from .encoding import Encoding
+from .jsontext import escaped
 from .options import MAX_PLANNER_COST
 from .output import write_files
 from .pddl.writer import domain_parts, problem_text
@@ -84,7 +85,7 @@ class PddlExport(Generic[P]):
         texts = (
             self.domain,
             self.problem,
-            json.dumps(self.names, indent=1, ensure_ascii=False) + "\n",
+            escaped(json.dumps(self.names, indent=1, ensure_ascii=False)) + "\n",
         )
         write_files(
             {Path(folder, name): text for name, text in zip(self._files, texts, strict=True)}

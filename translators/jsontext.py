@@ -13,7 +13,12 @@ _ESCAPED = re.compile("[\u00a0\ufeff\ufffe\uffff\ud800-\udfff]")
 
 def to_json(value: object) -> str:
     """`value` on one line."""
-    return _ESCAPED.sub(lambda match: f"\\u{ord(match[0]):04x}", _text(value))
+    return escaped(_text(value))
+
+
+def escaped(text: str) -> str:
+    """JSON text that reads back the same."""
+    return _ESCAPED.sub(lambda match: f"\\u{ord(match[0]):04x}", text)
 
 
 def _text(value: object) -> str:

@@ -4,8 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-#: Words that cannot be names in PDDL or HDDL, even for our own reader.
-KEYWORDS = ("and", "or", "not", "imply", "exists", "forall", "when", "=", "object", "total-cost")
+CONNECTIVES = ("and", "or", "not", "imply", "exists", "forall", "when", "=")
 #: Words of PDDL, and words that VAL's or ENHSP's lexer keeps for itself.
 _RESERVED = """
     define domain problem object number either and or not imply exists forall when oneof unknown

@@ -5,7 +5,7 @@ Functions here recurse over a condition. Readers refuse one that nests deeper th
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from ..names import free_name
 
@@ -33,59 +33,65 @@ class Atom(NamedTuple):
         return f"({' '.join([self.name, *self.args])})"
 
 
+class _Compound:
+    __slots__ = ()
+
+    def __str__(self) -> str:
+        return text_of(cast("Condition", self))
+
+
 @dataclass(frozen=True, slots=True)
-class Not:
+class Not(_Compound):
     part: "Condition"
 
-    def __str__(self) -> str:
-        return f"(not {self.part})"
-
 
 @dataclass(frozen=True, slots=True)
-class And:
+class And(_Compound):
     parts: tuple["Condition", ...] = ()
 
-    def __str__(self) -> str:
-        return f"({' '.join(['and', *map(str, self.parts)])})"
-
 
 @dataclass(frozen=True, slots=True)
-class Or:
+class Or(_Compound):
     parts: tuple["Condition", ...] = ()
 
-    def __str__(self) -> str:
-        return f"({' '.join(['or', *map(str, self.parts)])})"
-
 
 @dataclass(frozen=True, slots=True)
-class Exists:
+class Exists(_Compound):
     parameters: tuple[Parameter, ...]
     body: "Condition"
 
-    def __str__(self) -> str:
-        return f"(exists ({typed_list(self.parameters)}) {self.body})"
-
 
 @dataclass(frozen=True, slots=True)
-class Forall:
+class Forall(_Compound):
     parameters: tuple[Parameter, ...]
     body: "Condition"
-
-    def __str__(self) -> str:
-        return f"(forall ({typed_list(self.parameters)}) {self.body})"
 
 
 Condition = Atom | Not | And | Or | Exists | Forall
 TRUE, FALSE = And(), Or()
 
 
+def text_of(condition: Condition, typed: bool = False) -> str:
+    """As PDDL. If `typed`, even the type ``object`` is written."""
+    match condition:
+        case Atom():
+            return str(condition)
+        case Not(part):
+            parts = [text_of(part, typed)]
+        case And() | Or():
+            parts = [text_of(part, typed) for part in condition.parts]
+        case _:
+            parts = [f"({typed_list(condition.parameters, typed)})", text_of(condition.body, typed)]
+    return f"({' '.join([type(condition).__name__.lower(), *parts])})"
+
+
 def type_text(kind: Type) -> str:
     return kind if isinstance(kind, str) else f"(either {' '.join(kind)})"
 
 
-def typed_list(parameters: tuple[Parameter, ...]) -> str:
-    if all(kind == OBJECT for _, kind in parameters):
-        return " ".join(name for name, _ in parameters)
+def typed_list(parameters: tuple[Parameter, ...], typed: bool) -> str:
+    if not typed and all(kind == OBJECT for _, kind in parameters):
+        return " ".join(names_of(parameters))
     return " ".join(f"{name} - {type_text(kind)}" for name, kind in parameters)
 
 

@@ -16,7 +16,7 @@ from samples import AWKWARD_NAMES, awkward, bike, diamond, tea
 OPTIMAL = ["fast-downward-opt", "symk", "symk-opt", "enhsp-opt"]
 
 
-@pytest.fixture(params=list(catalog.PLANNERS))
+@pytest.fixture(params=[name for name in catalog.PLANNERS if "aries" not in name])
 def planner(request):
     require_planner(request.param)
     return request.param

@@ -55,7 +55,7 @@ def data(name):
 
 
 def problem_rows(table, keep=lambda row: True):
-    """The rows of hddl/instances.tsv or classical/optimal.tsv, with paths from the data's folder."""
+    """The rows of hddl/instances.tsv or classical/optimal.tsv, with paths from DATA."""
     if not DATA.is_dir():
         return [pytest.param({"domain": "absent", "problem": "absent"}, id="absent")]
     with (DATA / table).open() as file:

@@ -1,6 +1,9 @@
-"""Graphs that are small enough to solve by eye."""
+"""Graphs and problems that are small enough to solve by eye."""
+
+from dataclasses import replace
 
 from and_or import Action, Graph
+from and_or.translators import parse_problem
 
 
 def bike(sharing="consume"):
@@ -86,3 +89,62 @@ def awkward():
         action = Action(name, [name], by={"Ann Lee": 0, "ann lee+1": 1})
         graph.add_arc(name, [f"{name}!"], 1, name=name, actions=[action])
     return graph
+
+
+COURIER = """
+(define (domain Courier)
+  (:types Place Parcel)
+  (:predicates (Road ?a ?b - Place) (At ?p - Place)
+    (Lies ?x - Parcel ?p - Place) (Held ?x - Parcel))
+  (:functions (total-cost) (Length ?a ?b - Place))
+  (:task Deliver :parameters (?x - Parcel ?to - Place))
+  (:task Reach :parameters (?to - Place))
+  (:method Carry :parameters (?x - Parcel ?from ?to - Place) :task (Deliver ?x ?to)
+    :precondition (Lies ?x ?from)
+    :ordered-subtasks (and (Reach ?from) (Load ?x ?from) (Reach ?to) (Unload ?x ?to)))
+  (:method Stay :parameters (?to - Place) :task (Reach ?to) :precondition (At ?to))
+  (:method Via :parameters (?before ?to - Place) :task (Reach ?to)
+    :ordered-subtasks (and (Reach ?before) (Drive ?before ?to)))
+  (:action Drive :parameters (?a ?b - Place) :precondition (and (At ?a) (Road ?a ?b))
+    :effect (and (not (At ?a)) (At ?b) (increase (total-cost) (Length ?a ?b))))
+  (:action Load :parameters (?x - Parcel ?p - Place)
+    :precondition (and (At ?p) (Lies ?x ?p) (not (Held ?x)))
+    :effect (and (not (Lies ?x ?p)) (Held ?x) (increase (total-cost) 0.5)))
+  (:action Unload :parameters (?x - Parcel ?p - Place) :precondition (and (At ?p) (Held ?x))
+    :effect (and (Lies ?x ?p) (not (Held ?x)))))
+"""
+ERRAND = """
+(define (problem Errand) (:domain Courier)
+  (:objects A B C D - Place Box - Parcel)
+  (:htn :ordered-subtasks (Deliver Box D))
+  (:init (At A) (Lies Box A) (Road A B) (Road B C) (Road C D)
+    (= (Length A B) 1) (= (Length B C) 2) (= (Length C D) 3))
+  (:goal (Lies Box D))
+  (:metric minimize (total-cost)))
+"""
+ERRAND_PLAN = """==>
+0 Load Box A
+1 Drive A B
+2 Drive B C
+3 Drive C D
+4 Unload Box D
+root 5
+5 Deliver Box D -> Carry 6 0 7 4
+6 Reach A -> Stay
+7 Reach D -> Via 8 3
+8 Reach C -> Via 9 2
+9 Reach B -> Via 10 1
+10 Reach A -> Stay
+<==
+"""
+
+
+def errand():
+    """Its one plan costs 6.5, and has three recursive calls open at once."""
+    return parse_problem(COURIER, ERRAND)
+
+
+def flat_errand():
+    """The same without the hierarchy."""
+    problem = errand()
+    return replace(problem, network=None, domain=replace(problem.domain, tasks={}, methods={}))

@@ -8,26 +8,40 @@ from and_or.lifted import Problem
 from and_or.lifted.features import scopes
 from and_or.names import free_name
 
-from ..naming import KEYWORDS, RESERVED, Namer, slug
+from ..naming import CONNECTIVES, RESERVED, Namer, slug
 from .renaming import Renaming
 
 _READABLE = re.compile(r"[^\s();?:-][^\s();?]*")
 _PORTABLE = re.compile(r"[A-Za-z][\w-]{0,119}", re.ASCII)
+#: Words that would mean something else where a name of the role stands.
+_MEANINGFUL = {
+    "predicates": CONNECTIVES,
+    "tasks": ["and"],
+    "types": ["object"],
+    "functions": ["total-cost", "+", "*", "/"],
+}
 
 Changes = Callable[[Iterable[str]], dict[str, str]]
 
 
 def readable_names(problem: Problem) -> Renaming:
     """The fewest changes after which our own reader reads the problem as it is."""
-    renaming = _by_role(problem, lambda names: _legal(_READABLE, Namer(KEYWORDS))(names))
+    renaming = Renaming(
+        **{
+            role: _legal(_READABLE, Namer(_MEANINGFUL.get(role, ())))(names)
+            for role, names in _roles(problem).items()
+        }
+    )
     return _with_variables(problem, renaming, _READABLE)
 
 
 def portable_names(problem: Problem, reserved: Iterable[str] = RESERVED) -> Renaming:
     """Names that planners read: plain letters, no reserved word, and each in one role."""
-    return _with_variables(
-        problem, _by_role(problem, _legal(_PORTABLE, Namer(reserved))), _PORTABLE
-    )
+    renaming = _by_role(problem, _legal(_PORTABLE, Namer(reserved)))
+    changed = dict(renaming.predicates)
+    # Every reader has learnt that this word of temporal PDDL is also the commonest predicate.
+    changed.pop(next((name for name in changed if name.lower() == "at"), ""), None)
+    return _with_variables(problem, replace(renaming, predicates=changed), _PORTABLE)
 
 
 def distinct_names(problem: Problem, reserved: Iterable[str] = ()) -> Renaming:
@@ -47,16 +61,20 @@ def distinct_names(problem: Problem, reserved: Iterable[str] = ()) -> Renaming:
 
 
 def _by_role(problem: Problem, changes: Changes) -> Renaming:
+    return Renaming(**{role: changes(names) for role, names in _roles(problem).items()})
+
+
+def _roles(problem: Problem) -> dict[str, Iterable[str]]:
     """What a plan mentions has the first claim on its name."""
     domain = problem.domain
-    return Renaming(
-        tasks=changes([*domain.actions, *domain.tasks]),
-        terms=changes(problem._universe.types),
-        methods=changes(domain.methods),
-        predicates=changes(domain.predicates),
-        types=changes(domain.types),
-        functions=changes(domain.functions),
-    )
+    return {
+        "tasks": [*domain.actions, *domain.tasks],
+        "terms": problem._universe.types,
+        "methods": domain.methods,
+        "predicates": domain.predicates,
+        "types": domain.types,
+        "functions": domain.functions,
+    }
 
 
 def _legal(pattern: re.Pattern[str], namer: Namer) -> Changes:

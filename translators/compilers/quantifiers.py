@@ -6,7 +6,20 @@ from itertools import islice, product
 from math import prod
 
 from and_or.errors import LimitError, UnsupportedError
-from and_or.lifted import And, Atom, Condition, Effect, Exists, Forall, Not, Or, Plan, Problem, Rule
+from and_or.lifted import (
+    And,
+    Atom,
+    Condition,
+    Effect,
+    Exists,
+    Forall,
+    Not,
+    Or,
+    Parameter,
+    Plan,
+    Problem,
+    Rule,
+)
 from and_or.lifted.conditions import (
     EQUALS,
     FALSE,
@@ -93,7 +106,7 @@ def without_rules(problem: Problem) -> Encoding[Plan]:
     def inlined(condition: Condition, scope: Scope) -> Condition:
         if isinstance(condition, Atom) and condition.name in known:
             return any_of(
-                applied(problem, rule, condition.args, scope) for rule in known[condition.name]
+                _applied(problem, rule, condition.args, scope) for rule in known[condition.name]
             )
         if isinstance(condition, Exists | Forall):
             scope = {**scope, **dict(condition.parameters)}
@@ -116,7 +129,20 @@ def without_rules(problem: Problem) -> Encoding[Plan]:
     )
 
 
-def applied(problem: Problem, rule: Rule, args: tuple[str, ...], scope: Scope) -> Condition:
+def one_rule_each(problem: Problem) -> Encoding[Plan]:
+    """Each derived predicate gets one rule, whose variables have no types."""
+    domain = problem.domain
+    rules, predicates = [], dict(domain.predicates)
+    for name in dict.fromkeys(rule.predicate for rule in domain.rules):
+        head = predicates[name] = tuple(Parameter(old.name) for old in predicates[name])
+        own = (rule for rule in domain.rules if rule.predicate == name)
+        rules.append(
+            Rule(name, head, any_of(_applied(problem, r, names_of(head), {}) for r in own))
+        )
+    return same_plans(with_domain(problem, rules=tuple(rules), predicates=predicates))
+
+
+def _applied(problem: Problem, rule: Rule, args: tuple[str, ...], scope: Scope) -> Condition:
     """The condition under which a rule derives its predicate of `args`."""
     pairs = list(zip(rule.parameters, args, strict=True))
     tests = [problem._universe.test(term, kind, scope) for (_, kind), term in pairs]

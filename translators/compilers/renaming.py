@@ -47,7 +47,13 @@ class Renaming:
         return Renaming(**swapped)
 
     def encode(self, problem: Problem) -> Encoding[Plan]:
-        return Encoding(self.problem(problem), self.inverse().plan)
+        back = self.inverse()
+        changed = {
+            role: {new.lower(): old for new, old in names.items()}
+            for role, names in back.roles().items()
+            if names
+        }
+        return Encoding(self.problem(problem), back.plan, legend=lambda: {"renamed": changed})
 
     def plan(self, plan: Plan) -> Plan:
         made = tuple(

@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 from pathlib import Path
+from typing import Any
 from xml.etree.ElementTree import ParseError
 
 import networkx as nx
@@ -25,9 +26,8 @@ def graphml_text(graph: Graph) -> str:
         facts["cost"] = kind(facts["cost"])
     edges = list(network.edges(data=True))
     network.clear_edges()
-    network.add_edges_from(
-        (a, b, f"e{number}", facts) for number, (a, b, facts) in enumerate(edges)
-    )
+    for number, (first, second, facts) in enumerate(edges):  # the keys become the edges' ids
+        network.add_edge(first, second, f"e{number}", **facts)
     nx.write_graphml_xml(network, file)
     text = file.getvalue().decode().replace("\u00a0", "&#160;")
     if re.search("[\ufffe\uffff]", text):
@@ -46,7 +46,7 @@ def read_graphml(text: str, path: Path) -> Graph:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # of keys without a type, and ports
             # The text is decoded already, whatever its declaration says.
-            network = nx.parse_graphml(
+            network: Any = nx.parse_graphml(
                 re.sub(r"\A\s*<\?xml[^>\n]*\?>", "", text), force_multigraph=True
             )
     except ParseError as error:

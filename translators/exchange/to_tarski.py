@@ -10,19 +10,19 @@ from tarski.syntax.formulas import VariableBinding
 
 from and_or.errors import UnsupportedError
 from and_or.lifted import Action, And, Atom, Condition, Exists, Not, Or, Plan, Problem
-from and_or.lifted.conditions import EQUALS, any_of, names_of
+from and_or.lifted.conditions import EQUALS
 from and_or.lifted.dependencies import cycles
 from and_or.lifted.model import Parameters
 
 from ..compilers.costs import whole_costs
 from ..compilers.names import portable_names
-from ..compilers.quantifiers import applied
+from ..compilers.quantifiers import one_rule_each
 from ..compilers.types import tree_types
 from ..encoding import Encoding, same_plans
-from ..naming import KEYWORDS
+from ..naming import CONNECTIVES
 from .bridge import Bridge, Exportable, prepared
 
-_TAKEN = (*KEYWORDS, "real", "integer", "natural", "boolean", "number")
+_TAKEN = (*CONNECTIVES, "object", "total-cost", "real", "integer", "natural", "boolean", "number")
 
 
 def to_tarski(model: Exportable) -> Bridge:
@@ -31,7 +31,12 @@ def to_tarski(model: Exportable) -> Bridge:
     The bridge decodes a plan as IPC text, or as a list of Tarski's ground operators or their names.
     """
     export = prepared(
-        model, _classical, whole_costs, tree_types, lambda p: portable_names(p, _TAKEN).encode(p)
+        model,
+        _classical,
+        whole_costs,
+        one_rule_each,
+        tree_types,
+        lambda p: portable_names(p, _TAKEN).encode(p),
     )
     return Bridge(_Builder(export.model).build(), export.scale, export.bound, export, _plan)
 
@@ -70,12 +75,9 @@ class _Builder:
                 language.function(name, *(kind for _, kind in parameters), language.Real)
             result.init.set(language.get("total-cost")(), 0)
             result.metric(language.get("total-cost")(), fstrips.OptimizationType.MINIMIZE)
-        for name in dict.fromkeys(rule.predicate for rule in domain.rules):
-            head = domain.predicates[name]
-            rules = (rule for rule in domain.rules if rule.predicate == name)
-            body = any_of(applied(problem, rule, names_of(head), dict(head)) for rule in rules)
-            scope = self.variables(head)
-            result.derived(name, list(scope.values()), self.condition(body, scope))
+        for rule in domain.rules:
+            scope = self.variables(rule.parameters)
+            result.derived(rule.predicate, list(scope.values()), self.condition(rule.body, scope))
         for name, action in domain.actions.items():
             result.action(name, *self.action(action))
         for name, args in sorted(problem.init):

@@ -82,8 +82,8 @@ class _Builder:
             for name, method in domain.methods.items() if problem.network else ():
                 result.add_method(self.method(name, method))
             if problem.network:
-                add, kinds = result.task_network.add_variable, self.signature(problem.parameters)
-                scope = {f"?{name}": add(name, kind) for name, kind in kinds.items()}
+                add, types = result.task_network.add_variable, self.signature(problem.parameters)
+                scope = {f"?{name}": add(name, kind) for name, kind in types.items()}
                 self._fill(result.task_network, problem.network, scope)
         for atom in sorted(problem.init):
             result.set_initial_value(self.atom(atom, {}), True)

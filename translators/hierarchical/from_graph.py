@@ -45,10 +45,10 @@ class Part:
 
 
 class GraphHierarchy:
-    def __init__(self, top: Graph, by_action: bool, deadline: Deadline) -> None:
+    def __init__(self, top: Graph, by_action: bool, deadline: Deadline, digits: int = 0) -> None:
         self.by_action, self.deadline, self.namer = by_action, deadline, Namer()
         graphs = needed_graphs(top)[::-1]
-        self.digits = decimal_places(graphs)
+        self.digits = max(digits, decimal_places(graphs))
         self.parts = {id(graph): Part(graph) for graph in graphs}
         self.actions: dict[str, Action] = {}
         self.tasks: dict[str, tuple[()]] = {}
@@ -108,7 +108,8 @@ class GraphHierarchy:
         return inner
 
     def _legend(self) -> dict[str, Any]:
-        tasks, methods = {}, {}
+        tasks: dict[str, Any] = {}
+        methods: dict[str, Any] = {}
         for part in self.parts.values():
             tables, graph = part.graph._tables, {"graph": part.graph.name}
             tasks |= {

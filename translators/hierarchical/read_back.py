@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from and_or.actions import Action
 from and_or.costs import Cost, unscaled
 from and_or.deadline import Deadline
 from and_or.errors import AndOrError
@@ -33,7 +34,8 @@ def read_back(problem: Problem, deadline: Deadline) -> GraphHierarchy | None:
     It is a guess from the shape, which counts only if encoding it gives the problem again.
     """
     try:
-        found = GraphHierarchy(_Guess(problem).graph(), False, deadline)
+        guess = _Guess(problem)
+        found = GraphHierarchy(guess.graph(), False, deadline, guess.digits)
     except (AndOrError, LookupError, ValueError, TypeError):
         return None
     return found if is_export_of(problem, found.encoding().problem) else None
@@ -62,23 +64,29 @@ class _Guess:
                         elif child not in owners:
                             owners[child] = graph
                             nodes.append(child)
-        priced = set()
+        priced: set[str] = set()
         for name, method in self.domain.methods.items():
-            node = method.task.name
-            if node in owners and method.network.tasks:
-                costs = {
-                    task.name.partition("-")[0]: self._cost(task)
-                    for task in method.network.tasks
-                    if task.name in self.domain.actions
-                }
-                if node not in priced:
-                    owners[node].add_node(node, costs.get("take", costs.get("pay", 0)))
-                    priced.add(node)
-                if "make" in costs:
-                    below = list(self._tasks(method))
-                    inner = self.graphs[below.pop()] if below and self._is_run(below[-1]) else None
-                    owners[node].add_arc(node, below, costs["make"], name=name, subgraph=inner)
+            if method.task.name in owners and method.network.tasks:
+                self._add(owners[method.task.name], name, method, priced)
         return top
+
+    def _add(self, graph: Graph, name: str, method: Method, priced: set[str]) -> None:
+        node = method.task.name
+        actions = (task for task in method.network.tasks if task.name in self.domain.actions)
+        costs = {action.name.partition("-")[0]: self._cost(action) for action in actions}
+        if node not in priced:
+            graph.add_node(node, costs.get("take", costs.get("pay", 0)))
+            priced.add(node)
+        if "make" not in costs:
+            return
+        below, cost = list(self._tasks(method)), costs["make"]
+        if below and self._is_run(below[-1]):  # a cost on the arc itself would be replaced
+            work = [Action("work", cost=cost)] * bool(cost)
+            graph.add_arc(
+                node, below[:-1], name=name, actions=work, subgraph=self.graphs[below[-1]]
+            )
+        else:
+            graph.add_arc(node, below, cost, name=name)
 
     def _tasks(self, method: Method) -> Iterator[str]:
         return (task.name for task in method.network.tasks if task.name in self.domain.tasks)

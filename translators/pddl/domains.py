@@ -5,6 +5,7 @@ from and_or.lifted.conditions import OBJECT, TRUE, Condition, Parameter
 from and_or.lifted.dependencies import cycles, strata
 from and_or.lifted.model import Action, Domain, Method, Parameters, Rule
 
+from ..naming import CONNECTIVES
 from .formulas import TOTAL_COST, read_condition, read_effects
 from .networks import NETWORK_KEYS, read_network, read_parts
 from .sections import read_sections
@@ -15,7 +16,6 @@ _SECTIONS = (
     *(":requirements", ":types", ":constants", ":predicates", ":functions"),
     *(":derived", ":action", ":task", ":method"),
 )
-_CONNECTIVES = {"and", "or", "not", "imply", "exists", "forall", "when", "="}
 
 
 def read_domain(source: Source, define: Form, name: str) -> tuple[Domain, dict[str, Form]]:
@@ -95,7 +95,7 @@ def _signatures(symbols: Symbols, forms: list[Form], table: Table) -> dict[str, 
                 raise source.unsupported(form, "functions whose values are objects")
             entry = source.form(item, form, f"a {table.role}, as in (name ?x ?y)")
             name = source.name(entry, 0, f"a {table.role}")
-            if entry.head in _CONNECTIVES:
+            if entry.head in (CONNECTIVES if table is symbols.predicates else ("+", "*", "/")):
                 raise source.error(entry, f"{name!r} is a word of PDDL", "choose another name")
             parameters, _ = symbols.parameters(entry[1:], entry, {}, repeats=True)
             if table is symbols.functions and entry.head == TOTAL_COST:
@@ -115,6 +115,8 @@ def _rule_head(
         raise source.error(form, f"{form!r} is malformed", "write (:derived (name ?x) CONDITION)")
     head = source.form(form[1], form, "a predicate with its variables")
     parameters, scope = symbols.parameters(head[1:], head, {})
+    if head.head in CONNECTIVES:
+        raise source.error(head, f"{head[0]!r} is a word of PDDL", "derive a single predicate")
     name = symbols.predicates.declare(source.name(head, 0, "a predicate"), len(parameters))
     if len(predicates.setdefault(name, parameters)) != len(parameters):
         cause = (
@@ -132,6 +134,8 @@ def _begin(
     source = symbols.source
     source.deadline.check()
     name = source.name(form, 1, f"the {form.head[1:]}")
+    if name.lower() == "and" and table is symbols.tasks:
+        raise source.error(form, f"{name!r} is a word of PDDL", "choose another name")
     if name in table:
         raise source.error(form, f"there is already a {table.role} {name!r}", "rename one")
     parts = read_parts(source, form, form[2:], (":parameters", *keys))

@@ -28,11 +28,9 @@ def read_problem(
     objects: dict[str, tuple[str, ...]] = {}
     for form in sections[":objects"]:
         symbols.declare_objects(form, objects)
-    if lent := {
-        key: objects.pop(key) for key in domain.constants if key in borrowed & objects.keys()
-    }:
-        domain = replace(domain, constants={**domain.constants, **lent})
-        borrowed -= lent.keys()
+    lent = {key: objects.pop(key) for key in sorted(borrowed) if key in objects}
+    domain = replace(domain, constants={**domain.constants, **lent})
+    borrowed.difference_update(lent)
     above = Universe(domain.types).above
     for key in objects.keys() & domain.constants.keys():  # declared again: keep only what is new
         new = [k for k in objects[key] if not any(k in above(c) for c in domain.constants[key])]

@@ -12,6 +12,7 @@ from and_or.lifted.conditions import (
     Not,
     conjuncts,
     of_type,
+    text_of,
     type_test,
     type_text,
     typed_list,
@@ -31,41 +32,43 @@ def domain_parts(
     `header` and the `remarks` on predicates become comments.
     """
     domain, needs = model if isinstance(model, Domain) else model.domain, requirements(model)
-    typed, remarks = "typing" in needs, remarks or {}
+    write, remarks = _Writer(domain), remarks or {}
     lines = [*(f"; {line}" for line in header), f"(define (domain {domain.name})"]
     lines.append("  (:requirements " + "\n    ".join(_wrapped(f":{name}" for name in needs)) + ")")
-    lines += _section(":types", _declarations(_parents_first(domain.types), typed))
-    lines += _section(":constants", _declarations(domain.constants, typed))
+    # Some readers know a parent only once it has been declared.
+    types = {
+        name: domain.types[name] for group in cycles(domain.types, domain.types) for name in group
+    }
+    lines += _section(":types", write.declarations(types))
+    lines += _section(":constants", write.declarations(domain.constants))
     predicates = [
-        _signature(name, parameters) + (f"  ; {remarks[name]}" if name in remarks else "")
+        write.signature(name, parameters) + (f"  ; {remarks[name]}" if name in remarks else "")
         for name, parameters in domain.predicates.items()
     ]
     lines += _section(":predicates", predicates)
     if "action-costs" in needs:
         functions = {"total-cost": (), **domain.functions}.items()
-        lines += _section(":functions", [f"{_signature(*entry)} - number" for entry in functions])
+        lines += _section(":functions", [f"{write.signature(*f)} - number" for f in functions])
     yield "\n".join([*lines, ""])
     for name, parameters in domain.tasks.items():
-        yield f"  (:task {name} :parameters ({typed_list(parameters)}))\n"
+        yield f"  (:task {name} {write.parameters(parameters)})\n"
     for name, method in domain.methods.items():
-        yield _definition(f":method {name}", _method_parts(method))
+        yield _definition(f":method {name}", write.method(method))
     for rule in domain.rules:
-        head = _signature(rule.predicate, rule.parameters)
-        yield _definition(f":derived {head}", [_conjunction(map(str, conjuncts(rule.body)))])
+        head = write.signature(rule.predicate, rule.parameters)
+        yield _definition(f":derived {head}", [write.conjunction(rule.body)])
     for name, action in domain.actions.items():
-        yield _definition(f":action {name}", _action_parts(action))
+        yield _definition(f":action {name}", write.action(action))
     yield ")\n"
 
 
 def problem_text(problem: Problem) -> str:
-    domain = problem.domain
+    domain, write = problem.domain, _Writer(problem.domain)
     lines = [f"(define (problem {problem.name})", f"  (:domain {domain.name})"]
-    lines += _section(":objects", _declarations(problem.objects, bool(domain.types)))
+    lines += _section(":objects", write.declarations(problem.objects))
     if problem.network is not None:
-        parameters = f":parameters ({typed_list(problem.parameters)})"
-        lines.append(
-            _definition(":htn", [parameters, *_network_parts(problem.network)]).strip("\n")
-        )
+        parts = [write.parameters(problem.parameters), *write.network(problem.network)]
+        lines.append(_definition(":htn", parts).strip("\n"))
     groups = groupby(sorted(problem.init), lambda atom: atom.name)
     init = [line for _, atoms in groups for line in _wrapped(map(str, atoms))]
     init += [f"(= {atom} {spelled(value)})" for atom, value in problem.values.items()]
@@ -73,24 +76,75 @@ def problem_text(problem: Problem) -> str:
         init.append("(= (total-cost) 0)")
     lines += _section(":init", init) or ["  (:init)"]
     if problem.network is None or problem.goal != TRUE:
-        lines.append(f"  (:goal {_conjunction(map(str, conjuncts(problem.goal)))})")
+        lines.append(f"  (:goal {write.conjunction(problem.goal)})")
     return "\n".join([*lines, *["  (:metric minimize (total-cost))"] * problem.metric, ")", ""])
 
 
-def _parents_first(types: Mapping[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
-    """Some readers know a parent only once it has been declared."""
-    groups = cycles(types, types)
-    return {name: types[name] or (OBJECT,) for group in groups for name in group}
+class _Writer:
+    """Strict readers want a type on everything in a typed domain, and on nothing in any other."""
 
+    def __init__(self, domain: Domain) -> None:
+        self.typed = bool(domain.types)
 
-def _declarations(typing: Mapping[str, tuple[str, ...]], typed: bool) -> list[str]:
-    """A name with several types is declared once for each."""
-    pairs = ((name, kind) for name, kinds in typing.items() for kind in kinds or (OBJECT,))
-    return [
-        f"{line} - {kind}" if typed else line
-        for kind, group in groupby(pairs, lambda pair: pair[1])
-        for line in _wrapped(name for name, _ in group)
-    ]
+    def declarations(self, typing: Mapping[str, tuple[str, ...]]) -> list[str]:
+        """A name with several types is declared once for each."""
+        pairs = ((name, kind) for name, kinds in typing.items() for kind in kinds or (OBJECT,))
+        return [
+            f"{line} - {kind}" if self.typed else line
+            for kind, group in groupby(pairs, lambda pair: pair[1])
+            for line in _wrapped(name for name, _ in group)
+        ]
+
+    def signature(self, name: str, parameters: Parameters) -> str:
+        return f"({name} {typed_list(parameters, self.typed)})" if parameters else f"({name})"
+
+    def parameters(self, parameters: Parameters) -> str:
+        return f":parameters ({typed_list(parameters, self.typed)})"
+
+    def conjunction(self, condition: Condition) -> str:
+        return _and(text_of(part, self.typed) for part in conjuncts(condition))
+
+    def action(self, action: Action) -> Iterator[str]:
+        yield self.parameters(action.parameters)
+        yield f":precondition {self.conjunction(action.precondition)}"
+        costs = (str(term) if isinstance(term, Atom) else spelled(term) for term in action.cost)
+        increases = (f"(increase (total-cost) {cost})" for cost in costs)
+        yield f":effect {_and([*self.effects(action.effects), *increases])}"
+
+    def effects(self, effects: Iterable[Effect]) -> Iterator[str]:
+        for (each, when), group in groupby(effects, lambda e: (e.parameters, e.condition)):
+            texts = [str(effect.atom) if effect.add else f"(not {effect.atom})" for effect in group]
+            if not each and when == TRUE:
+                yield from texts
+                continue
+            text = texts[0] if len(texts) == 1 else f"(and {' '.join(texts)})"
+            text = text if when == TRUE else f"(when {text_of(when, self.typed)} {text})"
+            yield f"(forall ({typed_list(each, self.typed)}) {text})" if each else text
+
+    def method(self, method: Method) -> Iterator[str]:
+        yield self.parameters(method.parameters)
+        yield f":task {method.task}"
+        if method.precondition != TRUE:
+            yield f":precondition {self.conjunction(method.precondition)}"
+        yield from self.network(method.network)
+
+    def network(self, network: Network) -> Iterator[str]:
+        if network.order == Network.ordered(*network.tasks).order:
+            yield f":ordered-subtasks {_and(map(str, network.tasks))}"
+        else:
+            yield f":subtasks {_and(f'(task{n} {task})' for n, task in enumerate(network.tasks))}"
+            if network.order:
+                yield f":ordering {_and(f'(< task{a} task{b})' for a, b in sorted(network.order))}"
+        if network.constraints != TRUE:
+            yield f":constraints {_and(map(self.constraint, conjuncts(network.constraints)))}"
+
+    def constraint(self, condition: Condition) -> str:
+        if isinstance(condition, Not):
+            return f"(not {self.constraint(condition.part)})"
+        test = type_test(condition)
+        if test and condition == of_type(*test):
+            return f"(sortof {test[0]} - {type_text(test[1])})"
+        return text_of(condition, self.typed)
 
 
 def _section(key: str, lines: list[str]) -> list[str]:
@@ -101,60 +155,7 @@ def _definition(title: str, parts: Iterable[str]) -> str:
     return "\n    ".join([f"\n  ({title}", *parts]) + ")\n"
 
 
-def _signature(name: str, parameters: Parameters) -> str:
-    return f"({name} {typed_list(parameters)})" if parameters else f"({name})"
-
-
-def _action_parts(action: Action) -> Iterator[str]:
-    yield f":parameters ({typed_list(action.parameters)})"
-    yield f":precondition {_conjunction(map(str, conjuncts(action.precondition)))}"
-    costs = (str(term) if isinstance(term, Atom) else spelled(term) for term in action.cost)
-    increases = (f"(increase (total-cost) {cost})" for cost in costs)
-    yield f":effect {_conjunction([*_effects(action.effects), *increases])}"
-
-
-def _effects(effects: Iterable[Effect]) -> Iterator[str]:
-    for (parameters, condition), group in groupby(effects, lambda e: (e.parameters, e.condition)):
-        texts = [str(effect.atom) if effect.add else f"(not {effect.atom})" for effect in group]
-        if not parameters and condition == TRUE:
-            yield from texts
-            continue
-        text = texts[0] if len(texts) == 1 else f"(and {' '.join(texts)})"
-        text = text if condition == TRUE else f"(when {condition} {text})"
-        yield f"(forall ({typed_list(parameters)}) {text})" if parameters else text
-
-
-def _method_parts(method: Method) -> Iterator[str]:
-    yield f":parameters ({typed_list(method.parameters)})"
-    yield f":task {method.task}"
-    if method.precondition != TRUE:
-        yield f":precondition {_conjunction(map(str, conjuncts(method.precondition)))}"
-    yield from _network_parts(method.network)
-
-
-def _network_parts(network: Network) -> Iterator[str]:
-    if network.order == Network.ordered(*network.tasks).order:
-        yield f":ordered-subtasks {_conjunction(map(str, network.tasks))}"
-    else:
-        labelled = (f"(task{number} {task})" for number, task in enumerate(network.tasks))
-        yield f":subtasks {_conjunction(labelled)}"
-        if network.order:
-            pairs = (f"(< task{first} task{second})" for first, second in sorted(network.order))
-            yield f":ordering {_conjunction(pairs)}"
-    if network.constraints != TRUE:
-        yield f":constraints {_conjunction(map(_constraint, conjuncts(network.constraints)))}"
-
-
-def _constraint(condition: Condition) -> str:
-    if isinstance(condition, Not):
-        return f"(not {_constraint(condition.part)})"
-    test = type_test(condition)
-    if test and condition == of_type(*test):
-        return f"(sortof {test[0]} - {type_text(test[1])})"
-    return str(condition)
-
-
-def _conjunction(parts: Iterable[str]) -> str:
+def _and(parts: Iterable[str]) -> str:
     lines = "\n      ".join(_wrapped(parts))
     return f"(and {lines})" if lines else "(and)"
 
