@@ -20,7 +20,10 @@ def blocks(page, language):
     return found
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/graphs.md", "docs/pddl.md"])
+@pytest.mark.parametrize(
+    "page",
+    ["README.md", "docs/graphs.md", "docs/pddl.md", "docs/problems.md", "docs/translations.md"],
+)
 def test_python_prints_what_its_comments_say(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     code = "".join(blocks(page, "python"))

@@ -7,21 +7,32 @@ from pathlib import Path
 import pytest
 
 from and_or.translators import load, load_plan, to_pddl
-from samples import bike, tea
+from samples import bike, errand, tea
 
 STORED = Path(__file__).with_name("stored")
 
 
 @pytest.mark.parametrize(
-    ("name", "graph"), [("tea-1.yaml", tea()), ("tea-1.json", tea()), ("bike-1.txt", bike("reuse"))]
+    ("name", "graph"),
+    [
+        ("tea-1.yaml", tea()),
+        ("tea-1.json", tea()),
+        ("tea-1.graphml", tea()),
+        ("tea-1-hddl", tea()),
+        ("bike-1.txt", bike("reuse")),
+    ],
 )
 def test_graphs(name, graph):
     assert load(STORED / name) == graph
 
 
-@pytest.mark.parametrize("name", ["tea-1", "tea-1-depth-first", "tea-1-any-order"])
+@pytest.mark.parametrize("name", ["tea-1", "tea-1-depth-first", "tea-1-any-order", "tea-1-hddl"])
 def test_plans(name):
     assert load_plan(tea(), STORED / f"{name}.plan").cost == Decimal("4.5")
+
+
+def test_a_plan_for_the_classical_form_of_a_hierarchy():
+    assert load_plan(errand(), STORED / "errand-1-classical.plan").cost == Decimal("6.5")
 
 
 def test_names():
