@@ -62,9 +62,15 @@ def _located(text: str, file: StrPath | None, line: int | None) -> str:
     return f"{file}: {text}" if line is None else f"{file}:{line}: {text}"
 
 
+_BRIDGES = {"unified_planning": "from_up", "tarski": "from_tarski", "networkx": "from_networkx"}
+
+
 def expect(value: object, kind: type, remedy: str) -> None:
     if not isinstance(value, kind):
-        raise TypeError(f"expected a {kind.__name__}, not a {type(value).__name__}; {remedy}")
+        found, library = type(value).__name__, type(value).__module__.partition(".")[0]
+        if (bridge := _BRIDGES.get(library)) and not kind.__module__.startswith(library):
+            found, remedy = f"{found} of {library}", f"see `and_or.translators.{bridge}`"
+        raise TypeError(f"expected a {kind.__name__}, not a {found}; {remedy}")
 
 
 def suggestion(word: str, known: Iterable[str], otherwise: str) -> str:

@@ -11,7 +11,7 @@ from and_or.translators import load_model, save
 from and_or.translators.files import SUFFIXES
 from and_or.translators.output import write_files
 
-from .options import given, model_options, pddl_options
+from .options import given, model_options, note_scale, pddl_options
 
 if TYPE_CHECKING:
     from and_or.lifted import Domain, Problem
@@ -77,10 +77,10 @@ def convert(
 def _write_domain(
     domain: "Domain", format: str | None, options: dict[str, Any], source: str, output: str
 ) -> None:
-    if options or format != ("hddl" if domain.tasks else "pddl"):
-        raise InputError(
-            "a domain alone can only be rewritten", "give its problem after it", file=source
-        )
+    own = "hddl" if domain.tasks else "pddl"
+    if options or format != own:
+        cause = f"a domain alone can only be rewritten, with --to {own}"
+        raise InputError(cause, "give its problem after it", file=source)
     write_files({Path(output, f"domain.{format}"): translators.format_domain(domain)})
     click.echo(f"wrote domain.{format} in {output}")
 
@@ -93,6 +93,8 @@ def _grounded(problem: "Problem", source: str, sharing: str | None) -> Graph:
         return graph
     grounding = translators.to_graph(problem)
     (click.echo if grounding.exact else warn)(grounding.note)
+    if grounding.graph.root == problem.name:  # not read back, which undoes the scale
+        note_scale(problem)
     if sharing not in (None, grounding.graph.sharing):
         warn(
             f"that holds under {grounding.graph.sharing}, and the graph is written under {sharing}"

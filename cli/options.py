@@ -1,5 +1,6 @@
 """Arguments and options that several commands have."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -61,7 +62,15 @@ def load_whole(paths: Sequence[str], sharing: str | None, actions: str | None) -
 
     if isinstance(model, Domain):
         raise InputError("this is a domain alone", "give its problem after it", file=paths[0])
+    note_scale(model)
     return model
+
+
+def note_scale(problem: "Problem") -> None:
+    from and_or.translators.naming import TIMES
+
+    if found := re.search(rf"{TIMES}(10+)$", problem.name):
+        click.echo(f"note: costs in this export are its graph's times {found[1]}", err=True)
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from and_or.deadline import Deadline
 from and_or.errors import LimitError, UnsupportedError
 from and_or.graph import Graph
 from and_or.grounding.instances import GroundAction, Grounder
+from and_or.lifted.conditions import TRUE
 from and_or.lifted.features import requirements
 from and_or.plan import Plan
 from and_or.translators.compilers.quantifiers import without_quantifiers, without_rules
@@ -54,6 +55,8 @@ def problem_for(
     if (
         _lacking(planner, steps.problem)
         or planner.misreads_lifted
+        # Fast Downward makes an axiom of an empty goal, and LM-cut has none.
+        or (steps.problem.network is None and steps.problem.goal == TRUE)
         # The facts that run a hierarchy have no types to narrow the tuples down.
         or (planner.tries_all_tuples and flattens)
         or (

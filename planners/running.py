@@ -1,6 +1,6 @@
 """Run an external planner on a model: export, run, map the plan back, validate."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -108,8 +108,8 @@ class Runner:
             if end.code is None:
                 return Result(status=Status.TIMEOUT)
             if end.code == 0 and (folder / PLAN).exists():
-                planner = replace(planner, optimal=planner.optimal and planner.proof in end.log)
-                return _judge(export, planner, (folder / PLAN).read_text(errors="replace"))
+                text = (folder / PLAN).read_text(errors="replace")
+                return _judge(export, planner, text, planner.proof in end.log)
         status = planner.failure(end)
         if status in (Status.ERROR, Status.UNSUPPORTED):
             tail = "\n".join(end.log.strip().splitlines()[-8:])
@@ -128,12 +128,14 @@ def _keeps_costs(export: PddlExport[Any]) -> bool:
     return not (export._strips and export._encoding.problem.metric)
 
 
-def _judge(export: PddlExport[P], planner: Planner, text: str) -> Result[P]:
+def _judge(export: PddlExport[P], planner: Planner, text: str, finished: bool) -> Result[P]:
     try:
         plan, note = export._decode(read_plan(text))
     except InputError as error:
         return Result(status=Status.ERROR, notes=(f"its plan is invalid: {error}",))
     notes = [note] if note else []
+    if planner.optimal and not finished:
+        notes.append("the planner stopped before it had proved this plan the cheapest")
     if not _keeps_costs(export):
         notes.append("the planner ignored the costs; this is the true cost of the plan it found")
     if export.bound is not None:

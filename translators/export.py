@@ -1,6 +1,7 @@
 """A model as PDDL or HDDL text, with the way back for plans."""
 
 import json
+import os
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any, Generic
 from and_or import lifted
 from and_or.costs import scaled, spelled, unscaled
 from and_or.deadline import Deadline
-from and_or.errors import StrPath, warn
+from and_or.errors import InputError, StrPath, warn
 from and_or.graph import Graph, Sharing
 from and_or.hierarchy import needed_graphs
 from and_or.lifted.validation import certified
@@ -82,6 +83,10 @@ class PddlExport(Generic[P]):
 
     def write(self, folder: StrPath) -> None:
         """Write ``domain.pddl``, ``problem.pddl`` (or ``.hddl``) and ``names.json``."""
+        other = "domain.pddl" if self.model.network is not None else "domain.hddl"
+        if all(os.path.lexists(Path(folder, name)) for name in (other, "names.json")):
+            cause = "this folder holds another export, whose names.json would be lost"
+            raise InputError(cause, "choose another folder", file=folder)
         texts = (
             self.domain,
             self.problem,

@@ -17,6 +17,8 @@ RESERVED = tuple(_RESERVED.split())
 #: The types, predicates and verbs of a graph's export.
 _OURS = "node stage ready unmade wanted delivered in-progress take make begin do"
 MAX_LENGTH = 120
+#: Before a graph's name in its task's, and before the scale in the problem's.
+RUN, TIMES = "run-", "-costs-times-"
 
 
 class Namer:

@@ -64,6 +64,8 @@ def test_a_graph_goes_round(andor):
         == andor("convert tea.graphml -o tea.dot").code
         == 0
     )
+    assert "names.json would be lost" in andor("convert out --to pddl -o out").err
+    assert "its graph's times 10" in andor("solve out --planner pyperplan").err
     assert load("again.yaml") == tea()
     assert "DOT is only written" in andor("solve tea.dot").err
 

@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from and_or import InputError
+from and_or import AndOrWarning, InputError
 from and_or.lifted import (
     Action,
     Atom,
@@ -259,3 +259,17 @@ def test_a_model_that_was_built_wrongly(action, message):
     )
     with pytest.raises(InputError, match=message):
         validate(Problem(name="p", domain=domain), Plan(()))
+
+
+def test_times_decide_the_order(judge):
+    problem = parse_problem(
+        SWITCH[: SWITCH.index("(:task")]
+        + "(:action up :effect (on)) (:action down :effect (not (on))))",
+        "(define (problem p) (:domain d) (:goal (on)))",
+    )
+    assert judge(problem, "10: (up)\n9.5: (down)")
+    assert not judge(problem, "1: (down)\n0: (up) [1]")
+    with pytest.warns(AndOrWarning, match="same time"):
+        assert judge(problem, "0: (down)\n0: (up)")
+    with pytest.raises(InputError, match="only some steps"):
+        judge(problem, "0: (down)\n(up)")

@@ -8,7 +8,7 @@ import pytest
 
 from and_or import solve
 from and_or.domains import example
-from and_or.lifted import Atom, validate
+from and_or.lifted import And, Atom, validate
 from and_or.planners import solve_with
 from and_or.translators import parse_problem, to_hddl, to_up
 from and_or.translators.export import PddlExport
@@ -127,3 +127,9 @@ def test_any_engine_of_unified_planning():
     require_planner("fast-downward")
     result = solve_with(errand(), "oversubscription[fast-downward]", bound=3)
     assert result.cost == Decimal("6.5"), result.notes
+
+
+def test_an_empty_goal():
+    require_planner("fast-downward-opt")
+    result = solve_with(replace(flat_errand(), goal=And()), "fast-downward-opt")
+    assert (result.status, result.plan.actions) == ("optimal", ())

@@ -7,7 +7,7 @@ from decimal import Decimal
 import networkx as nx
 import pytest
 
-from and_or import Graph, InputError, UnsupportedError, solve, translators
+from and_or import AndOrWarning, Graph, InputError, UnsupportedError, solve, translators
 from and_or.domains import example
 from and_or.lifted import validate
 from and_or.translators import load, load_plan, save, to_graph, to_hddl, to_pddl
@@ -253,3 +253,42 @@ def test_graphviz_reads_our_dot():
         drawn = pygraphviz.AGraph(string=translators.to_dot(graph))
         assert len(drawn.nodes()) == len(graph.nodes) + len(graph.arcs) + inner
     assert {node.attr["label"] for node in drawn.nodes()} >= {'"q"', "螺丝", "a: b"}
+
+
+def test_a_hand_built_tarski_problem():
+    from tarski import fstrips, syntax
+    from tarski.fstrips.action import AdditiveActionCost
+
+    language = fstrips.language("d", ["equality", "arithmetic"])
+    sorts = [language.sort(name) for name in "ab"]
+    one, _ = (language.constant(f"o{sort.name}", sort) for sort in sorts)
+    lit, done = language.predicate("lit", "object"), language.predicate("done")
+    x, y = (language.variable("x", sort) for sort in sorts)
+    problem = fstrips.create_fstrips_problem(language, "p", "d")
+    cost = AdditiveActionCost(language.constant(5, language.Integer))
+    problem.action("go", [x], syntax.exists(y, lit(x) & ~lit(y)), [fstrips.AddEffect(done())], cost)
+    problem.init.add(lit, one)
+    problem.goal = done()
+    with pytest.warns(AndOrWarning, match="no metric"):
+        assert optimum(translators.from_tarski(problem)) == 1
+    with pytest.raises(TypeError, match=r"Problem of tarski; see .*from_tarski"):
+        to_pddl(problem)
+
+
+def test_a_float_cost_means_its_shortest_spelling():
+    from unified_planning.model import InstantaneousAction, Problem, metrics
+
+    problem, action = Problem("p"), InstantaneousAction("a")
+    problem.add_action(action)
+    problem.add_quality_metric(metrics.MinimizeActionCosts({action: 0.1}))
+    assert translators.from_up(problem).domain.actions["a"].cost == (Decimal("0.1"),)
+
+
+def test_graphml_with_numbers_and_defaults(tmp_path):
+    network = nx.DiGraph([(0, 1), (0, 2)], root=0, node_default={"kind": "and", "cost": 2})
+    network.nodes[0].update(kind="and", cost=1)
+    nx.write_graphml(network, path := tmp_path / "g.graphml")
+    assert solve(load(path)).cost == 5
+    path.write_text(path.read_text().replace('for="node"', 'for="all"'))
+    with pytest.raises(UnsupportedError, match="a default for all"):
+        load(path)

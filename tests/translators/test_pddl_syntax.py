@@ -156,9 +156,10 @@ def test_declarations():
 
 def test_an_inner_variable_hides_an_outer_one():
     domain = parse_domain("""(define (domain d) (:predicates (p ?x) (q ?x))
-      (:action a :parameters (?x) :effect (when (p ?x) (forall (?X) (q ?x)))))""")
+      (:action a :parameters (?x) :effect (when (p ?x) (forall (?X) (forall (?x) (q ?x))))))""")
     (effect,) = domain.actions["a"].effects
-    assert effect.condition.args == ("?x",) != effect.atom.args == (effect.parameters[0].name,)
+    assert effect.condition.args == ("?x",) != effect.atom.args == (effect.parameters[1].name,)
+    assert parse_domain(format_domain(domain)) == domain
 
 
 @pytest.mark.parametrize(

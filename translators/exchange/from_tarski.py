@@ -7,7 +7,7 @@ from tarski import fstrips, syntax
 from tarski.syntax.builtins import BuiltinFunctionSymbol, BuiltinPredicateSymbol
 
 from and_or.costs import Cost, as_cost
-from and_or.errors import LimitError, UnsupportedError, expect
+from and_or.errors import LimitError, UnsupportedError, expect, warn
 from and_or.lifted import (
     Action,
     Atom,
@@ -24,6 +24,7 @@ from and_or.lifted import (
 from and_or.lifted.checks import check
 from and_or.lifted.conditions import EQUALS, FALSE, MAX_DEPTH, OBJECT, TRUE, all_of, any_of
 from and_or.lifted.model import Parameters
+from and_or.names import free_name
 
 _TOTAL_COST = "total-cost"
 
@@ -36,7 +37,7 @@ def from_tarski(problem: Any) -> Problem:
     language, reader = problem.language, _Reader()
     actions = {name: reader.action(action) for name, action in problem.actions.items()}
     rules = tuple(
-        Rule(str(name), _parameters(rule.parameters), reader.condition(rule.formula))
+        Rule(str(name), reader.enter(rule.parameters), reader.condition(rule.formula))
         for name, rule in problem.derived_predicates.items()
     )
     objects = {str(c.symbol): (_type(c.sort),) for c in language.constants()}
@@ -66,6 +67,10 @@ def from_tarski(problem: Any) -> Problem:
             values[reader.atom(entry[0])] = as_cost(entry[1].symbol)
         elif entry[1].symbol:
             raise _unsupported("a cost that starts above 0")
+    if problem.plan_metric is None and any(action.cost for action in actions.values()):
+        warn(
+            "the problem has no metric, so each action costs 1; minimise total-cost to count costs"
+        )
     return check(
         Problem(
             name=problem.name or "problem",
@@ -102,21 +107,29 @@ def _signature(sorts: Iterable[Any]) -> Parameters:
     return tuple(Parameter(f"?x{number}", _type(sort)) for number, sort in enumerate(sorts, 1))
 
 
-def _variable(variable: Any) -> str:
-    return "?" + str(variable.symbol).removeprefix("?")
-
-
-def _parameters(variables: Iterable[Any]) -> Parameters:
-    return tuple(Parameter(_variable(variable), _type(variable.sort)) for variable in variables)
-
-
 class _Reader:
     def __init__(self) -> None:
         self.mentioned: set[str] = set()
+        self._variables: dict[tuple[str, str], str] = {}
+
+    def enter(self, variables: Iterable[Any]) -> Parameters:
+        """Begin an action or a rule."""
+        self._variables.clear()
+        return self.parameters(variables)
+
+    def parameters(self, variables: Iterable[Any]) -> Parameters:
+        return tuple(Parameter(self.variable(item), _type(item.sort)) for item in variables)
+
+    def variable(self, item: Any) -> str:
+        """Variables of one name and different sorts are different variables."""
+        key = "?" + str(item.symbol).removeprefix("?"), item.sort.name
+        if key not in self._variables:
+            self._variables[key] = free_name(key[0], self._variables.values())
+        return self._variables[key]
 
     def term(self, term: Any) -> str:
         if isinstance(term, syntax.Variable):
-            return _variable(term)
+            return self.variable(term)
         if not isinstance(term, syntax.Constant) or term.sort.builtin:
             raise _unsupported(f"the numeric or compound term {term}")
         self.mentioned.add(str(term.symbol))
@@ -140,7 +153,9 @@ class _Reader:
             raise LimitError(f"conditions nest over {MAX_DEPTH} deep", "flatten them")
         if isinstance(formula, syntax.QuantifiedFormula):
             kind = Exists if formula.quantifier == syntax.Quantifier.Exists else Forall
-            return kind(_parameters(formula.variables), self.condition(formula.formula, depth + 1))
+            return kind(
+                self.parameters(formula.variables), self.condition(formula.formula, depth + 1)
+            )
         if formula.connective == syntax.Connective.Not:
             return Not(self.condition(formula.subformulas[0], depth + 1))
         parts, stack = [], [formula]
@@ -155,11 +170,10 @@ class _Reader:
     def action(self, action: Any) -> Action:
         if not isinstance(action, fstrips.Action):
             raise _unsupported(f"the ground operator {action}")
+        parameters = self.enter(action.parameters)
         effects = tuple(self.effects(action.effects, (), TRUE))
         cost = tuple(self.cost(action.cost.addend)) if action.cost else ()
-        return Action(
-            _parameters(action.parameters), self.condition(action.precondition), effects, cost
-        )
+        return Action(parameters, self.condition(action.precondition), effects, cost)
 
     def effects(
         self, effects: Iterable[Any], each: Parameters, outer: Condition
@@ -168,7 +182,9 @@ class _Reader:
             when = all_of([outer, self.condition(effect.condition)])
             when = TRUE if when == TRUE else when
             if isinstance(effect, fstrips.UniversalEffect):
-                yield from self.effects(effect.effects, each + _parameters(effect.variables), when)
+                yield from self.effects(
+                    effect.effects, each + self.parameters(effect.variables), when
+                )
             elif isinstance(effect, fstrips.AddEffect | fstrips.DelEffect):
                 yield Effect(
                     self.atom(effect.atom), isinstance(effect, fstrips.AddEffect), when, each

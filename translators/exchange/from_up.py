@@ -46,7 +46,7 @@ _FEATURES = """
     FLUENTS_IN_BOOLEAN_ASSIGNMENTS ACTIONS_COST PLAN_LENGTH STATIC_FLUENTS_IN_ACTIONS_COST
     INT_NUMBERS_IN_ACTIONS_COST REAL_NUMBERS_IN_ACTIONS_COST UNDEFINED_INITIAL_NUMERIC
     METHOD_PRECONDITIONS TASK_NETWORK_CONSTRAINTS INITIAL_TASK_NETWORK_VARIABLES
-    TASK_ORDER_TOTAL TASK_ORDER_PARTIAL
+    TASK_ORDER_TOTAL TASK_ORDER_PARTIAL BOUNDED_TYPES
 """
 FEATURES = frozenset(_FEATURES.split())
 
@@ -159,8 +159,11 @@ class _Reader:
         )
 
     def number(self, node: Any) -> Cost:
+        value = node.constant_value()
         try:
-            return as_cost(node.constant_value())
+            # A float arrives as its exact fraction, and means its shortest spelling.
+            is_float = value.denominator > 2**20 and abs(value) < 2**53 and float(value) == value
+            return as_cost(float(value) if is_float else value)
         except InputError as error:
             raise _unsupported(f"a cost of {node} ({error.cause})") from None
 

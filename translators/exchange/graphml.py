@@ -5,7 +5,7 @@ import re
 import warnings
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import ParseError
+from xml.etree.ElementTree import ParseError, fromstring
 
 import networkx as nx
 
@@ -42,18 +42,23 @@ def read_graphml(text: str, path: Path) -> Graph:
     if found := re.search(r"<hyperedge\b", text):
         line, remedy = line_at(text, found.start()), "make each a vertex of the kind 'and'"
         raise UnsupportedError("GraphML hyperedges are not read", remedy, file=path, line=line)
+    # The text is decoded already, whatever its declaration says.
+    text = re.sub(r"\A\s*<\?xml[^>\n]*\?>", "", text)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # of keys without a type, and ports
-            # The text is decoded already, whatever its declaration says.
-            network: Any = nx.parse_graphml(
-                re.sub(r"\A\s*<\?xml[^>\n]*\?>", "", text), force_multigraph=True
-            )
+            network: Any = nx.parse_graphml(text, force_multigraph=True)
     except ParseError as error:
         cause, line = f"this is not XML ({str(error).partition(':')[0]})", error.position[0]
         raise InputError(cause, "was the file cut short?", file=path, line=line) from None
     except (nx.NetworkXError, ValueError, LookupError, TypeError, AttributeError) as error:
         raise InputError(f"this is not GraphML ({error})", file=path) from None
+    for key in fromstring(text).iterfind("{*}key"):
+        if key.get("for", "all") == "all" and key.find("{*}default") is not None:
+            cause = f"the key {key.get('id')!r} has a default for all elements, which is not read"
+            raise UnsupportedError(cause, 'give it for="node" or for="edge"', file=path)
+    if "root" in network.graph:  # the ids are text, even of vertices that were numbers
+        network.graph["root"] = str(network.graph["root"])
     for kind, defaults in [(network.nodes, "node_default"), (network.edges, "edge_default")]:
         for facts in kind.values():
             facts |= {

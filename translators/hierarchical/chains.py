@@ -32,13 +32,17 @@ class Encoder:
 
     def __init__(self, problem: Problem, layout: Layout) -> None:
         self.layout, self.fresh = layout, FreshNames(problem)
-        self.place = self.fresh("place")
-        if layout.lanes:  # the problem's own variables must not range over places
-            thing = self.fresh("thing")
-            problem = Renaming(types={OBJECT: thing}).problem(problem)
-            types = {thing: (OBJECT,), **problem.domain.types, self.place: (OBJECT,)}
-            problem = with_domain(problem, types=types)
-        self.problem = problem
+        self.place, self.point, thing = map(self.fresh, ["place", "point", "thing"])
+        # The problem's own variables must not range over our objects.
+        problem = Renaming(types={OBJECT: thing}).problem(problem)
+        ours = self.place if layout.lanes else self.point
+        self.problem = with_domain(
+            problem, types={thing: (OBJECT,), **problem.domain.types, ours: (OBJECT,)}
+        )
+        #: Fast Downward's search for invariants does not end on many predicates without arguments,
+        #: so such facts are constants under one predicate.
+        self.points: dict[str, tuple[str, ...]] = {}
+        self._active = self.fresh("active")
         self.predicates: dict[str, tuple[Parameter, ...]] = {}
         self.operators: dict[str, Action] = {}
         self.moves: dict[str, Move] = {}
@@ -54,8 +58,13 @@ class Encoder:
         args = tuple(args)
         if key not in self._names:
             self._names[key] = self.fresh(wish)
-            self.predicates[self._names[key]] = tuple(Parameter(f"?x{i}") for i in range(len(args)))
-        return Atom(self._names[key], args)
+        atom = Atom(self._names[key], args)
+        if not args:
+            self.points[atom.name] = (self.point,)
+            atom = Atom(self._active, (atom.name,))
+        if atom.name not in self.predicates:
+            self.predicates[atom.name] = tuple(Parameter(f"?x{i}") for i in range(len(atom.args)))
+        return atom
 
     def todo(self, task: Atom, place: tuple[str, ...]) -> Atom:
         return self.fact(("todo", task.name), f"todo-{task.name or 'all'}", place + task.args)

@@ -24,11 +24,9 @@ from and_or.solver.steps import step_of
 from and_or.tables import LEAF
 
 from ..encoding import Encoding
-from ..naming import Namer, slug
+from ..naming import RUN, TIMES, Namer, slug
 
 REMARKS = {"unmade": "it may be taken or made", "ready": "it is made, and may be used again"}
-#: Before a graph's name in the name of its task, and before the scale in that of the problem.
-RUN, TIMES = "run-", "-costs-times-"
 
 
 @dataclass(eq=False)

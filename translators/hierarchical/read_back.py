@@ -14,7 +14,8 @@ from and_or.lifted.plan import Draft
 from and_or.plan import Plan
 from and_or.tables import LEAF
 
-from .from_graph import RUN, TIMES, GraphHierarchy, Part
+from ..naming import RUN, TIMES
+from .from_graph import GraphHierarchy, Part
 from .unfolding import Made, unfolded
 
 

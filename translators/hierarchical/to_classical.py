@@ -44,6 +44,7 @@ def progression(problem: Problem, limit: int, deadline: Deadline) -> Encoding[Pl
     problem = with_domain(
         replace(problem, objects={**problem.objects, **constants}, init=problem.init | init),
         predicates={**problem.domain.predicates, **encoder.predicates},
+        constants={**problem.domain.constants, **encoder.points},
         actions=encoder.operators,
         tasks={},
         methods={},

@@ -93,6 +93,8 @@ class Symbols:
             if key in own and not repeats:
                 raise self.source.error(owner, f"the variable {word} is listed twice", "rename one")
             own.add(key)
+            if key in scope:  # out of reach, but its name stays taken
+                scope[f" {scope[key]}"] = scope[key]
             scope[key] = word + free_name(key, taken)[len(key) :]
             taken.add(scope[key].lower())
             found.append(Parameter(scope[key], self.type(kinds, owner)))

@@ -3,8 +3,9 @@
 import json
 import re
 from dataclasses import dataclass
+from decimal import Decimal
 
-from and_or.errors import InputError, excerpt
+from and_or.errors import InputError, excerpt, warn
 
 from ..jsontext import to_json
 
@@ -15,7 +16,7 @@ _BARE = r'[^\s();"]+'
 _WORD = rf'"(?:[^"\\]|\\.)*+"|{_BARE}+'
 #: Some planners put a time before the call and a duration after it.
 _LINE = re.compile(
-    rf"(?:[\d.]+\s*:\s*)?\(((?:\s*+(?:{_WORD}))++)\s*\)\s*(?:\[[\d.]+\]\s*)?(?:;.*)?"
+    rf"(?:(\d+\.?\d*|\.\d+)\s*:\s*)?\(((?:\s*+(?:{_WORD}))++)\s*\)\s*(?:\[[\d.]+\]\s*)?(?:;.*)?"
 )
 
 
@@ -45,7 +46,8 @@ class BadStep(InputError):
 
 
 def calls(text: str) -> list[Call]:
-    found = []
+    """In the order of their times, if they have any."""
+    found, times = [], []
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         if not line or line.startswith(";"):
             continue
@@ -53,9 +55,16 @@ def calls(text: str) -> list[Call]:
         if match is None:
             cause = f"{excerpt(line)} is not a step of a plan"
             raise InputError(cause, "write one `(action ...)` to a line", line=number)
-        head, *args = re.findall(_WORD, match[1])
+        head, *args = re.findall(_WORD, match[2])
         found.append(Call(number, head, tuple(args)))
-    return found
+        times.append(match[1] and Decimal(match[1]))
+        if (times[0] is None) != (times[-1] is None):
+            raise InputError("only some steps have a time", "give all one, or none", line=number)
+    if not times or times[0] is None:
+        return found
+    if len(set(times)) < len(times):
+        warn("steps with the same time are taken one after another, as they are written")
+    return [call for _, call in sorted(zip(times, found, strict=True), key=lambda pair: pair[0])]
 
 
 def quoted(name: str) -> str:
