@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from and_or import Graph, InputError, Sharing
-from and_or.translators import load_model
+from and_or.deadline import Deadline
+from and_or.translators.files import read_files
 from and_or.translators.options import DETAILS, ENCODINGS
 
 if TYPE_CHECKING:
@@ -53,9 +54,11 @@ def pddl_options(command: F) -> F:
     )(command)
 
 
-def load_whole(paths: Sequence[str], sharing: str | None, actions: str | None) -> "Graph | Problem":
-    """A model that has plans: not a domain alone."""
-    model = load_model(*paths, sharing=sharing, actions=actions)
+def load_whole(
+    paths: Sequence[str], sharing: str | None, actions: str | None, deadline: Deadline | None = None
+) -> "Graph | Problem":
+    """A model that has plans: not a domain alone. The `deadline` holds for PDDL and HDDL."""
+    model = read_files(paths, sharing, actions, deadline or Deadline())
     if isinstance(model, Graph):
         return model
     from and_or.lifted import Domain

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from and_or import Graph, Plan, Result, Status
+from and_or.deadline import Deadline
 from and_or.planners import solve_with
 from and_or.translators import save_plan
 
@@ -20,6 +21,7 @@ from .printing import (
     short,
     steps_data,
 )
+from .searching import search
 
 _EXIT_CODES = {
     Status.OPTIMAL: 0,
@@ -42,9 +44,10 @@ _EXIT_CODES = {
     help="native (default), pyperplan, fast-downward, symk, enhsp or aries, with -opt for optimal "
     "search; or another engine of Unified Planning.",
 )
-@click.option("--optimal", is_flag=True, help="Insist on a planner that proves the optimum.")
-@click.option("--timeout", type=float, metavar="S", help="Stop the search after S seconds.")
-@click.option("--memory", type=int, metavar="MB", help="Limit an external planner's memory.")
+@click.option("--optimal", is_flag=True, help="Insist on a proof that the plan is the cheapest.")
+@click.option("--anytime", is_flag=True, help="Report, and write, each better plan until the best.")
+@click.option("--timeout", type=float, metavar="S", help="Stop after S seconds.")
+@click.option("--memory", type=int, metavar="MB", help="Limit the memory of the search.")
 @pddl_options
 @click.option("--plan", "plan_file", metavar="FILE", help="Write the plan to FILE.")
 @json_option
@@ -55,12 +58,27 @@ def solve(
     planner: str,
     plan_file: str | None,
     as_json: bool,
+    anytime: bool,
+    timeout: float | None,
     **options: Any,
 ) -> int:
-    """Find the cheapest plan, or the reason why there is none."""
-    loaded = load_whole(model, sharing, actions)
-    rule = loaded.sharing if isinstance(loaded, Graph) else None
-    result: Result[Any] = solve_with(loaded, planner, **given(options))
+    """Find a plan, or prove that there is none. For a graph, the native solver finds the cheapest."""
+    deadline, options, rule = Deadline(timeout), given(options), None
+    result: Result[Any]
+    try:
+        loaded = load_whole(model, sharing, actions, deadline)
+    except TimeoutError:
+        result = Result(status=Status.TIMEOUT, planner=planner, seconds=deadline.elapsed)
+    else:
+        rule = loaded.sharing if isinstance(loaded, Graph) else None
+        if anytime and (rule or planner != "native"):
+            raise click.UsageError("--anytime is for the native solver on PDDL and HDDL.")
+        if isinstance(loaded, Graph):
+            result = solve_with(loaded, planner, timeout=timeout, **options)
+        elif planner == "native" and options.keys() <= {"optimal", "memory"}:
+            result = search(loaded, deadline, anytime, plan_file, **options)
+        else:
+            result = solve_with(loaded, planner, timeout=deadline.left, **options)
     if plan_file is not None and result.plan:
         save_plan(result.plan, plan_file)
     if as_json:

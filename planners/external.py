@@ -73,11 +73,16 @@ def solve_with(
 
         refuse_for_problems(check(graph), sharing, encoding, detail, bound)
     if planner == "native":
-        if memory or strips or (encoding, detail, bound) != ("depth-first", "arc", None):
-            cause = "memory, encoding, detail, strips and bound apply to external planners only"
+        if strips or (encoding, detail, bound) != ("depth-first", "arc", None):
+            cause = "encoding, detail, strips and bound apply to external planners only"
             raise InputError(cause, "name a planner, or leave them out")
         if not isinstance(graph, Graph):
-            raise UnsupportedError("the native solver takes graphs only", "name a planner")
+            from and_or import lifted
+
+            return lifted.solve(graph, optimal=optimal, timeout=deadline.left, memory=memory)
+        if memory:
+            cause = "for a graph, memory applies to external planners only"
+            raise InputError(cause, "name a planner, or leave it out")
         return solve(graph, sharing=sharing, timeout=timeout)
     if memory is not None and not 0 < memory < 2**40:
         raise InputError(f"{memory} is not a memory limit", "give megabytes, above 0")

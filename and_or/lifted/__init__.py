@@ -3,6 +3,7 @@
 from .conditions import And, Atom, Condition, Exists, Forall, Not, Or, Parameter
 from .model import Action, Domain, Effect, Method, Network, Problem, Rule
 from .plan import Decomposition, Plan
+from .solving import Progress, solve, solve_anytime
 from .summary import Summary, summarize
 from .validation import validate
 
@@ -23,8 +24,11 @@ __all__ = [
     "Parameter",
     "Plan",
     "Problem",
+    "Progress",
     "Rule",
     "Summary",
+    "solve",
+    "solve_anytime",
     "summarize",
     "validate",
 ]

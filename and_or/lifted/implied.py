@@ -8,6 +8,8 @@ from .model import Method, Problem
 
 #: An atom, and whether it must hold rather than fail.
 Literal = tuple[Atom, bool]
+#: For each task and action that can be done at all, over ?0, ?1, ... for its arguments.
+Needs = dict[str, list[Literal]]
 #: The name under which the initial network stands among the methods.
 TOP = ""
 
@@ -33,38 +35,51 @@ def implied(problem: Problem, keep: Callable[[Literal], bool]) -> dict[str, list
     Only literals that `keep` accepts are followed. Methods that the initial network does not reach
     are left out, and so are those that can never come down to actions.
     """
-    domain = problem.domain
-    #: Over the variables ?0, ?1, ... for a task's arguments. A task is absent until a way is known.
-    needs: dict[str, list[Literal]] = {}
+
+    def gather(method: Method, needs: Needs) -> list[Literal]:
+        own = [*plain_literals(method.precondition), *plain_literals(method.network.constraints)]
+        below = (need for task in method.network.tasks for need in at_call(task, needs[task.name]))
+        return list(dict.fromkeys([*filter(keep, own), *below]))
+
+    needs = task_needs(problem, keep, gather)
+    return {name: gather(method, needs) for name, method in usable(problem, needs).items()}
+
+
+def usable(problem: Problem, needs: Needs) -> dict[str, Method]:
+    """The methods that the initial network reaches and that can come down to actions."""
+    return {
+        name: method
+        for name, method in {TOP: problem._top, **problem.domain.methods}.items()
+        if (name == TOP or method.task.name in needs) and _is_known(method, needs)
+    }
+
+
+def task_needs(
+    problem: Problem,
+    keep: Callable[[Literal], bool],
+    gather: Callable[[Method, Needs], list[Literal]],
+) -> Needs:
+    """What all methods of a task need, given how to `gather` the needs of one."""
+    domain, needs = problem.domain, {}
     for name, action in domain.actions.items():
         own = filter(keep, plain_literals(action.precondition))
         needs[name] = by_position([term for term, _ in action.parameters], own)
-
-    def of_method(method: Method) -> list[Literal] | None:
-        own = [*plain_literals(method.precondition), *plain_literals(method.network.constraints)]
-        found = list(filter(keep, own))
-        for task in method.network.tasks:
-            if task.name not in needs:
-                return None
-            found += at_call(task, needs[task.name])
-        return list(dict.fromkeys(found))
-
-    result: dict[str, list[Literal]] = {}
     for group in task_groups(problem):
         changed = True
         while changed:  # the needs only shrink, down to the greatest fixed point
             changed = False
             for task in group:
-                for name, method in domain._methods_of[task].items():
-                    if (found := of_method(method)) is not None:
-                        result[name] = found
-                        mine = by_position(method.task.args, found)
+                for method in domain._methods_of[task].values():
+                    if _is_known(method, needs):
+                        mine = by_position(method.task.args, gather(method, needs))
                         common = [need for need in needs.get(task, mine) if need in mine]
                         changed |= common != needs.get(task)
                         needs[task] = common
-    if (found := of_method(problem._top)) is not None:
-        result[TOP] = found
-    return result
+    return needs
+
+
+def _is_known(method: Method, needs: Needs) -> bool:
+    return all(task.name in needs for task in method.network.tasks)
 
 
 def by_position(head: Iterable[str], found: Iterable[Literal]) -> list[Literal]:

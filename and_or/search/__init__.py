@@ -1,0 +1,1 @@
+"""The native solver for lifted problems: several searches that take turns."""

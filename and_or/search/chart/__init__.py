@@ -1,0 +1,1 @@
+"""AND/OR search over a totally ordered hierarchy, without grounding it."""

@@ -1,0 +1,88 @@
+"""Orders in which to search the chart. Each returns True if it has seen all that could be better."""
+
+from heapq import heappop, heappush
+from itertools import count
+
+from ...lifted.implied import plain_literals
+from ...lifted.model import Problem
+from ..board import Board
+from ..turns import Turn
+from .chart import Chart, Item
+from .stages import Program
+
+
+def depth_first(problem: Problem, board: Board, turn: Turn) -> bool:
+    """Methods as they are written, which is how their authors often mean them."""
+    chart, seen, tick = Chart(Program(problem, board, turn)), set(), turn.tick
+    stack, answers = [chart.expand(chart.start)], chart.top.answers
+    while stack and not answers:
+        for item in stack[-1]:
+            tick()
+            if (key := item[:4]) not in seen:
+                seen.add(key)
+                stack.append(chart.expand(item))
+                board.nodes += 1
+                break
+        else:
+            stack.pop()
+    return _finish(chart, board)
+
+
+def novel_first(problem: Problem, board: Board, turn: Turn) -> bool:
+    """Best-first width search: first those that bring a new fact to their stage.
+
+    Among equals, first those with more of the initial network and of the goal done, and then the
+    oldest. So it finds short ways where depth-first search wanders.
+    """
+    chart, seen, tick = Chart(Program(problem, board, turn)), set(), turn.tick
+    fluents, top = chart.program.facts.fluents, chart.top
+    goals = (atom for atom, true in plain_literals(problem.goal) if true and atom.name in fluents)
+    goal = sum({1 << fluents[atom.name][atom.args] for atom in goals})
+    known: dict[object, int] = {}
+    queue: list[tuple[bool, int, int, int, Item]] = [(False, 0, 0, 0, chart.start)]
+    ties = count()
+    while queue and not top.answers:
+        board.nodes += 1
+        for item in chart.expand(heappop(queue)[-1]):
+            tick()
+            if (key := item[:4]) not in seen:
+                seen.add(key)
+                stage, call, given, state = key
+                progress = stage.index if call is top else call.progress
+                reached = (state & goal).bit_count()
+                old = known.get(group := (stage, given, progress, reached), 0)
+                known[group] = new = old | state | 1
+                heappush(queue, (new == old, -progress, -reached, next(ties), item))
+    return _finish(chart, board)
+
+
+def cheapest_first(problem: Problem, board: Board, turn: Turn, proves: bool) -> bool:
+    """A*, with the least costs of the tasks that are left as its estimate.
+
+    That estimate is consistent, so a call's first caller is its cheapest, and
+    each item is first taken at its least cost. If the chart holds every plan, that `proves` a bound.
+    """
+    chart, seen, tick = Chart(Program(problem, board, turn)), set(), turn.tick
+    queue: list[tuple[int, int, Item]] = [(0, 0, chart.start)]
+    ties = count(0, -1)
+    while queue and not chart.top.answers:
+        total, _, item = heappop(queue)
+        if (key := item[:4]) in seen or total >= board.limit:
+            continue
+        seen.add(key)
+        board.nodes += 1
+        if proves:
+            board.bound = max(board.bound, total)
+        for child in chart.expand(item):
+            tick()
+            if child[:4] not in seen:
+                total = child[1].outside + child[5] + child[0].rest
+                heappush(queue, (total, next(ties), child))
+    _finish(chart, board)
+    return proves
+
+
+def _finish(chart: Chart, board: Board) -> bool:
+    if chart.top.answers:
+        board.offer(*chart.solution())
+    return not chart.top.answers

@@ -1,0 +1,269 @@
+"""Methods as chains of compiled stages, one for each subtask and one for the end.
+
+A variable is bound by the first stage that can narrow it down. One that nothing narrows is passed to
+a subtask *open*, and comes back with a value. So a task is compiled once for each pattern of open
+arguments, and only when the search gets there.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, field
+
+from ...grounding.joins import Row
+from ...lifted.conditions import (
+    Atom,
+    Condition,
+    Not,
+    bound,
+    conjuncts,
+    free_variables,
+    names_of,
+    normal,
+    substituted,
+)
+from ...lifted.dependencies import strata
+from ...lifted.implied import TOP, as_condition, plain_literals
+from ...lifted.model import Action, Effect, Method, Problem
+from ..board import Board
+from ..turns import Turn
+from .code import Code, Scope
+from .facts import Facts
+from .least_costs import least_costs
+from .lookahead import Lookahead
+
+ACT, CALL, JUMP, END, ENTER = range(5)
+
+#: For each argument of a task: None if it has a value, or else the objects that it may get.
+Pattern = tuple[tuple[str, ...] | None, ...]
+#: From the values at hand and the state: the values to keep, the subtask's arguments (at the end,
+#: the open ones of the task), the next state and the cost.
+Run = Callable[[Row, int], Iterator[tuple[Row, Row, int, int]]]
+
+
+@dataclass(eq=False, slots=True)
+class Stage:
+    #: The least that the rest of its method costs.
+    rest: int
+    way: "Way | None" = None
+    index: int = 0
+    #: The variables, or at the start the task's terms, whose values it is given.
+    given: tuple[str, ...] = ()
+    #: Static conditions whose variables have no values yet.
+    deferred: tuple[Condition, ...] = ()
+    #: These are set when it is compiled.
+    kind: int = -1
+    run: Run = field(init=False)
+    next: "Stage" = field(init=False)
+    callee: "Stage" = field(init=False)
+    #: For ENTER, which stands for a task: its pattern, and the first stage of each method.
+    task: str = TOP
+    pattern: Pattern = ()
+    starts: "list[Stage]" = field(default_factory=list)
+
+
+@dataclass(eq=False, slots=True)
+class Way:
+    """A method for one pattern of its task."""
+
+    name: str
+    method: Method
+    tasks: list[Atom]
+    domains: dict[str, dict[str, None]]
+    outputs: tuple[str, ...]
+    #: For each variable, the last stage that needs it.
+    last_use: dict[str, int]
+
+
+class Program:
+    def __init__(self, problem: Problem, board: Board, turn: Turn) -> None:
+        self.problem, self.board, self.turn = problem, board, turn
+        self.facts = Facts(problem)
+        self._lookahead = Lookahead(problem, turn)
+        self._least = least_costs(problem, board, self._lookahead.methods.values())
+        self._hints: dict[str, list[list[Condition]]] = {}
+        self._entries: dict[tuple[str, Pattern], Stage] = {}
+        self.derive = self._deriver()
+
+    def entry(self, task: str, pattern: Pattern) -> Stage:
+        if (task, pattern) not in self._entries:
+            self._entries[task, pattern] = Stage(
+                self._least.get(task, 0), task=task, pattern=pattern
+            )
+        return self._entries[task, pattern]
+
+    def compile(self, stage: Stage) -> None:
+        self.turn.check()
+        if stage.way is not None:
+            self._compile(stage, stage.way)
+            return
+        names = [TOP] if stage.task == TOP else self.problem.domain._methods_of[stage.task]
+        for name in names:
+            if name in self._lookahead.methods and (way := self._way(name, stage.pattern)):
+                head = zip(way.method.task.args, stage.pattern, strict=True)
+                given = tuple(term for term, objects in head if objects is None)
+                stage.starts.append(
+                    Stage(sum(self._least[t.name] for t in way.tasks), way, 0, given)
+                )
+        stage.kind = ENTER
+
+    def _way(self, name: str, pattern: Pattern) -> Way | None:
+        """None if the types alone rule it out."""
+        method, members = self._lookahead.methods[name], self.problem._universe.members
+        tasks = [method.network.tasks[position] for position in method.network.sequence]
+        domains = {variable: dict(members(kind)) for variable, kind in method.parameters}
+        head = list(zip(method.task.args, pattern, strict=True))
+        limits: list[tuple[str, Collection[str]]] = [(t, set(o)) for t, o in head if o is not None]
+        for task in tasks:
+            signature = self.problem.domain._signature(task.name)
+            limits += [
+                (term, members(p.type)) for term, p in zip(task.args, signature, strict=True)
+            ]
+        for term, objects in limits:
+            if term in domains:
+                domains[term] = {value: None for value in domains[term] if value in objects}
+            elif term not in objects:
+                return None
+        outputs = tuple(term for term, objects in head if objects is not None)
+        last_use = {term: index for index, task in enumerate(tasks) for term in task.args}
+        last_use |= dict.fromkeys(outputs, len(tasks))
+        return (
+            Way(name, method, tasks, domains, outputs, last_use) if all(domains.values()) else None
+        )
+
+    def _compile(self, stage: Stage, way: Way) -> None:
+        code, index = self._code(), stage.index
+        scope: Scope = {}
+        clauses = _receiving(code, stage, way, scope)
+        conditions, deferred = self._conditions(stage, way)
+        wanted = {name for condition in conditions for name in free_variables(condition)}
+        task = way.tasks[index] if index < len(way.tasks) else Atom(TOP, way.outputs)
+        action = self.problem.domain.actions.get(task.name)
+        if action or task.name == TOP:
+            wanted.update(task.args)
+        else:
+            wanted.update(term for term in task.args if task.args.count(term) > 1)
+        if action:
+            conditions.append(substituted(action.precondition, _binding(action, task)))
+        hints = [*self._hints_of(way)[index], *deferred]
+        domains = {name: objects for name, objects in way.domains.items() if name in wanted}
+        optional = {term: way.domains[term] for term in task.args if term in way.domains}
+        clauses += code.clauses(scope, domains, conditions, hints, optional)
+        deferred = [part for part in deferred if not free_variables(part) <= scope.keys()]
+        needed = {name for part in deferred for name in free_variables(part)}
+        kept = tuple(v for v in scope if way.last_use.get(v, -1) > index or v in needed)
+        opened = tuple(term for term in task.args if term in way.domains and term not in scope)
+        args = code.row((term for term in task.args if term not in opened), scope)
+        state, cost = "s", "0"
+        if action:
+            inner = dict(
+                zip(
+                    names_of(action.parameters),
+                    (code.term(t, scope) for t in task.args),
+                    strict=True,
+                )
+            )
+            state = self._derived(code, code.successor(action.effects, inner), action.effects)
+            cost = self._cost(code, task, args, clauses)
+        result = f"({code.row(kept, scope)}, {args}, {state}, {cost})"
+        stage.run = code.function("given, s", f"({result} {' '.join(clauses)})")
+        if task.name == TOP:
+            stage.kind = END
+            return
+        rest = stage.rest - self._least[task.name]
+        stage.next = Stage(rest, way, index + 1, kept + opened, tuple(deferred))
+        if action:
+            stage.kind = ACT
+            return
+        pattern = tuple(tuple(way.domains[term]) if term in opened else None for term in task.args)
+        stage.callee = self.entry(task.name, pattern)
+        # Nothing is left to do after a last call, so the callee may answer in the caller's place.
+        is_last = index + 1 == len(way.tasks) and way.name != TOP
+        stage.kind = JUMP if is_last and not (opened or way.outputs) else CALL
+
+    def _conditions(self, stage: Stage, way: Way) -> tuple[list[Condition], list[Condition]]:
+        """Those that the stage must test, and those that can wait for their variables."""
+        method, now, later = way.method, [], list(stage.deferred)
+        if stage.index == 0:
+            for whole in (method.network.constraints, method.precondition):
+                for part in conjuncts(normal(whole)):
+                    static = (
+                        isinstance(part, Not)
+                        and str(getattr(part.part, "name", "")) not in self.facts.fluents
+                    )
+                    (
+                        later if static and free_variables(part) <= way.last_use.keys() else now
+                    ).append(part)
+        if stage.index == len(way.tasks):
+            return [*now, *later, *[self.problem.goal] * (way.name == TOP)], []
+        return now, later
+
+    def _hints_of(self, way: Way) -> list[list[Condition]]:
+        if way.name not in self._hints:
+            goal = plain_literals(self.problem.goal) if way.name == TOP else []
+            found = self._lookahead.before_each(way.method, goal)
+            self._hints[way.name] = [list(map(as_condition, literals)) for literals in found]
+        return self._hints[way.name]
+
+    def _cost(self, code: Code, task: Atom, args: str, clauses: list[str]) -> str:
+        action, problem = self.problem.domain.actions[task.name], self.problem
+        functions = [term for term in action.cost if isinstance(term, Atom)]
+        fixed = sum(self.board.whole(term) for term in action.cost if not isinstance(term, Atom))
+        if not functions:
+            return code.value(fixed if problem.metric else 1)
+
+        def price(row: Row) -> int | None:
+            binding = dict(zip(names_of(action.parameters), row, strict=True))
+            values = [problem.values.get(bound(term, binding)) for term in functions]
+            if None in values:
+                return None
+            return fixed + sum(self.board.whole(v or 0) for v in values) if problem.metric else 1
+
+        clauses.append(f"for cost in ({code.value(price)}({args}),) if cost is not None")
+        return "cost"
+
+    def _code(self) -> Code:
+        return Code(self.problem, self.facts, self.turn.tick)
+
+    def _derived(self, code: Code, state: str, effects: Iterable[Effect]) -> str:
+        return (
+            f"{code.value(self.derive)}({state})"
+            if self.problem.domain.rules and effects
+            else state
+        )
+
+    def _deriver(self) -> Callable[[int], int]:
+        """From a state to the same with its derived facts made anew."""
+        layers: list[Callable[[int], int]] = []
+        for rules in strata(self.problem.domain):
+            code = self._code()
+            heads = (
+                Effect(Atom(r.predicate, names_of(r.parameters)), True, r.body, r.parameters)
+                for r in rules
+            )
+            layers.append(code.function("s", code.successor(heads, {})))
+        masks = [self.facts.fluents[rule.predicate].masks(()) for rule in self.problem.domain.rules]
+
+        def derive(state: int) -> int:
+            for mask in masks:
+                state &= ~mask.get((), 0)
+            for layer in layers:
+                while state != (state := layer(state)):
+                    pass
+            return state
+
+        return derive
+
+
+def _binding(action: Action, task: Atom) -> dict[str, str]:
+    return dict(zip(names_of(action.parameters), task.args, strict=True))
+
+
+def _receiving(code: Code, stage: Stage, way: Way, scope: Scope) -> list[str]:
+    """The first stage must also check that the task's arguments fit its method."""
+    names, tests = [code.variable() for _ in stage.given], []
+    for term, name in zip(stage.given, names, strict=True):
+        if term in scope or term not in way.domains:
+            tests.append(f"if {name} == {code.term(term, scope)}")
+        else:
+            scope[term] = name
+            tests += code.within(name, way.domains[term]) if stage.index == 0 else []
+    return [f"for ({''.join(name + ', ' for name in names)}) in (given,)", *tests]

@@ -1,0 +1,1 @@
+"""Heuristic search over ground states, with or without a network of tasks."""

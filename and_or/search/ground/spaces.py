@@ -1,0 +1,90 @@
+"""What a ground search needs to know of its problem, and that for a classical one."""
+
+from collections import Counter
+from collections.abc import Collection, Hashable, Iterable, Iterator
+from typing import Any, Protocol, TypeVar
+
+from ...deadline import Deadline
+from ...grounding.instances import Grounder
+from ...lifted.model import Problem
+from ...lifted.plan import Plan
+from ..board import Board
+from .relaxed import Relaxed
+from .world import World, bits_of, passes
+
+N = TypeVar("N", bound=Hashable)
+
+
+class Space(Protocol[N]):
+    """A step is an action or a method, under its owner's number in `relaxed`."""
+
+    start: N
+    relaxed: Relaxed
+    world: World
+
+    def successors(self, node: N) -> Iterable[tuple[int, Any, int, N]]:
+        """Each step, what `plan` needs to know of it, its cost, and where it leads."""
+
+    def is_goal(self, node: N) -> bool: ...
+
+    def state(self, node: N) -> int: ...
+
+    def relaxation(self, node: N) -> tuple[int, Collection[int], list[int]]:
+        """The state, the goals and the arcs' counts, for a heuristic."""
+
+    def surplus(self, node: N) -> int:
+        """Steps that a relaxed plan does not count."""
+
+    def least_cost(self, node: N) -> int:
+        """A lower bound that is quick to find."""
+
+    def plan(self, moves: list[Any]) -> Plan: ...
+
+
+class States:
+    """A node is a state."""
+
+    def __init__(self, problem: Problem, board: Board, deadline: Deadline) -> None:
+        grounder = Grounder(problem, deadline)
+        self.world = world = World(grounder, board)
+        self._operators = list(map(world.operator, grounder.actions()))
+        self.start, self.relaxed = world.start(), Relaxed(world)
+        for number, operator in enumerate(self._operators):
+            deadline.check()
+            self.relaxed.add_operator(operator, number)
+        self.relaxed.finish()
+        #: Each operator stands under the one of its needed facts that the fewest others need.
+        self._waiting: dict[int, list[tuple[int, int, int]]] = {}
+        demand = Counter(bit for op in self._operators for bit in bits_of(op.test[1]))
+        for number, operator in enumerate(self._operators):
+            deadline.check()
+            key = min(bits_of(operator.test[1]), key=demand.__getitem__, default=-1)
+            self._waiting.setdefault(key, []).append((number, *operator.test[:2]))
+        self._keys = sum(1 << key for key in self._waiting if key >= 0)
+        self._waiting.setdefault(-1, [])
+
+    def successors(self, node: int) -> Iterator[tuple[int, int, int, int]]:
+        for key in (-1, *bits_of(node & self._keys)):
+            for number, mask, wanted in self._waiting[key]:
+                if node & mask == wanted:
+                    operator = self._operators[number]
+                    if not operator.test[2] or passes(operator.test, node):
+                        yield number, number, operator.cost, self.world.after(operator, node)
+
+    def is_goal(self, node: int) -> bool:
+        return passes(self.world.goal, node)
+
+    def state(self, node: int) -> int:
+        return node
+
+    def relaxation(self, node: int) -> tuple[int, Collection[int], list[int]]:
+        return node, self.relaxed.goal, self.relaxed.counts
+
+    def surplus(self, node: int) -> int:
+        return 0
+
+    def least_cost(self, node: int) -> int:
+        return 0
+
+    def plan(self, moves: list[int]) -> Plan:
+        return Plan(tuple(self._operators[number].call for number in moves))

@@ -1,0 +1,116 @@
+"""One run of the solver: first any plan, then better ones, within limits on time and memory."""
+
+from collections.abc import Callable, Iterator
+
+from ..collector import collector_paused
+from ..costs import Cost, unscaled
+from ..deadline import Deadline
+from ..errors import InputError, LimitError
+from ..lifted.checks import check
+from ..lifted.model import Problem
+from ..lifted.plan import Plan
+from ..lifted.solving import Progress
+from ..lifted.validation import certified
+from ..result import Result, Status
+from .board import Board
+from .memory import is_exhausted
+from .portfolio import Portfolio
+from .turns import Table, table
+
+#: Seconds between two reports of progress, and between two looks at the memory.
+REPORT_EVERY, MEMORY_EVERY = 1.0, 0.2
+#: Giving memory back takes about this share of the time that it took to fill it.
+_CLEARING = 0.08
+
+
+class Run:
+    def __init__(
+        self,
+        problem: Problem,
+        timeout: float | None,
+        memory: int | None,
+        progress: Callable[[Progress], object] | None,
+    ) -> None:
+        self.deadline = Deadline(timeout)
+        if memory is not None and not 0 < memory < 2**40:
+            raise InputError(f"{memory} is not a memory limit", "give megabytes, above 0")
+        self.problem, self.memory, self.progress = check(problem), memory, progress
+        self.board = Board(problem)
+        self.best: Plan | None = None
+        self.notes: list[str] = []
+        self._reported = self._measured = 0.0
+
+    def results(self, optimal: bool, hurry: bool) -> Iterator[Result[Plan]]:
+        portfolio, end = Portfolio(self.problem, self.board), None
+        try:
+            with collector_paused(), table() as searches:
+                portfolio.for_any_plan(searches)
+                end = self._play(searches)
+            if end is None and optimal:
+                with table() as searches:
+                    portfolio.for_the_best_plan(searches, hurry)
+                    while end is None:
+                        if hurry:
+                            yield self._result(Status.SOLVED)
+                        with collector_paused():
+                            end = self._play(searches)
+        except MemoryError:
+            end = Status.OUT_OF_MEMORY
+        yield self._result(end or Status.SOLVED)
+
+    def _play(self, searches: Table) -> Status | None:
+        """Until there is a better plan, or a verdict. UNSOLVABLE means that none is better."""
+        board, limit = self.board, self.board.limit
+        while searches.turns:
+            if board.bound >= limit:
+                return Status.UNSOLVABLE
+            reserve = max(0, self.deadline.elapsed * _CLEARING - 0.4)
+            if self.deadline.left <= reserve:
+                return Status.TIMEOUT
+            self._watch()
+            outcome = searches.play(self.deadline.left)
+            if isinstance(outcome, LimitError):
+                self.notes.append(outcome.cause)
+            elif isinstance(outcome, BaseException):
+                raise outcome
+            if board.limit < limit:
+                self._accept()
+            if outcome is True:
+                return Status.UNSOLVABLE
+            if board.limit < limit:
+                return None
+        return Status.OUT_OF_MEMORY
+
+    def _accept(self) -> None:
+        assert self.board.plan is not None
+        plan = certified(self.problem, self.board.plan)
+        if plan.cost != unscaled(int(self.board.limit), self.board.digits):
+            raise RuntimeError("the search priced its plan wrongly, which is a bug")
+        self.best = plan
+
+    def _watch(self) -> None:
+        now = self.deadline.elapsed
+        if now > self._measured + MEMORY_EVERY:
+            self._measured = now
+            if is_exhausted(self.memory):
+                raise MemoryError
+        if self.progress and now > self._reported + REPORT_EVERY:
+            self._reported = now
+            cost = self.best.cost if self.best else None
+            self.progress(
+                Progress(seconds=now, nodes=self.board.nodes, cost=cost, bound=self._bound())
+            )
+
+    def _bound(self) -> Cost:
+        return unscaled(int(min(self.board.bound, self.board.limit)), self.board.digits)
+
+    def _result(self, end: Status) -> Result[Plan]:
+        plan, seconds = self.best, self.deadline.elapsed
+        if plan is None:
+            notes = () if end is Status.UNSOLVABLE else tuple(dict.fromkeys(self.notes))
+            return Result(status=end, seconds=seconds, notes=notes)
+        if end is Status.UNSOLVABLE or plan.cost == self._bound():
+            return Result(status=Status.OPTIMAL, plan=plan, bound=plan.cost, seconds=seconds)
+        notes = ("the memory ran out before the proof",) * (end is Status.OUT_OF_MEMORY)
+        bound = None if end is Status.SOLVED and not self.board.bound else self._bound()
+        return Result(status=Status.SOLVED, plan=plan, bound=bound, seconds=seconds, notes=notes)
