@@ -1,5 +1,7 @@
 """The command group, and the one place where errors become messages and exit codes."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -50,6 +52,7 @@ def andor() -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> NoReturn:
+    atexit.register(gc.freeze)  # or Python would first look through all that a search has left
     args = list(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -53,9 +53,7 @@ class _StatusLine:
         self._is_terminal, self._width, self._due = sys.stderr.isatty(), 0, float(LOG_EVERY)
 
     def show(self, progress: "Progress") -> None:
-        text = f"{progress.seconds:.0f} s: {progress.nodes:,} nodes"
-        if progress.cost is not None:
-            text += f", best cost {spelled(progress.cost)}, bound {spelled(progress.bound)}"
+        text = str(progress)
         if self._is_terminal:
             click.echo(f"\r{text:<{self._width}}", nl=False, err=True)
             self._width = len(text)

@@ -62,7 +62,7 @@ def solve(
     timeout: float | None,
     **options: Any,
 ) -> int:
-    """Find a plan, or prove that there is none. For a graph, the native solver finds the cheapest."""
+    """Find a plan, or prove that there is none. For a graph, native finds the cheapest."""
     deadline, options, rule = Deadline(timeout), given(options), None
     result: Result[Any]
     try:
@@ -99,7 +99,10 @@ def solve(
     )
     if result.plan:
         click.echo("plan:")
-        (print_plan if rule else print_actions)(result.plan)
+        if isinstance(result.plan, Plan):
+            print_plan(result.plan)
+        else:
+            print_actions(result.plan)
     return _EXIT_CODES[result.status]
 
 

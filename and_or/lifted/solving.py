@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from ..costs import Cost
+from ..costs import Cost, spelled
 from ..result import Result
 from .model import Problem
 from .plan import Plan
@@ -17,6 +17,14 @@ class Progress:
     #: The best plan's cost, and what no plan costs less than.
     cost: Cost | None
     bound: Cost
+
+    def __str__(self) -> str:
+        best = (
+            ""
+            if self.cost is None
+            else f", best cost {spelled(self.cost)}, bound {spelled(self.bound)}"
+        )
+        return f"{self.seconds:.0f} s: {self.nodes:,} nodes{best}"
 
 
 def solve(

@@ -25,8 +25,8 @@ class Portfolio:
 
     def for_any_plan(self, table: Table) -> None:
         if self._problem.network is not None:
+            table.add(self._lifted(novel_first))  # first, since its plans are the shorter
             table.add(self._lifted(depth_first))
-            table.add(self._lifted(novel_first))
         self._add_ground(table, [(greedy, 2)])
 
     def for_the_best_plan(self, table: Table, hurry: bool) -> None:

@@ -19,8 +19,6 @@ from .turns import Table, table
 
 #: Seconds between two reports of progress, and between two looks at the memory.
 REPORT_EVERY, MEMORY_EVERY = 1.0, 0.2
-#: Giving memory back takes about this share of the time that it took to fill it.
-_CLEARING = 0.08
 
 
 class Run:
@@ -43,7 +41,7 @@ class Run:
     def results(self, optimal: bool, hurry: bool) -> Iterator[Result[Plan]]:
         portfolio, end = Portfolio(self.problem, self.board), None
         try:
-            with collector_paused(), table() as searches:
+            with collector_paused(age=True), table() as searches:
                 portfolio.for_any_plan(searches)
                 end = self._play(searches)
             if end is None and optimal:
@@ -52,7 +50,7 @@ class Run:
                     while end is None:
                         if hurry:
                             yield self._result(Status.SOLVED)
-                        with collector_paused():
+                        with collector_paused(age=True):
                             end = self._play(searches)
         except MemoryError:
             end = Status.OUT_OF_MEMORY
@@ -64,8 +62,7 @@ class Run:
         while searches.turns:
             if board.bound >= limit:
                 return Status.UNSOLVABLE
-            reserve = max(0, self.deadline.elapsed * _CLEARING - 0.4)
-            if self.deadline.left <= reserve:
+            if self.deadline.passed:
                 return Status.TIMEOUT
             self._watch()
             outcome = searches.play(self.deadline.left)

@@ -1,6 +1,6 @@
 """Let several searches share one core.
 
-Each is a plain function that looks at its `Turn` now and then. Threads serve only to keep its place:
+Each is a plain function that looks at its `Turn` now and then. Threads only keep their places:
 just one runs at a time, and it hands over inside `check`.
 """
 
@@ -8,12 +8,18 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import chain, repeat
-from threading import Semaphore, Thread
+from threading import Lock, Thread
+from typing import Any, TypeVar
 
 from ..deadline import Deadline
 
 #: Seconds. The first search has a head start, so an easy problem always gets the same plan.
 FIRST_TURN, TURN = 0.25, 0.05
+#: How long to wait for an ended search to clear up. It does the rest in the background.
+_PATIENCE = 0.03
+
+Store = list[Any] | set[Any] | dict[Any, Any]
+S = TypeVar("S", bound=Store)
 
 
 class _Stopped(BaseException):
@@ -21,7 +27,7 @@ class _Stopped(BaseException):
 
 
 class Turn(Deadline):
-    def __init__(self, search: "Callable[[Turn], bool]", share: float, back: Semaphore) -> None:
+    def __init__(self, search: "Callable[[Turn], bool]", share: float) -> None:
         super().__init__()
         self.share, self.used = share, 0.0
         #: Once it has ended: whether it has seen all that there is, or why it failed.
@@ -30,9 +36,21 @@ class Turn(Deadline):
         self.tick: Callable[[], None] = chain.from_iterable(
             repeat(None, 200) for _ in iter(self.check, True)
         ).__next__
-        self._search, self._back, self._go = search, back, Semaphore(0)
+        # Plain locks as signals, since they work even when no memory is left.
+        self._search, self._back, self._go = search, Lock(), Lock()
+        self._back.acquire()
+        self._go.acquire()
         self._thread: Thread | None = None
         self._until, self._stopped = 0.0, False
+        self._stores: list[Store] = []
+
+    def keep(self, store: S) -> S:
+        """Note a container that may grow large, so that it is emptied bit by bit in the end.
+
+        Freeing it at once would hold up the whole program, long past its time limit.
+        """
+        self._stores.append(store)
+        return store
 
     def check(self) -> None:
         if time.perf_counter() > self._until:
@@ -58,23 +76,41 @@ class Turn(Deadline):
             self._thread = thread
         else:
             self._go.release()
-        self._back.acquire()
+        while not self._back.acquire(timeout=1) and self._thread.is_alive():
+            pass
+        if self.outcome is None and not self._thread.is_alive():  # it could not even say why
+            self.outcome = MemoryError()
         self.used += time.perf_counter() - start
 
     def stop(self) -> None:
         self._stopped, self._until = True, 0.0
-        self._go.release()
+        if self._go.locked():
+            self._go.release()
+
+    def wait(self, seconds: float | None) -> None:
+        """For it to give its memory back."""
         if self._thread is not None:
-            self._thread.join()
+            self._thread.join(seconds)
 
     def _run(self) -> None:
         try:
             self.outcome = self._search(self)
+        except MemoryError:
+            self._clear()
+            self.outcome = MemoryError()  # without a traceback, which keeps all of the search
+        except _Stopped:
+            self.outcome = False
         except BaseException as error:
-            # A traceback would keep all of the search's memory.
-            self.outcome = MemoryError() if isinstance(error, MemoryError) else error
-        finally:
+            self.outcome = error
+        if not self._stopped:
             self._back.release()
+        self._clear()
+
+    def _clear(self) -> None:
+        for store in self._stores:
+            remove = store.popitem if isinstance(store, dict) else store.pop
+            while store:
+                remove()
 
 
 Search = Callable[[Turn], bool]
@@ -85,16 +121,17 @@ class Table:
 
     def __init__(self) -> None:
         self.turns: list[Turn] = []
-        self._back = Semaphore(0)
+        self.all: list[Turn] = []
         self._is_first = True
 
     def add(self, search: Search, share: float = 1) -> None:
-        turn = Turn(search, share, self._back)
+        turn = Turn(search, share)
         turn.used = share * min((other.used / other.share for other in self.turns), default=0)
         self.turns.append(turn)
+        self.all.append(turn)
 
     def play(self, most: float) -> bool | BaseException | None:
-        """One turn for the search that has had least of its share. Gives its outcome, if it ends."""
+        """A turn for the search that has had least of its share. Gives its outcome, if it ends."""
         turn = min(self.turns, key=lambda turn: turn.used / turn.share)
         turn.take(min(most, FIRST_TURN if self._is_first else TURN))
         self._is_first = False
@@ -106,8 +143,14 @@ class Table:
 @contextmanager
 def table() -> Iterator[Table]:
     searches = Table()
+    patience: float | None = _PATIENCE
     try:
         yield searches
+    except MemoryError:
+        patience = None
+        raise
     finally:
         for turn in searches.turns:
             turn.stop()
+        for turn in searches.all:
+            turn.wait(patience)

@@ -1,13 +1,14 @@
 """The commands on PDDL and HDDL, and on the other graph formats."""
 
+import re
 from decimal import Decimal
 from pathlib import Path
 
 import pytest
 
-from and_or.translators import load, load_model, to_pddl
+from and_or.translators import load, load_model, to_hddl, to_pddl
 from outside import fast_downward
-from samples import COURIER, ERRAND, ERRAND_PLAN, errand, flat_errand, tea
+from samples import COURIER, ERRAND, ERRAND_PLAN, counter, detour, errand, flat_errand, tea
 
 
 @pytest.fixture(autouse=True)
@@ -103,3 +104,25 @@ def test_bad_usage(line, message, andor):
     done = andor(line)
     assert done.code == 2
     assert message in done.err
+
+
+def test_the_native_solver(andor):
+    data = andor("solve d.hddl p.hddl --optimal --json --plan plan").data
+    assert (data["status"], data["bound"], data["planner"]) == ("optimal", Decimal("6.5"), "native")
+    assert andor("validate d.hddl p.hddl --plan plan").code == 0
+    to_hddl(detour()).write("detour")
+    done = andor("solve detour --anytime --plan plan")
+    assert re.findall(r"a plan of cost (\d+)", done.err) == ["9", "2"]
+    assert done.out.startswith("status:  optimal\ncost:    2\n")
+    assert "--anytime is for" in andor("solve tea.yaml --anytime").err
+
+
+def test_limits_and_progress(andor, monkeypatch):
+    Path("hard.pddl").write_text("".join(counter(40, hierarchical=False)))
+    assert andor("solve hard.pddl --timeout 0 --json").data["status"] == "timeout"
+    monkeypatch.setattr("and_or.cli.searching.LOG_EVERY", 0)
+    done = andor("solve hard.pddl --timeout 1.6")
+    assert done.code == 3
+    assert re.match(r"\d+ s: [\d,]+ nodes\n", done.err)
+    done = andor("solve hard.pddl --memory 1 --timeout 100 --json")
+    assert (done.code, done.data["status"]) == (3, "out-of-memory")

@@ -148,3 +148,31 @@ def flat_errand():
     """The same without the hierarchy."""
     problem = errand()
     return replace(problem, network=None, domain=replace(problem.domain, tasks={}, methods={}))
+
+
+def detour():
+    """The first method takes one action and costs 9. Two actions cost 2."""
+    return parse_problem(
+        """(define (domain d) (:task go) (:method fly :task (go) :subtasks (jet))
+        (:method walk :task (go) :ordered-subtasks (and (step) (step)))
+        (:action jet :effect (increase (total-cost) 9))
+        (:action step :effect (increase (total-cost) 1)))""",
+        "(define (problem p) (:domain d) (:htn :subtasks (go)) (:metric minimize (total-cost)))",
+    )
+
+
+def counter(bits, hierarchical):
+    """Unsolvable, but only a search of 2^bits states shows it: the parity never changes."""
+    hierarchy = """(:task play) (:method stop :task (play))
+      (:method more :parameters (?a ?b) :task (play) :ordered-subtasks (and (flip ?a ?b) (play)))"""
+    flips = " ".join(
+        f"(when (on {x}) (not (on {x}))) (when (not (on {x})) (on {x}))" for x in ("?a", "?b")
+    )
+    names = [f"b{number}" for number in range(bits)]
+    return (
+        f"""(define (domain d) (:predicates (on ?x)) {hierarchy * hierarchical}
+        (:action flip :parameters (?a ?b) :precondition (not (= ?a ?b)) :effect (and {flips})))""",
+        f"""(define (problem p) (:domain d) (:objects {" ".join(names)})
+        {"(:htn :subtasks (play))" * hierarchical}
+        (:goal (and (on b0) {" ".join(f"(not (on {name}))" for name in names[1:])})))""",
+    )

@@ -31,10 +31,11 @@ Scope = Mapping[str, Any]
 
 
 @collector_paused()
-def to_up(model: Exportable) -> Bridge:
+def to_up(model: Exportable, *, environment: Any = None) -> Bridge:
     """A lifted problem keeps its kind. A graph becomes classical; `to_hddl` of it, hierarchical.
 
     Unified Planning has no derived predicates, so they are written out, and recursive ones refused.
+    `environment` is Unified Planning's; a hierarchy can only be built in its global one.
     """
     export = prepared(
         model,
@@ -43,7 +44,7 @@ def to_up(model: Exportable) -> Bridge:
         tree_types,
         lambda problem: distinct_names(problem).encode(problem),
     )
-    problem = _Builder(export.model).build()
+    problem = _Builder(export.model, get_environment(environment)).build()
     return Bridge(
         problem,
         export.scale,
@@ -54,12 +55,12 @@ def to_up(model: Exportable) -> Bridge:
 
 
 class _Builder:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, environment: Any) -> None:
         self.problem, self.domain = problem, problem.domain
-        self.environment = get_environment()
+        self.environment = environment
         self.make = self.environment.expression_manager
         kind = up.Problem if problem.network is None else htn.HierarchicalProblem
-        self.result: Any = kind(problem.name)
+        self.result: Any = kind(problem.name, environment)
         kinds = [kind for scope in scopes(problem) for _, kind in scope]
         kinds += [kinds[0] for kinds in problem._universe.types.values()]
         self.has_root = OBJECT in kinds
@@ -78,7 +79,9 @@ class _Builder:
                 self.tasks[name] = self.action(name, action)
                 result.add_action(self.tasks[name])
             for name, parameters in domain.tasks.items() if problem.network else ():
-                self.tasks[name] = result.add_task(htn.Task(name, self.signature(parameters)))
+                self.tasks[name] = result.add_task(
+                    htn.Task(name, self.signature(parameters), self.environment)
+                )
             for name, method in domain.methods.items() if problem.network else ():
                 result.add_method(self.method(name, method))
             if problem.network:
@@ -118,12 +121,14 @@ class _Builder:
             (self.domain.functions, manager.IntType() if whole else manager.RealType(), 0),
         ]:
             for name, parameters in table.items():
-                self.fluents[name] = up.Fluent(name, kind, self.signature(parameters))
+                self.fluents[name] = up.Fluent(
+                    name, kind, self.signature(parameters), self.environment
+                )
                 self.result.add_fluent(self.fluents[name], default_initial_value=default)
 
     def _metric(self) -> Any:
         if not self.problem.metric:
-            return up.metrics.MinimizeSequentialPlanLength()
+            return up.metrics.MinimizeSequentialPlanLength(self.environment)
         costs = {}
         for name, action in self.domain.actions.items():
             scope = {f"?{p.name}": p for p in self.tasks[name].parameters}
@@ -131,7 +136,7 @@ class _Builder:
                 self.atom(t, scope) if isinstance(t, Atom) else self.number(t) for t in action.cost
             ]
             costs[self.tasks[name]] = self.make.Plus(terms)
-        return up.metrics.MinimizeActionCosts(costs)
+        return up.metrics.MinimizeActionCosts(costs, environment=self.environment)
 
     def terms(self, atom: Atom, scope: Scope) -> list[Any]:
         return [scope[term] if term in scope else self.objects[term] for term in atom.args]
@@ -147,7 +152,7 @@ class _Builder:
     def variables(self, parameters: Parameters, scope: Scope) -> dict[str, Any]:
         taken = {term.name for term in scope.values()}
         return {
-            name: up.Variable(free_name(name[1:], taken), self.type(kind))
+            name: up.Variable(free_name(name[1:], taken), self.type(kind), self.environment)
             for name, kind in parameters
         }
 
@@ -165,7 +170,7 @@ class _Builder:
         return quantify(body, *own.values()) if own else body
 
     def action(self, name: str, action: Action) -> Any:
-        made = up.InstantaneousAction(name, self.signature(action.parameters))
+        made = up.InstantaneousAction(name, self.signature(action.parameters), self.environment)
         scope = {f"?{parameter.name}": parameter for parameter in made.parameters}
         for part in conjuncts(action.precondition):
             made.add_precondition(self.condition(part, scope))
@@ -187,7 +192,7 @@ class _Builder:
             head.append(term[1:] if term[0] == "?" else free_name(term, signature))
             if term[0] != "?":
                 signature[head[-1]], fixed[head[-1]] = self.objects[term].type, self.objects[term]
-        made = htn.Method(name, signature)
+        made = htn.Method(name, signature, self.environment)
         made.set_task(self.tasks[method.task.name], *map(made.parameter, head))
         scope = {f"?{parameter.name}": parameter for parameter in made.parameters}
         for key, value in fixed.items():

@@ -13,17 +13,19 @@ from ...lifted.implied import TOP
 from ...lifted.plan import Draft, Plan
 from .stages import ACT, CALL, END, ENTER, JUMP, Program, Stage
 
-#: What has happened within a call, last thing first: None, or (earlier, stage, arguments), and for a
-#: subtask also its open arguments and its own trace.
+#: What has happened within a call, last thing first: None, or (earlier, stage, arguments), and for
+#: a subtask also its open arguments and its own trace.
 Trace = tuple[Any, ...] | None
 #: A stage that is due, its call, the values that it is given, the state, the trace and its cost.
 Item = tuple[Stage, "Call", Row, int, Trace, int]
 
 
 class Call:
-    __slots__ = ("answers", "outside", "progress", "waiting")
+    __slots__ = ("answers", "mask", "outside", "progress", "waiting", "wanted")
 
-    def __init__(self, outside: int, progress: int) -> None:
+    def __init__(self, outside: int, progress: int, mask: int, wanted: int) -> None:
+        #: Facts that its callers need afterwards, and that nothing in it could restore.
+        self.mask, self.wanted = mask, wanted
         #: By open arguments and end state: the trace and its cost.
         self.answers: dict[tuple[Row, int], tuple[Trace, int]] = {}
         #: The stage that called, its call, the values that it keeps, the arguments, trace and cost.
@@ -34,7 +36,7 @@ class Call:
 
 class Chart:
     def __init__(self, program: Program) -> None:
-        self.program, self.top = program, Call(0, 0)
+        self.program, self.top = program, Call(0, 0, 0, 0)
         self.start: Item = (
             program.entry(TOP, ()),
             self.top,
@@ -43,7 +45,7 @@ class Chart:
             None,
             0,
         )
-        self._calls: dict[tuple[Stage, Row, int], Call] = {}
+        self._calls: dict[tuple[Stage, Row, int, int], Call] = program.turn.keep({})
 
     def expand(self, item: Item) -> Iterator[Item]:
         """The items that follow. Once the initial network is done, `top` has an answer."""
@@ -56,13 +58,16 @@ class Chart:
             kind, results = now.kind, now.run(given, state)
             if kind == ACT:
                 for kept, args, after, price in results:
-                    yield now.next, call, kept, after, (trace, now, args), cost + price
+                    if after & call.mask == call.wanted:
+                        yield now.next, call, kept, after, (trace, now, args), cost + price
             elif kind == JUMP:
                 for _, args, _, _ in results:
                     yield now.callee, call, args, state, (trace, now, args), cost
             elif kind == CALL:
-                for kept, args, _, _ in results:
-                    yield from self._call((now, call, kept, args, trace, cost), state)
+                for kept, args, mask, wanted in results:
+                    if state & mask == wanted:
+                        caller = now, call, kept, args, trace, cost
+                        yield from self._call(caller, state, call.mask | mask)
             else:
                 for _, outputs, _, _ in results:
                     if (outputs, state) not in call.answers:
@@ -72,12 +77,27 @@ class Chart:
                             step = before, by, args, outputs, inner
                             yield by.next, owner, kept + outputs, state, step, paid + cost
 
-    def _call(self, caller: tuple[Stage, Call, Row, Row, Trace, int], state: int) -> Iterator[Item]:
+    def expand_in_steps(self, item: Item) -> Iterator[Item]:
+        """The same, but each method is an item, so that none makes its first call out of turn."""
+        stage = item[0]
+        if stage.kind < 0:
+            self.program.compile(stage)
+        return (
+            ((start, *item[1:]) for start in stage.starts)
+            if stage.kind == ENTER
+            else self.expand(item)
+        )
+
+    def _call(
+        self, caller: tuple[Stage, Call, Row, Row, Trace, int], state: int, mask: int
+    ) -> Iterator[Item]:
         stage, owner, kept, args, trace, cost = caller
-        call = self._calls.get(key := (stage.callee, args, state))
+        call = self._calls.get(key := (stage.callee, args, state, mask))
         if call is None:
             progress = stage.index if owner is self.top else owner.progress
-            call = self._calls[key] = Call(owner.outside + cost + stage.next.rest, progress)
+            call = self._calls[key] = Call(
+                owner.outside + cost + stage.next.rest, progress, mask, state & mask
+            )
             call.waiting.append(caller)
             yield stage.callee, call, args, state, None, 0
             return

@@ -154,7 +154,8 @@ class Code:
             if name == EQUALS:
                 return " == ".join(self.term(term, scope) for term in args)
             if name in self._facts.fluents:
-                return f"s >> {self.value(self._facts.fluents[name].get)}({self.row(args, scope)}, 0) & 1"
+                bit = f"{self.value(self._facts.fluents[name].get)}({self.row(args, scope)}, 0)"
+                return f"s >> {bit} & 1"
             return f"{self.row(args, scope)} in {self.value(self._facts.initial(name).rows)}"
         if isinstance(condition, Not):
             return f"not {self.test(condition.part, scope)}"
@@ -171,6 +172,16 @@ class Code:
         scope = {name: code for name, code in outer.items() if name not in wanted}
         return scope, " ".join(["for _ in (tick(),)", *self.clauses(scope, wanted, [condition])])
 
+    def mask(self, facts: Iterable[Atom], scope: Scope) -> str:
+        ground, parts = 0, []
+        for atom in facts:
+            bits = self._facts.fluents[atom.name]
+            if free_variables(atom):
+                parts.append(f"1 << {self.value(bits)}[{self.row(atom.args, scope)}]")
+            else:
+                ground |= 1 << bits[atom.args]
+        return _joined([*parts, *[self.value(ground)] * bool(ground or not parts)])
+
     def successor(self, effects: Iterable[Effect], scope: Scope) -> str:
         """The state after the effects."""
         masks: tuple[list[str], list[str]] = [], []
@@ -178,8 +189,7 @@ class Code:
             inner, loops = scope, ""
             if effect.parameters or effect.condition != TRUE:
                 inner, loops = self.each(effect.parameters, effect.condition, scope)
-            bits = self.value(self._facts.fluents[effect.atom.name])
-            mask = f"1 << {bits}[{self.row(effect.atom.args, inner)}]"
+            mask = self.mask([effect.atom], inner)
             masks[effect.add].append(f"union({mask} {loops})" if loops else mask)
         deleted, added = (_joined(parts) for parts in masks)
         return f"s{f' & ~({deleted})' * bool(deleted)}{f' | {added}' * bool(added)}"

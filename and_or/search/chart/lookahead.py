@@ -1,4 +1,4 @@
-"""What the rest of a method needs of the present state, because nothing before it can bring it about.
+"""What the rest of a method needs of the present state, as nothing before it can bring it about.
 
 Subtasks are taken in the order of their network's `sequence`.
 """
@@ -30,6 +30,11 @@ class Lookahead:
     def before_each(self, method: Method, last: Iterable[Literal] = ()) -> list[list[Literal]]:
         """The literals that must hold before each subtask in turn, and `last` after them all."""
         return self._before_each(method, self._needs, list(last))
+
+    def is_at_risk(self, literal: Literal, task: Atom, method: Method) -> bool:
+        """Whether the task may undo the literal, and could not then restore it."""
+        types, opposite = dict(method.parameters), (literal[0], not literal[1])
+        return self._may_give(task, opposite, types) and not self._may_give(task, literal, types)
 
     def _at_start(self, method: Method, needs: Needs) -> list[Literal]:
         own = [*plain_literals(method.precondition), *plain_literals(method.network.constraints)]

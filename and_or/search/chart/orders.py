@@ -1,4 +1,4 @@
-"""Orders in which to search the chart. Each returns True if it has seen all that could be better."""
+"""Orders in which to search the chart. Each returns True if nothing better is left to find."""
 
 from heapq import heappop, heappush
 from itertools import count
@@ -13,8 +13,9 @@ from .stages import Program
 
 def depth_first(problem: Problem, board: Board, turn: Turn) -> bool:
     """Methods as they are written, which is how their authors often mean them."""
-    chart, seen, tick = Chart(Program(problem, board, turn)), set(), turn.tick
-    stack, answers = [chart.expand(chart.start)], chart.top.answers
+    chart, tick = Chart(Program(problem, board, turn)), turn.tick
+    seen: set[object] = turn.keep(set())
+    stack, answers = turn.keep([chart.expand(chart.start)]), chart.top.answers
     while stack and not answers:
         for item in stack[-1]:
             tick()
@@ -34,12 +35,13 @@ def novel_first(problem: Problem, board: Board, turn: Turn) -> bool:
     Among equals, first those with more of the initial network and of the goal done, and then the
     oldest. So it finds short ways where depth-first search wanders.
     """
-    chart, seen, tick = Chart(Program(problem, board, turn)), set(), turn.tick
+    chart, tick = Chart(Program(problem, board, turn)), turn.tick
+    seen: set[object] = turn.keep(set())
     fluents, top = chart.program.facts.fluents, chart.top
     goals = (atom for atom, true in plain_literals(problem.goal) if true and atom.name in fluents)
     goal = sum({1 << fluents[atom.name][atom.args] for atom in goals})
-    known: dict[object, int] = {}
-    queue: list[tuple[bool, int, int, int, Item]] = [(False, 0, 0, 0, chart.start)]
+    known: dict[object, int] = turn.keep({})
+    queue: list[tuple[bool, int, int, int, Item]] = turn.keep([(False, 0, 0, 0, chart.start)])
     ties = count()
     while queue and not top.answers:
         board.nodes += 1
@@ -59,11 +61,12 @@ def novel_first(problem: Problem, board: Board, turn: Turn) -> bool:
 def cheapest_first(problem: Problem, board: Board, turn: Turn, proves: bool) -> bool:
     """A*, with the least costs of the tasks that are left as its estimate.
 
-    That estimate is consistent, so a call's first caller is its cheapest, and
-    each item is first taken at its least cost. If the chart holds every plan, that `proves` a bound.
+    That estimate is consistent, so a call's first caller is its cheapest, and each item is first
+    taken at its least cost. If the chart holds every plan, that `proves` a bound.
     """
-    chart, seen, tick = Chart(Program(problem, board, turn)), set(), turn.tick
-    queue: list[tuple[int, int, Item]] = [(0, 0, chart.start)]
+    chart, tick = Chart(Program(problem, board, turn)), turn.tick
+    seen: set[object] = turn.keep(set())
+    queue: list[tuple[int, int, Item]] = turn.keep([(0, 0, chart.start)])
     ties = count(0, -1)
     while queue and not chart.top.answers:
         total, _, item = heappop(queue)
@@ -73,7 +76,7 @@ def cheapest_first(problem: Problem, board: Board, turn: Turn, proves: bool) -> 
         board.nodes += 1
         if proves:
             board.bound = max(board.bound, total)
-        for child in chart.expand(item):
+        for child in chart.expand_in_steps(item):
             tick()
             if child[:4] not in seen:
                 total = child[1].outside + child[5] + child[0].rest

@@ -1,8 +1,8 @@
 """Methods as chains of compiled stages, one for each subtask and one for the end.
 
-A variable is bound by the first stage that can narrow it down. One that nothing narrows is passed to
-a subtask *open*, and comes back with a value. So a task is compiled once for each pattern of open
-arguments, and only when the search gets there.
+A variable is bound by the first stage that can narrow it down. One that nothing narrows is passed
+to a subtask *open*, and comes back with a value. So a task is compiled once for each pattern of
+open arguments, and only when the search gets there.
 """
 
 from collections.abc import Callable, Collection, Iterable, Iterator
@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 from ...grounding.joins import Row
 from ...lifted.conditions import (
+    And,
     Atom,
     Condition,
     Not,
@@ -35,7 +36,7 @@ ACT, CALL, JUMP, END, ENTER = range(5)
 #: For each argument of a task: None if it has a value, or else the objects that it may get.
 Pattern = tuple[tuple[str, ...] | None, ...]
 #: From the values at hand and the state: the values to keep, the subtask's arguments (at the end,
-#: the open ones of the task), the next state and the cost.
+#: the open ones of the task), the next state and the cost. A call gives two masks for those.
 Run = Callable[[Row, int], Iterator[tuple[Row, Row, int, int]]]
 
 
@@ -163,6 +164,8 @@ class Program:
             )
             state = self._derived(code, code.successor(action.effects, inner), action.effects)
             cost = self._cost(code, task, args, clauses)
+        elif task.name != TOP:
+            state, cost = self._protected(code, way, index, scope)
         result = f"({code.row(kept, scope)}, {args}, {state}, {cost})"
         stage.run = code.function("given, s", f"({result} {' '.join(clauses)})")
         if task.name == TOP:
@@ -181,7 +184,8 @@ class Program:
 
     def _conditions(self, stage: Stage, way: Way) -> tuple[list[Condition], list[Condition]]:
         """Those that the stage must test, and those that can wait for their variables."""
-        method, now, later = way.method, [], list(stage.deferred)
+        method, later = way.method, list(stage.deferred)
+        now: list[Condition] = []
         if stage.index == 0:
             for whole in (method.network.constraints, method.precondition):
                 for part in conjuncts(normal(whole)):
@@ -195,6 +199,19 @@ class Program:
         if stage.index == len(way.tasks):
             return [*now, *later, *[self.problem.goal] * (way.name == TOP)], []
         return now, later
+
+    def _protected(self, code: Code, way: Way, index: int, scope: Scope) -> tuple[str, str]:
+        """The facts that must stay as they are throughout a call, and those that are then true."""
+        task, hints = way.tasks[index], self._hints_of(way)[index + 1]
+        kept = [
+            (atom, true)
+            for atom, true in plain_literals(And(tuple(hints)))
+            if free_variables(atom) <= scope.keys()
+            and self._lookahead.is_at_risk((atom, true), task, way.method)
+        ]
+        return code.mask([atom for atom, _ in kept], scope), code.mask(
+            [a for a, true in kept if true], scope
+        )
 
     def _hints_of(self, way: Way) -> list[list[Condition]]:
         if way.name not in self._hints:

@@ -22,9 +22,10 @@ def greedy(space: Space[N], board: Board, turn: Turn) -> bool:
     A step is preferred if it is in the relaxed plan. A node is novel if it has a fact that none
     with the same estimate had, which leads off plateaus.
     """
-    queues: tuple[list[tuple[Any, ...]], ...] = [(0, 0, space.start, None, 0)], [], []
+    queues: tuple[list[tuple[Any, ...]], ...] = tuple(turn.keep([]) for _ in range(3))
+    queues[0].append((0, 0, space.start, None, 0))
     turns, best, ties = [0, 0, 0], None, count()
-    seen: set[N] = set()
+    seen: set[N] = turn.keep(set())
     known: dict[int, int] = {}
     while queues[0]:
         turn.check()
@@ -96,9 +97,9 @@ def _a_star(
 
     A node enters the queue by its parent's estimate, and gets its own when it first comes out.
     """
-    queue: list[tuple[float, int, int, N, Path, int]] = [(0, 0, 0, space.start, None, 0)]
-    cheapest, ties = {space.start: 0}, count(0, -1)
-    estimates: dict[N, int | None] = {}
+    queue: list[tuple[float, int, int, N, Path, int]] = turn.keep([(0, 0, 0, space.start, None, 0)])
+    cheapest, ties = turn.keep({space.start: 0}), count(0, -1)
+    estimates: dict[N, int | None] = turn.keep({})
     while queue:
         turn.tick()
         total, assumed, _, node, path, cost = heappop(queue)

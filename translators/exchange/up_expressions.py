@@ -1,0 +1,196 @@
+"""Read the types, conditions and effects of Unified Planning.
+
+A fluent whose values are objects becomes a predicate with the value as its last argument.
+"""
+
+from collections.abc import Container, Iterable, Iterator
+from itertools import combinations_with_replacement
+from typing import Any
+
+import unified_planning.model as up
+
+from and_or.errors import LimitError, UnsupportedError
+from and_or.lifted import (
+    Atom,
+    Condition,
+    Effect,
+    Exists,
+    Forall,
+    Not,
+    Parameter,
+)
+from and_or.lifted.conditions import (
+    EQUALS,
+    FALSE,
+    MAX_DEPTH,
+    OBJECT,
+    TRUE,
+    all_of,
+    any_of,
+    apart,
+    bound,
+    negation,
+    substituted,
+)
+from and_or.lifted.model import Parameters
+from and_or.names import free_name
+
+#: Variables for the values of fluents, each with the atom that says so.
+Lookups = dict[Parameter, Atom]
+
+
+def unsupported(what: object) -> UnsupportedError:
+    return UnsupportedError(f"the problem has {what}, which a lifted problem cannot hold")
+
+
+class Expressions:
+    def __init__(self, problem: Any) -> None:
+        self.problem = problem
+        self.types: dict[Any, str] = {}
+        self.parents: dict[str, tuple[str, ...]] = {}
+        roots = [kind for kind in problem.user_types if kind.father is None]
+        if len(roots) == 1 and roots[0].name == OBJECT:
+            self.types[roots[0]] = OBJECT
+        for kind in problem.user_types:
+            self.type(kind)
+        self.mentioned: set[str] = set()
+        #: The parameters of the action or method being read, and its quantified variables.
+        self.scope: set[str] = set()
+        self.quantified: dict[Any, str] = {}
+
+    def type(self, kind: Any) -> str:
+        if not kind.is_user_type():
+            raise unsupported(f"a parameter of the type {kind}")
+        for line in reversed(list(kind.ancestors)):
+            if line not in self.types:
+                name = self.types[line] = free_name(line.name, {OBJECT, *self.parents})
+                self.parents[name] = (self.types.get(line.father, OBJECT),)
+        return self.types[kind]
+
+    def parameters(self, items: Iterable[Any]) -> Parameters:
+        return tuple(Parameter(self.variable(item), self.type(item.type)) for item in items)
+
+    def variable(self, item: Any) -> str:
+        """A quantified variable is not the parameter of the same name, nor one of another type."""
+        if not isinstance(item, up.Variable):
+            return f"?{item.name}"
+        if item not in self.quantified:
+            self.quantified[item] = free_name(
+                f"?{item.name}", {*self.scope, *self.quantified.values()}
+            )
+        return self.quantified[item]
+
+    def enter(self, parameters: Iterable[Any]) -> Parameters:
+        self.scope, self.quantified = {f"?{item.name}" for item in parameters}, {}
+        return self.parameters(parameters)
+
+    def term(self, node: Any, lookups: Lookups | None = None) -> str:
+        """A fluent stands for a new variable, which `lookups` then ties to its value."""
+        if node.is_object_exp():
+            self.mentioned.add(node.object().name)
+            return str(node.object().name)
+        if node.is_parameter_exp() or node.is_variable_exp():
+            return self.variable(node.parameter() if node.is_parameter_exp() else node.variable())
+        if lookups is None or not node.is_fluent_exp():
+            raise unsupported(f"the argument {node}")
+        name, args = self.atom(node, lookups)
+        value = self.fresh(node.type)
+        lookups[value] = Atom(name, (*args, value.name))
+        return value.name
+
+    def fresh(self, kind: Any) -> Parameter:
+        name = free_name("?value", {*self.scope, *self.quantified.values()})
+        self.scope.add(name)
+        return Parameter(name, self.type(kind))
+
+    def atom(self, node: Any, lookups: Lookups | None = None) -> Atom:
+        name = EQUALS if node.is_equals() else node.fluent().name
+        return Atom(name, tuple(self.term(arg, lookups) for arg in node.args))
+
+    def test(self, node: Any) -> Condition:
+        lookups: Lookups = {}
+        if node.is_equals() and any(side.is_fluent_exp() for side in node.args):
+            fluent, value = sorted(node.args, key=lambda side: not side.is_fluent_exp())
+            name, args = self.atom(fluent, lookups)
+            return _some(lookups, Atom(name, (*args, self.term(value, lookups))))
+        return _some(lookups, self.atom(node, lookups))
+
+    def conjunction(self, nodes: Iterable[Any]) -> Condition:
+        return all_of(self.condition(node, 0) for node in nodes)
+
+    def condition(self, node: Any, depth: int) -> Condition:
+        if node.is_fluent_exp() or node.is_equals():
+            return self.test(node)
+        if node.is_bool_constant():
+            return TRUE if node.is_true() else FALSE
+        if depth > MAX_DEPTH:
+            raise LimitError(f"conditions nest over {MAX_DEPTH} deep", "flatten them")
+        if node.is_and() or node.is_or():
+            join = all_of if node.is_and() else any_of
+            return join(self.condition(part, depth + 1) for part in operands(node))
+        if not (
+            node.is_not()
+            or node.is_implies()
+            or node.is_iff()
+            or node.is_exists()
+            or node.is_forall()
+        ):
+            raise unsupported(f"the condition {node}")
+        first, *rest = (self.condition(part, depth + 1) for part in node.args)
+        if node.is_not():
+            return Not(first)
+        if node.is_implies():
+            return any_of([Not(first), *rest])
+        if node.is_iff():
+            return all_of([any_of([Not(first), *rest]), any_of([first, Not(*rest)])])
+        return (Exists if node.is_exists() else Forall)(self.parameters(node.variables()), first)
+
+    def effects(self, effect: Any) -> Iterator[Effect]:
+        lookups: Lookups = {}
+        atom, when = self.atom(effect.fluent, lookups), self.condition(effect.condition, 0)
+        cases: list[tuple[Atom, bool, Condition, Parameters]]
+        if effect.fluent.type.is_bool_type():
+            value = self.condition(effect.value, 0)
+            cases = [(atom, True, value, ()), (atom, False, negation(value), ())]
+        elif effect.fluent.type.is_user_type():
+            new, old = self.term(effect.value, lookups), self.fresh(effect.fluent.type)
+            cases = [(Atom(atom.name, (*atom.args, new)), True, TRUE, ())]
+            cases.append((Atom(atom.name, (*atom.args, old.name)), False, TRUE, (old,)))
+        else:
+            raise unsupported(f"the effect {effect}")
+        each = (*self.parameters(effect.forall), *lookups)
+        for target, add, case, more in cases:
+            if (both := all_of([when, *lookups.values(), case])) != FALSE:
+                yield Effect(target, add, TRUE if both == TRUE else both, each + more)
+
+    def consistent(self, effects: Iterable[Effect], valued: Container[str]) -> Iterator[Condition]:
+        """An action that would give a fluent two values is not applicable."""
+        setting = [effect for effect in effects if effect.add and effect.atom.name in valued]
+        for one, two in combinations_with_replacement(setting, 2):
+            if one.atom.name == two.atom.name and (one is not two or one.parameters):
+                taken = {name: name for name in (*self.scope, *self.quantified.values())}
+                others, renaming = apart(two.parameters, taken)
+                *args, values = (
+                    Atom(EQUALS, pair)
+                    for pair in zip(one.atom.args, bound(two.atom, renaming).args, strict=True)
+                )
+                clash = all_of(
+                    [one.condition, substituted(two.condition, renaming), *args, Not(values)]
+                )
+                both = one.parameters + others
+                yield Not(Exists(both, clash) if both else clash)
+
+
+def _some(lookups: Lookups, atom: Atom) -> Condition:
+    return Exists(tuple(lookups), all_of([*lookups.values(), atom])) if lookups else atom
+
+
+def operands(node: Any) -> Iterator[Any]:
+    """Of an operator that may be nested in itself, to any depth."""
+    stack = [node]
+    while stack:
+        part = stack.pop()
+        if part.node_type == node.node_type:
+            stack += reversed(part.args)
+        else:
+            yield part
