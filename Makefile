@@ -1,5 +1,5 @@
 PYTHON ?= python3
-HDDL ?= ../shared/data/hddl
+DATA ?= ../shared/data
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
@@ -26,7 +26,9 @@ benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/hard_families.py
 	$(BIN)/python benchmarks/reading.py
-	$(BIN)/python benchmarks/hierarchies.py $(HDDL)
+	$(BIN)/python benchmarks/hierarchies.py $(DATA)/hddl
+	$(BIN)/python benchmarks/native_hierarchies.py $(DATA)/hddl
+	$(BIN)/python benchmarks/native_classical.py $(DATA)/classical
 
 clean:
 	rm -rf .venv build *.egg-info

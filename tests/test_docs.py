@@ -22,7 +22,15 @@ def blocks(page, language):
 
 @pytest.mark.parametrize(
     "page",
-    ["README.md", "docs/graphs.md", "docs/pddl.md", "docs/problems.md", "docs/translations.md"],
+    [
+        "README.md",
+        "docs/graphs.md",
+        "docs/pddl.md",
+        "docs/problems.md",
+        "docs/translations.md",
+        "docs/search.md",
+        "docs/plugin.md",
+    ],
 )
 def test_python_prints_what_its_comments_say(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
