@@ -9,6 +9,9 @@ demo: .venv/installed
 	$(BIN)/andor example table --size 2 -o build/demo/table.yaml
 	$(BIN)/andor solve build/demo/table.yaml
 	$(BIN)/andor solve build/demo/table.yaml --planner pyperplan
+	$(BIN)/andor draw build/demo/table.yaml -o build/demo/table.svg
+	$(BIN)/andor compare --family table:1,4,16 --family nested-table:1,4,16 \
+		--planners native,pyperplan -o build/demo
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4

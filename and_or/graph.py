@@ -9,6 +9,7 @@ from .actions import Action, as_actions
 from .costs import Cost, CostLike, as_cost, places
 from .errors import InputError, excerpt, expect
 from .names import as_name, free_name
+from .notebook import picture
 from .tables import Tables
 
 T = TypeVar("T")
@@ -172,6 +173,9 @@ class Graph:
         return (
             f"<Graph {self.name!r}: {len(self.nodes)} nodes, {len(self.arcs)} arcs, {self.sharing}>"
         )
+
+    def _repr_svg_(self) -> str:
+        return picture(self)
 
     def _content(self) -> tuple[object, ...]:
         arcs = [replace(arc, subgraph=None) for arc in self.arcs.values()]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from .actions import Action, Option, argument_texts
 from .costs import Cost
+from .notebook import picture
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +52,8 @@ class Plan:
     cost: Cost | None = None
     #: The number of steps that `walk` yields. Sub-graphs can make it exponential.
     size: int = field(init=False)
+    #: The graph that it was validated on, to draw it in.
+    _graph: object = field(default=None, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "steps", tuple(self.steps))
@@ -76,6 +79,9 @@ class Plan:
 
     def __hash__(self) -> int:
         return hash((self.size, self._content()))
+
+    def _repr_svg_(self) -> str | None:
+        return None if self._graph is None else picture(self._graph, self)
 
     def _content(self) -> tuple[object, ...]:
         return tuple((s.node, s.arc, s.actions, s.times, s.inner is None) for s in self.steps)

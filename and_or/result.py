@@ -63,6 +63,13 @@ class Result(Generic[P]):
     reason: Reason | None = None
     #: Anything else that the user should know, such as that costs were ignored.
     notes: tuple[str, ...] = ()
+    #: For an external planner: the form in which it got the model, and the seconds that went into
+    #: ``translation``, ``start-up``, ``search`` and ``validation``.
+    encoding: str | None = field(default=None, repr=False)
+    phases: Mapping[str, float] = field(default_factory=dict, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "cost", None if self.plan is None else self.plan.cost)
+
+    def _repr_svg_(self) -> str | None:
+        return self.plan._repr_svg_() if isinstance(self.plan, Plan) else None

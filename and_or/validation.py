@@ -67,7 +67,7 @@ def certified(graph: Graph, plan: Plan, cost: Cost) -> Plan:
     if verdict.cost != cost:
         found = verdict.message or f"it costs {verdict.cost}, not {cost}"
         raise RuntimeError(f"the solver's plan failed validation, which is a bug: {found}")
-    return Plan(plan.steps, cost)
+    return Plan(plan.steps, cost, _graph=graph)
 
 
 def _carry_out(

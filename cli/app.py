@@ -23,7 +23,9 @@ from and_or import (
 )
 from and_or.translators.output import inputs_protected
 
+from .compare import compare, report
 from .convert import convert
+from .draw import draw
 from .example import example
 from .info import info
 from .printing import print_json
@@ -32,7 +34,7 @@ from .validate import validate
 
 
 @click.group(
-    commands=[solve, convert, validate, info, example],
+    commands=[solve, convert, validate, info, draw, compare, report, example],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="andor")

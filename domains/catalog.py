@@ -44,6 +44,13 @@ def examples() -> dict[str, str]:
 
 def example(name: str, *, size: int | None = None, seed: int = 0) -> Graph:
     """Build an example. The same size and seed always give the same graph."""
+    size = check_example(name, size)
+    with collector_paused():
+        return _EXAMPLES[name].build(size, Random(seed))
+
+
+def check_example(name: str, size: int | None) -> int:
+    """The size, or the default one."""
     if name not in _EXAMPLES:
         remedy = suggestion(name, _EXAMPLES, f"choose from {', '.join(_EXAMPLES)}")
         raise InputError(f"there is no example {name!r}", remedy)
@@ -53,5 +60,4 @@ def example(name: str, *, size: int | None = None, seed: int = 0) -> Graph:
         raise InputError(f"{size} is not a size", "give 1 or more")
     if size > entry.max_size:
         raise LimitError(f"{name} of size {size} is too large", f"give {entry.max_size} at most")
-    with collector_paused():
-        return entry.build(size, Random(seed))
+    return size

@@ -27,6 +27,7 @@ from .process import Exit
 DOMAIN, PROBLEM, PLAN = "domain.pddl", "problem.pddl", "problem.pddl.soln"
 #: How `up_engine` answers: in a file, by a line in its log, and with Fast Downward's exit codes.
 ANSWER, PROVED = "answer.json", "the engine proved its plan optimal"
+STARTED = "seconds to start Unified Planning:"
 ENGINE_CODES = {
     "UNSOLVABLE_PROVEN": 11,
     "UNSOLVABLE_INCOMPLETELY": 12,
@@ -38,7 +39,7 @@ ENGINE_CODES = {
 #: Like a requirement: costs that depend on an action's arguments.
 COST_FUNCTIONS = "cost-functions"
 _LITERALS = frozenset({"negative-preconditions", "equality"})
-_ADL = _LITERALS | {
+ADL = _LITERALS | {
     *("disjunctive-preconditions", "existential-preconditions", "universal-preconditions"),
     *("conditional-effects", "derived-predicates"),
 }
@@ -54,6 +55,11 @@ class Job:
     needs: Collection[str]
 
 
+def _plan_file(folder: Path, end: Exit) -> str | None:
+    path = folder / PLAN
+    return path.read_text(errors="replace") if end.code == 0 and path.exists() else None
+
+
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Planner:
     module: str
@@ -62,6 +68,9 @@ class Planner:
     failure: Callable[[Exit], Status]
     #: The greatest cost that it holds exactly; None if it has no costs.
     max_cost: int | None
+    files: tuple[str, str] = DOMAIN, PROBLEM
+    #: Its plan, if it has left one in its folder.
+    plan: Callable[[Path, Exit], str | None] = _plan_file
     #: The requirements that it reads, beyond typed STRIPS and costs.
     reads: frozenset[str] = frozenset()
     #: Whether it takes problems without a hierarchy.
@@ -86,7 +95,7 @@ def _pyperplan(search: str, heuristic: str, optimal: bool) -> Planner:
     return Planner(
         module="pyperplan",
         command=lambda _: [sys.executable, *options],
-        failure=lambda end: _by_log(end, "No solution could be found"),
+        failure=lambda end: by_log(end, "No solution could be found"),
         max_cost=None,
         optimal=optimal,
         tries_all_tuples=True,
@@ -107,14 +116,14 @@ def _downward(
         ],
         failure=_downward_failure,
         max_cost=MAX_PLANNER_COST,
-        reads=_ADL | {COST_FUNCTIONS},
+        reads=ADL | {COST_FUNCTIONS},
         optimal=optimal,
     )
 
 
 def _astar(job: Job) -> list[str]:
     """LM-cut has no conditional effects, and h-max is not admissible with axioms."""
-    beyond = (_ADL - _LITERALS).intersection(job.needs)
+    beyond = (ADL - _LITERALS).intersection(job.needs)
     heuristic = "lmcut" if not beyond else "hmax" if beyond == {"conditional-effects"} else "blind"
     return [DOMAIN, PROBLEM, "--search", f"astar({heuristic}())"]
 
@@ -137,7 +146,7 @@ def _enhsp(search: str, heuristic: str, optimal: bool) -> Planner:
     return Planner(
         module="up_enhsp",
         command=command,
-        failure=lambda end: _by_log(end, "Problem unsolvable", "Unsolvable Problem"),
+        failure=lambda end: by_log(end, "Problem unsolvable", "Unsolvable Problem"),
         max_cost=2**24,  # single-precision floats
         misreads_lifted=True,
         optimal=optimal,
@@ -176,7 +185,7 @@ _OUT_OF_MEMORY = (
 )
 
 
-def _by_log(end: Exit, *unsolvable: str) -> Status:
+def by_log(end: Exit, *unsolvable: str) -> Status:
     if any(sign in end.log for sign in _OUT_OF_MEMORY):
         return Status.OUT_OF_MEMORY
     if end.code == 0 and any(sign in end.log for sign in unsolvable):
@@ -197,7 +206,7 @@ def _downward_failure(end: Exit) -> Status:
     # SymK ends an exhausted search with the code for giving up, but with an infinite lower bound.
     if end.code == 12 and "BOUND: 2147483647 < 2147483647 [0/" in end.log:
         return Status.UNSOLVABLE
-    return _DOWNWARD_CODES.get(end.code or 0) or _by_log(end)
+    return _DOWNWARD_CODES.get(end.code or 0) or by_log(end)
 
 
 _FAST_DOWNWARD = "up_fast_downward", "downward/fast-downward.py"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, overload
 
 from and_or import solve
@@ -12,7 +11,7 @@ from and_or.errors import InputError, UnsupportedError
 from and_or.graph import Graph, Sharing
 from and_or.hierarchy import under
 from and_or.plan import Plan
-from and_or.result import Result, Status
+from and_or.result import Result
 from and_or.translators.options import refuse_for_graphs, refuse_for_problems
 
 from .catalog import find
@@ -95,12 +94,6 @@ def solve_with(
     from .running import Runner
 
     runner = Runner(planner, engine, deadline, memory, optimal, strips)
-    result: Result[Any]
-    try:
-        if isinstance(graph, Graph):
-            result = runner.solve_graph(under(graph, sharing), encoding, detail)
-        else:
-            result = runner.solve_problem(graph, bound)
-    except TimeoutError:
-        result = Result(status=Status.TIMEOUT)
-    return replace(result, planner=planner, seconds=deadline.elapsed)
+    return runner.solve(
+        under(graph, sharing) if isinstance(graph, Graph) else graph, encoding, detail, bound
+    )

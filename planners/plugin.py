@@ -18,7 +18,7 @@ from unified_planning.plans import PlanKind
 
 from and_or import lifted
 from and_or.deadline import Deadline
-from and_or.errors import InputError, LimitError, UnsupportedError
+from and_or.errors import AndOrError, InputError
 from and_or.result import Result, Status
 from and_or.translators.exchange.from_up import FEATURES, from_up
 from and_or.translators.exchange.to_up import to_up
@@ -109,7 +109,7 @@ class Planner(_Engine, mixins.OneshotPlannerMixin, mixins.AnytimePlannerMixin):
         deadline = Deadline(timeout)
         try:
             model = from_up(problem)
-        except (UnsupportedError, LimitError) as error:  # a choice by name is not checked for us
+        except AndOrError as error:  # a choice by name is not checked for us
             yield self._report(Result(status=Status.UNSUPPORTED, notes=(str(error),)), problem)
             return
 
@@ -255,5 +255,5 @@ class HierarchyRemover(_Engine, mixins.CompilerMixin):
 def _supported(problem: Any) -> lifted.Problem:
     try:
         return from_up(problem)
-    except UnsupportedError as error:
+    except AndOrError as error:
         raise UPUnsupportedProblemTypeError(str(error)) from None

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+LOG = "planner.log"
 #: Only the end of a log is read: that is where planners give their verdict.
 LOG_TAIL = 64_000
 
@@ -25,7 +26,7 @@ def run(command: Sequence[str], folder: Path, seconds: float, memory_bytes: int 
     # A fixed hash seed makes the planners that are written in Python repeat themselves.
     environment = os.environ | {"TMPDIR": str(folder), "PYTHONHASHSEED": "0"}
     environment["OPENBLAS_NUM_THREADS"] = "1"  # each of NumPy's threads would reserve memory
-    with (folder / "planner.log").open("w+b") as log:
+    with (folder / LOG).open("w+b") as log:
         child = subprocess.Popen(
             [sys.executable, "-P", supervisor, str(memory_bytes or 0), folder, *command],
             stdin=subprocess.PIPE,

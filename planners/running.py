@@ -1,6 +1,10 @@
 """Run an external planner on a model: export, run, map the plan back, validate."""
 
-from dataclasses import dataclass
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -20,7 +24,7 @@ from and_or.translators.options import MAX_BOUND
 from and_or.translators.plans.lifted import read_plan
 
 from . import process
-from .catalog import DOMAIN, PLAN, PROBLEM, Planner, command_of, find
+from .catalog import STARTED, Planner, command_of, find
 from .preparing import graph_for, problem_for
 
 
@@ -33,15 +37,45 @@ class Runner:
     #: Whether the user insists on a proof of the optimum.
     optimal: bool
     strips: bool
+    #: Seconds by phase, and the form of the last task.
+    phases: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
+    form: str | None = None
 
     def __post_init__(self) -> None:
         self.strips |= self.planner.max_cost is None
 
+    def solve(
+        self, model: Graph | lifted.Problem, encoding: str, detail: str, bound: int | None
+    ) -> Result[Any]:
+        result: Result[Any]
+        try:
+            if isinstance(model, Graph):
+                result = self.solve_graph(model, encoding, detail)
+            else:
+                result = self.solve_problem(model, bound)
+        except TimeoutError:
+            result = Result(status=Status.TIMEOUT)
+        seconds, phases = self.deadline.elapsed, dict(self.phases)
+        return replace(
+            result, planner=self.name, seconds=seconds, encoding=self.form, phases=phases
+        )
+
+    @contextmanager
+    def _phase(self, name: str) -> Iterator[None]:
+        start = self.deadline.elapsed
+        try:
+            with collector_paused():
+                yield
+        finally:
+            self.phases[name] += self.deadline.elapsed - start
+
     def solve_graph(self, graph: Graph, encoding: str, detail: str) -> Result[Plan]:
         if self.optimal and self.strips:
             return self._ignores_costs()
-        with collector_paused():
+        with self._phase("translation"):
             export = graph_for(self.planner, graph, encoding, detail, self.strips, self.deadline)
+        self.form = f"{'HDDL' if export.model.network else f'PDDL, {encoding}'}, by {detail}"
+        self.form += ", no costs" * self.strips
         return self._solve(export)
 
     def solve_problem(self, problem: lifted.Problem, fixed: int | None) -> Result[lifted.Plan]:
@@ -49,7 +83,7 @@ class Runner:
         bound, tried = 1 if fixed is None else fixed, None
         while True:
             try:
-                with collector_paused():
+                with self._phase("translation"):
                     export = problem_for(self.planner, problem, bound, self.strips, self.deadline)
             except UnsupportedError as error:
                 return Result(status=Status.UNSUPPORTED, notes=(str(error),))
@@ -57,6 +91,7 @@ class Runner:
                 if tried is None:
                     raise
                 return Result(status=Status.GAVE_UP, notes=(_none_within(tried), str(error)))
+            self.form = _form(problem, export)
             if self.optimal and not _keeps_costs(export):
                 return self._ignores_costs()
             result = self._solve(export)
@@ -78,7 +113,7 @@ class Runner:
                 f"exactly ({planner.max_cost}); round them, or leave them out with strips"
             )
             return Result(status=Status.UNSUPPORTED, notes=(note,))
-        endless = planner.optimal and export.model.network and recursion(export.model) != "none"
+        endless = planner.proof and planner.optimal and recursion(export.model) != "none"
         if endless and self.deadline.left == float("inf"):
             note = f"on a recursive hierarchy {self.name} never ends its search; give a timeout"
             return Result(status=Status.UNSUPPORTED, notes=(note,))
@@ -95,21 +130,25 @@ class Runner:
     def _run(self, export: PddlExport[P], planner: Planner) -> Result[P]:
         with TemporaryDirectory(prefix="andor-") as name:
             folder = Path(name)
-            with (folder / DOMAIN).open("w", encoding="ascii") as file:
-                for part in export._domain_parts():
-                    self.deadline.check()
-                    file.write(part)
-            (folder / PROBLEM).write_text(export.problem, encoding="ascii")
+            with self._phase("translation"):
+                with (folder / planner.files[0]).open("w", encoding="ascii") as file:
+                    for part in export._domain_parts():
+                        self.deadline.check()
+                        file.write(part)
+                (folder / planner.files[1]).write_text(export.problem, encoding="ascii")
+                needs = requirements(export.model)
             limit = None if planner.java or self.memory is None else int(self.memory * 2**20)
-            command = command_of(
-                planner, self.memory, self.deadline.left, requirements(export.model)
-            )
-            end = process.run(command, folder, self.deadline.left, limit)
+            command = command_of(planner, self.memory, self.deadline.left, needs)
+            with self._phase("search"):
+                end = process.run(command, folder, self.deadline.left, limit)
+            if started := re.search(rf"^{STARTED} ([\d.]+)$", end.log, re.MULTILINE):
+                self.phases["start-up"] += float(started[1])
+                self.phases["search"] -= float(started[1])
             if end.code is None:
                 return Result(status=Status.TIMEOUT)
-            if end.code == 0 and (folder / PLAN).exists():
-                text = (folder / PLAN).read_text(errors="replace")
-                return _judge(export, planner, text, planner.proof in end.log)
+            if (text := planner.plan(folder, end)) is not None:
+                with self._phase("validation"):
+                    return _judge(export, planner, text, end.code == 0 and planner.proof in end.log)
         status = planner.failure(end)
         if status in (Status.ERROR, Status.UNSUPPORTED):
             tail = "\n".join(end.log.strip().splitlines()[-8:])
@@ -117,6 +156,16 @@ class Runner:
                 status=status, notes=(f"it exited with code {end.code}, saying:\n{tail}",)
             )
         return Result(status=status)
+
+
+def _form(problem: lifted.Problem, export: PddlExport[lifted.Plan]) -> str:
+    model = export.model
+    words = ["HDDL" if model.network else "PDDL"]
+    if bool(model.network) != bool(problem.network):
+        words.append(f"from {'HDDL' if problem.network else 'PDDL'}")
+    words.append("lifted" if any(a.parameters for a in model.domain.actions.values()) else "ground")
+    words += [f"bound {export.bound}"] * (export.bound is not None)
+    return ", ".join([*words, *["no costs"] * (not _keeps_costs(export))])
 
 
 def _none_within(bound: int) -> str:

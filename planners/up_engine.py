@@ -15,7 +15,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from .catalog import ANSWER, COST_FUNCTIONS, DOMAIN, ENGINE_CODES, PLAN, PROBLEM, PROVED
+from .catalog import ANSWER, COST_FUNCTIONS, DOMAIN, ENGINE_CODES, PLAN, PROBLEM, PROVED, STARTED
 
 #: Our names for the features that an engine may lack, and theirs.
 _FEATURES = {
@@ -64,9 +64,10 @@ def solve(name: str, seconds: float) -> int:
     start = time.monotonic()
     from and_or.translators import load_problem, plan_from_up, save_plan, to_up
 
+    factory = _factory()
+    print(STARTED, f"{time.monotonic() - start:.6f}", flush=True)  # noqa: T201
     with warnings.catch_warnings(action="ignore"):
         problem = to_up(load_problem(DOMAIN, PROBLEM)).problem
-    factory = _factory()
     supported = factory.engine(name).supported_kind().features
     counts_steps = problem.quality_metrics[0].is_minimize_sequential_plan_length()
     if counts_steps and "PLAN_LENGTH" not in supported:

@@ -8,8 +8,8 @@ from .graphfile.writer import graph_schema
 from .plans.writer import save_plan
 
 if TYPE_CHECKING:
+    from .drawing.rendering import draw, to_dot
     from .exchange.bridge import Bridge
-    from .exchange.dot import to_dot
     from .exchange.from_tarski import from_tarski
     from .exchange.from_up import from_up
     from .exchange.networks import from_networkx, to_networkx
@@ -27,6 +27,7 @@ __all__ = [
     "Bridge",
     "Grounding",
     "PddlExport",
+    "draw",
     "format_domain",
     "format_problem",
     "from_networkx",
@@ -56,8 +57,8 @@ __all__ = [
 
 #: These load when they are first used: some import libraries that take seconds.
 _HOMES = {
+    "drawing.rendering": ["draw", "to_dot"],
     "exchange.bridge": ["Bridge"],
-    "exchange.dot": ["to_dot"],
     "exchange.from_tarski": ["from_tarski"],
     "exchange.from_up": ["from_up"],
     "exchange.networks": ["from_networkx", "to_networkx"],

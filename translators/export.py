@@ -171,4 +171,4 @@ class PddlExport(Generic[P]):
         if verdict.cost < paid:
             note = "steps that the solution does not need were left out"
             note += f"; with them it costs {spelled(paid)}"
-        return Plan(plan.steps, verdict.cost), note
+        return Plan(plan.steps, verdict.cost, _graph=self._source), note

@@ -128,7 +128,7 @@ def save(
 
             write_files({path: graphml_text(graph)})
         elif format == "dot":
-            from .exchange.dot import to_dot
+            from .drawing.rendering import to_dot
 
             write_files({path: to_dot(graph)})
         else:
@@ -158,6 +158,20 @@ def _open(path: Path, actions: Path | None = None, text: str | None = None) -> G
 
         return read_graphml(text, path)
     return parse_json(text, path) if format == "json" else parse_yaml(text, path)
+
+
+def is_graph_text(text: str, path: Path) -> bool:
+    """Whether a file that lies among others is meant as a graph."""
+    first = _FIRST_LINE.search(text)
+    if first is None or (format := _recognise(text, path)) in ("pddl", "dot"):
+        return False
+    if format == "genova":
+        return _GENOVA_HEADER.fullmatch(first[1]) is not None
+    keys = (rf"""(^|[{{,])\s*["']?{key}["']?\s*:""" for key in ("root", "nodes"))
+    return format == "graphml" or (
+        "and-or-pddl-names" not in first.string[:200]
+        and all(re.search(key, text, re.M) for key in keys)
+    )
 
 
 def _recognise(text: str, path: Path) -> str:

@@ -27,7 +27,7 @@ def note_input(path: StrPath) -> None:
         inputs.add(os.path.realpath(path))
 
 
-def write_files(texts: Mapping[Path, str]) -> None:
+def write_files(texts: Mapping[Path, str | bytes]) -> None:
     """Write each text beside its path, and move them into place only when all are complete."""
     for path in texts:
         if os.path.realpath(path) in (_inputs.get() or ()):
@@ -37,15 +37,16 @@ def write_files(texts: Mapping[Path, str]) -> None:
     drafts: dict[Path, Path] = {}
     try:
         for path, text in texts.items():
+            data = text.encode() if isinstance(text, str) else text
             if path.exists() and not path.is_file():
                 # A device or a pipe cannot be replaced; a folder fails here with a fitting error.
-                path.write_text(text, encoding="utf-8")
+                path.write_bytes(data)
                 continue
             target = Path(os.path.realpath(path))
             target.parent.mkdir(parents=True, exist_ok=True)
             draft = drafts[target] = target.with_name(f".{os.urandom(8).hex()}.tmp")
-            with draft.open("x", encoding="utf-8", newline="\n") as file:
-                file.write(text)
+            with draft.open("xb") as file:
+                file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
             if target.exists():

@@ -80,6 +80,7 @@ class Grounder:
         effects = []
         for effect in action.effects:
             for inner in self._matches(effect.parameters, effect.condition, True, binding):
+                self.deadline.check()
                 atom, when = bound(effect.atom, inner), self.condition(effect.condition, inner)
                 if when != FALSE and atom.args in self.reachable.facts[atom.name].rows:
                     effects.append(Effect(atom, effect.add, when))
@@ -94,6 +95,7 @@ class Grounder:
             if known and atom.name in self._fluents:
                 return atom if positive else Not(atom)
             return TRUE if known == positive else FALSE
+        self.deadline.check()
         if isinstance(condition, Not):
             return self.condition(condition.part, binding, not positive)
         if isinstance(condition, And | Or):

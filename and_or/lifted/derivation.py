@@ -5,7 +5,7 @@ subtasks. Each is put at the earliest time at which it holds, which leaves the m
 that must follow. A plan may list a method's subtasks in any order, so they are matched by search.
 """
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, replace
 
 from ..errors import LimitError
@@ -29,15 +29,18 @@ class _Fit:
     subtasks: tuple[Window, ...] = ()
 
 
-def derived_plan(problem: Problem, plan: Plan, history: History) -> Plan:
+def derived_plan(
+    problem: Problem, plan: Plan, history: History, tick: Callable[[], object]
+) -> Plan:
     """The plan with its subtasks in the methods' order and its methods' arguments."""
-    checker = _Checker(problem, plan, history)
+    checker = _Checker(problem, plan, history, tick)
     top = checker.root, 0, len(plan.actions)
     fits = checker.fits(top)
     if isinstance(found := fits[top], Fault):
         raise found
     made, stack = list(plan.decompositions), list(found.subtasks)
     while stack:
+        tick()
         window = stack.pop()
         if (index := window[0] - len(plan.actions)) >= 0:
             fit = fits[window]
@@ -50,9 +53,11 @@ def derived_plan(problem: Problem, plan: Plan, history: History) -> Plan:
 
 
 class _Checker:
-    def __init__(self, problem: Problem, plan: Plan, history: History) -> None:
+    def __init__(
+        self, problem: Problem, plan: Plan, history: History, tick: Callable[[], object]
+    ) -> None:
         self.problem, self.plan, self.history = problem, plan, history
-        self.count = len(plan.actions)
+        self.count, self.tick = len(plan.actions), tick
         self.tasks = [*plan.actions, *(made.task for made in plan.decompositions), Atom("")]
         self.root = len(self.tasks) - 1
         self.below: list[tuple[int, ...]] = [()] * self.count
@@ -65,6 +70,7 @@ class _Checker:
         self.shape = list(range(self.root + 1))
         shapes: dict[object, int] = {}
         for step in reversed(self._tree()):
+            tick()
             for child in self.below[step]:
                 self.first[step] = min(self.first[step], self.first[child])
                 self.last[step] = max(self.last[step], self.last[child])
@@ -99,6 +105,7 @@ class _Checker:
         known: dict[Window, _Fit | Fault] = {}
         stack = [(top, self._fit(top, known))]
         while stack:
+            self.tick()
             try:
                 inner = next(stack[-1][1])
             except StopIteration as end:

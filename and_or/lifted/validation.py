@@ -1,5 +1,6 @@
 """Check a classical or hierarchical plan by carrying it out."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from decimal import localcontext
 
@@ -28,16 +29,19 @@ def validate(problem: Problem, plan: Plan) -> Verdict:
         return Verdict(valid=False, step=step, message=fault.message)
 
 
-def certified(problem: Problem, plan: Plan) -> Plan:
+def certified(problem: Problem, plan: Plan, tick: Callable[[], object] = bool) -> Plan:
     """One of our own plans with its cost, once the validator agrees."""
     try:
-        return carried_out(problem, plan)
+        return carried_out(problem, plan, tick)
     except Fault as fault:
         raise RuntimeError(f"our plan failed validation, which is a bug: {fault.message}") from None
 
 
-def carried_out(problem: Problem, plan: Plan) -> Plan:
-    """The plan with its cost and its methods' arguments. Raises `Fault` if it is no solution."""
+def carried_out(problem: Problem, plan: Plan, tick: Callable[[], object] = bool) -> Plan:
+    """The plan with its cost and its methods' arguments. Raises `Fault` if it is no solution.
+
+    `tick` is called for each step, and may raise to stop the work.
+    """
     expect(plan, Plan, "a result has its plan, if any, in `.plan`")
     if (plan.roots is None) != (problem.network is None):
         lacks = "has no decomposition, which a hierarchical problem needs"
@@ -45,13 +49,17 @@ def carried_out(problem: Problem, plan: Plan) -> Plan:
         raise Fault(f"the plan {lacks if plan.roots is None else extra}")
     history = History(problem)
     with localcontext(EXACT), collector_paused():
-        cost = sum(_apply(problem, history, action) for action in plan.actions)
+        cost: Cost = 0
+        for action in plan.actions:
+            tick()
+            cost += _apply(problem, history, action)
         if plan.roots is not None:
             for step, made in enumerate(plan.decompositions, len(plan.actions)):
+                tick()
                 if made.task.name not in problem.domain.tasks:
                     raise Fault(f"{made.task} is no task of the domain", step)
                 _check_arguments(problem, made.task, problem.domain.tasks[made.task.name], step)
-            plan = derived_plan(problem, plan, history)
+            plan = derived_plan(problem, plan, history, tick)
     if not history.holds(problem.goal, {}, history.now):
         unmet = history.culprit(problem.goal, {}, history.now)
         raise Fault(f"the plan ends without reaching the goal {unmet}")

@@ -19,6 +19,8 @@ from .turns import Table, table
 
 #: Seconds between two reports of progress, and between two looks at the memory.
 REPORT_EVERY, MEMORY_EVERY = 1.0, 0.2
+#: Seconds past the time limit in which a plan that is in hand may still be validated.
+_LAST_PLAN = 0.5
 
 
 class Run:
@@ -30,12 +32,13 @@ class Run:
         progress: Callable[[Progress], object] | None,
     ) -> None:
         self.deadline = Deadline(timeout)
-        if memory is not None and not 0 < memory < 2**40:
-            raise InputError(f"{memory} is not a memory limit", "give megabytes, above 0")
+        if memory is not None and not (isinstance(memory, int | float) and 0 < memory < 2**40):
+            raise InputError(f"{memory!r} is not a memory limit", "give megabytes, above 0")
         self.problem, self.memory, self.progress = check(problem), memory, progress
         self.board = Board(problem)
         self.best: Plan | None = None
         self.notes: list[str] = []
+        self._latest = self.deadline.elapsed + self.deadline.left + _LAST_PLAN
         self._reported = self._measured = 0.0
 
     def results(self, optimal: bool, hurry: bool) -> Iterator[Result[Plan]]:
@@ -48,12 +51,14 @@ class Run:
                 with table() as searches:
                     portfolio.for_the_best_plan(searches, hurry)
                     while end is None:
-                        if hurry:
+                        if hurry and self.board.bound < self.board.limit:
                             yield self._result(Status.SOLVED)
                         with collector_paused(age=True):
                             end = self._play(searches)
         except MemoryError:
             end = Status.OUT_OF_MEMORY
+        except TimeoutError:
+            end = Status.TIMEOUT
         yield self._result(end or Status.SOLVED)
 
     def _play(self, searches: Table) -> Status | None:
@@ -80,10 +85,16 @@ class Run:
 
     def _accept(self) -> None:
         assert self.board.plan is not None
-        plan = certified(self.problem, self.board.plan)
+        plan = certified(self.problem, self.board.plan, self._tick)
         if plan.cost != unscaled(int(self.board.limit), self.board.digits):
             raise RuntimeError("the search priced its plan wrongly, which is a bug")
         self.best = plan
+
+    def _tick(self) -> None:
+        self._watch()
+        if self.deadline.elapsed > self._latest:
+            self.notes.append("a plan was found, but is too long to validate in the time")
+            raise TimeoutError
 
     def _watch(self) -> None:
         now = self.deadline.elapsed

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import chain, repeat
-from threading import Lock, Thread
+from threading import Lock, Thread, local
 from typing import Any, TypeVar
 
 from ..deadline import Deadline
@@ -20,6 +20,8 @@ _PATIENCE = 0.03
 
 Store = list[Any] | set[Any] | dict[Any, Any]
 S = TypeVar("S", bound=Store)
+
+_running = local()
 
 
 class _Stopped(BaseException):
@@ -57,6 +59,9 @@ class Turn(Deadline):
             self.pause()
 
     def pause(self) -> None:
+        if _running.turn is not self:  # what one search has built, such as a space, serves others
+            _running.turn.check()
+            return
         if not self._stopped:
             self._back.release()
             self._go.acquire()
@@ -93,6 +98,7 @@ class Turn(Deadline):
             self._thread.join(seconds)
 
     def _run(self) -> None:
+        _running.turn = self
         try:
             self.outcome = self._search(self)
         except MemoryError:

@@ -277,3 +277,24 @@ print(solve(load_model("hard.hddl"), timeout=200).status)"""
         )
         == "out-of-memory\n"
     )
+
+
+def test_a_long_search_with_derived_predicates(tmp_path):
+    """It outlasts the turn in which the problem was grounded."""
+    domain, problem = counter(40, hierarchical=False)
+    domain = domain.replace("(on ?x))", "(on ?x) (lit ?x)) (:derived (lit ?x) (on ?x))", 1)
+    (tmp_path / "p.pddl").write_text(domain + problem)
+    command = [sys.executable, "-m", "and_or.cli", "solve", tmp_path / "p.pddl", "--timeout", "1.5"]
+    assert subprocess.run(command, capture_output=True, timeout=100).returncode == 3
+
+
+def test_a_plan_too_long_for_the_limits():
+    tasks = "".join(
+        f"(:task t{n + 1}) (:method m{n} :task (t{n + 1}) :ordered-subtasks (and (t{n}) (t{n})))"
+        for n in range(40)
+    )
+    problem = parse_problem(
+        f"(define (domain d) (:action t0) {tasks})",
+        "(define (problem p) (:domain d) (:htn :subtasks (t40)))",
+    )
+    assert solve(problem, timeout=1).status == "timeout"

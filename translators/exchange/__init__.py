@@ -1,1 +1,1 @@
-"""Exchange with other libraries: Unified Planning, Tarski, networkx, GraphML and DOT."""
+"""Exchange with other libraries: Unified Planning, Tarski, networkx and GraphML."""

@@ -87,7 +87,7 @@ def _ours(graph: Graph, steps: list[Call]) -> Plan:
     plan, ends = read_steps(steps)
     verdict = validate(graph, plan)
     if verdict:
-        return Plan(plan.steps, verdict.cost)
+        return Plan(plan.steps, verdict.cost, _graph=graph)
     rules = [rule for rule in Sharing if validate(graph, plan, sharing=rule)]
     remedy = f"the plan would be valid under {rules[0]}" if rules else ""
     call = None if verdict.step is None else ends[verdict.step - 1]

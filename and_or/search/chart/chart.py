@@ -114,6 +114,7 @@ class Chart:
         stack: list[tuple[list[tuple[Any, ...]], list[int]]] = [(_events(trace), [])]
         due: tuple[Atom, list[int], int] | None = None
         while stack:
+            self.program.turn.tick()
             events, steps = stack.pop()
             _, stage, args, *returned = events.pop()
             way = stage.way

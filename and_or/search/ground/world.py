@@ -54,7 +54,10 @@ class World:
         self.goal = self.test(grounder.condition(problem.goal, {}))
 
     def mask(self, fact: Atom) -> int:
-        return 1 << self.bits.setdefault(fact, len(self.bits))
+        if fact not in self.bits:
+            self.grounder.deadline.check()
+            self.bits[fact] = len(self.bits)
+        return 1 << self.bits[fact]
 
     def start(self) -> int:
         """Once all facts have their bits."""

@@ -1,0 +1,62 @@
+"""`andor draw`."""
+
+from typing import Any
+
+import click
+
+from and_or import translators
+from and_or.errors import warn
+from and_or.planners import solve_with
+
+from .options import load_whole, model_options
+
+#: Seconds in which to look for the solution to mark.
+TIMEOUT = 10
+
+
+@click.command()
+@model_options
+@click.option(
+    "-o", "--output", required=True, metavar="FILE", help="A .svg, .png, .pdf or .dot file."
+)
+@click.option(
+    "--plan", "plan_file", metavar="FILE", help="Mark this plan, not the native solver's."
+)
+@click.option("--no-plan", is_flag=True, help="Mark nothing.")
+@click.option(
+    "--open", "opened", is_flag=True, help="Open the sub-graphs, as far as there is room."
+)
+@click.option(
+    "--depth", type=click.IntRange(min=0), metavar="N", help="Open N levels of sub-graphs."
+)
+@click.option(
+    "--limit",
+    type=click.IntRange(min=3),
+    metavar="N",
+    help="Fold past N nodes and arcs (default 150).",
+)
+def draw(
+    model: tuple[str, ...],
+    sharing: str | None,
+    actions: str | None,
+    output: str,
+    plan_file: str | None,
+    no_plan: bool,
+    opened: bool,
+    depth: int | None,
+    limit: int | None,
+) -> None:
+    """Draw a model, with its costs, agents and solution."""
+    if no_plan and plan_file:
+        raise click.UsageError("Give --plan or --no-plan, not both.")
+    loaded: Any = load_whole(model, sharing, actions)
+    plan = None
+    if plan_file is not None:
+        plan = translators.load_plan(loaded, plan_file)
+    elif not no_plan:
+        result = solve_with(loaded, "native", timeout=TIMEOUT)
+        if (plan := result.plan) is None:
+            warn(f"no plan is marked: {result.reason or result.status}")
+    options: dict[str, Any] = {} if limit is None else {"limit": limit}
+    translators.draw(loaded, output, plan=plan, depth=depth if opened else depth or 0, **options)
+    click.echo(f"wrote {output}")

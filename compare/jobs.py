@@ -1,0 +1,123 @@
+"""Carry out one run in a fresh process, on whichever machine this is."""
+
+import json
+import os
+import platform
+import re
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from datetime import UTC, datetime
+from decimal import Decimal
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from and_or import Status, __version__
+from and_or.planners.catalog import PLANNERS
+
+#: Plain data, so that it can be sent anywhere. See `and_or.planners.trial`.
+Job = dict[str, Any]
+#: Seconds past its limit after which a run is killed: for start-up, and for validating its plan.
+GRACE = 5
+
+
+class Children:
+    """The processes under way, so that an interrupted comparison can end them."""
+
+    def __init__(self) -> None:
+        self.running: set[subprocess.Popen[bytes]] = set()
+        self.closed = False
+
+    def close(self) -> None:
+        self.closed = True
+        for child in list(self.running):
+            _kill(child)
+
+
+def _kill(child: "subprocess.Popen[bytes]") -> None:
+    """Its planner's supervisor then sees its input close, and ends all the planner's processes."""
+    if child.returncode is None:
+        with suppress(ProcessLookupError):
+            os.kill(child.pid, 9)
+
+
+def carry_out(job: Job, children: Children | None = None) -> dict[str, Any]:
+    """The measured fields of a `Run`."""
+    children, started = children or Children(), datetime.now(UTC).isoformat(timespec="seconds")
+    with TemporaryDirectory(prefix="andor-", ignore_cleanup_errors=True) as name:
+        folder = Path(name)
+        (folder / "job.json").write_text(json.dumps(job))
+        with (folder / "log").open("wb") as log:
+            start = time.perf_counter()
+            child = subprocess.Popen(
+                [sys.executable, "-P", "-m", "and_or.planners.trial", folder, str(time.time())],
+                stdin=subprocess.PIPE,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+        children.running.add(child)
+        limit = job["timeout"] * 1.1 + GRACE
+        timer = threading.Timer(0 if children.closed else limit, _kill, [child])
+        timer.daemon = True
+        timer.start()
+        with child:
+            _, status, usage = os.wait4(child.pid, 0)
+            child.returncode, seconds = (
+                os.waitstatus_to_exitcode(status),
+                time.perf_counter() - start,
+            )
+        timer.cancel()
+        children.running.remove(child)
+        if child.returncode == 0 and (folder / "result.json").exists():
+            outcome = json.loads((folder / "result.json").read_bytes(), parse_float=Decimal)
+        elif seconds >= limit:
+            outcome = {"status": Status.TIMEOUT, "notes": ["it overran the limit, and was killed"]}
+        else:
+            tail = "\n".join((folder / "log").read_text(errors="replace").strip().splitlines()[-5:])
+            outcome = {
+                "status": Status.ERROR,
+                "notes": [f"it exited with code {child.returncode}\n{tail}".strip()],
+            }
+    times = {"seconds": round(seconds, 6), "cpu_seconds": round(usage.ru_utime + usage.ru_stime, 6)}
+    context = {
+        "started": started,
+        "machine": _machine(),
+        "versions": _versions(job["entrant"]["planner"]),
+    }
+    return {**outcome, **times, **context}
+
+
+@cache
+def _machine() -> dict[str, Any]:
+    processor = platform.machine()
+    with suppress(OSError, TypeError):
+        processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())[1]  # type: ignore[index]
+    gigabytes = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
+    system = f"{platform.system()} {platform.release()}"
+    return {
+        "host": platform.node(),
+        "system": system,
+        "processor": processor,
+        "cores": os.cpu_count(),
+        "gigabytes": round(gigabytes),
+    }
+
+
+@cache
+def _versions(planner: str | None) -> dict[str, str]:
+    packages = ["ortools"] if planner == "native" else []
+    if planner in PLANNERS:
+        packages = [PLANNERS[planner].module, *["unified_planning"] * bool(PLANNERS[planner].proof)]
+    elif planner not in (None, "native"):
+        packages = ["unified_planning", f"up_{re.split(r'[^a-z]', planner or '')[0]}"]
+    found = {"python": platform.python_version(), "up-and-or": __version__}
+    for package in packages:
+        with suppress(metadata.PackageNotFoundError):
+            found[package.replace("_", "-")] = metadata.version(package)
+    return found

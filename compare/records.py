@@ -1,0 +1,177 @@
+"""The results file: one JSON line for each run, only ever appended to."""
+
+import json
+import os
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, fields
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from and_or.costs import Cost, as_cost
+from and_or.errors import InputError, StrPath, UnsupportedError, warn
+from and_or.result import Status
+from and_or.translators.jsontext import to_json
+from and_or.translators.text import read_text
+
+FORMAT, VERSION, FILE = "and-or-run", 1, "results.jsonl"
+PHASES = ("start-up", "reading", "translation", "search", "validation")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    model: str
+    planner: str
+    repeat: int = 0
+    status: Status
+    #: The validated plan's cost on the original model, and what no plan costs less than.
+    cost: Cost | None = None
+    bound: Cost | None = None
+    #: Wall and CPU seconds of the whole process tree, and the wall seconds of each phase.
+    seconds: float = 0.0
+    cpu_seconds: float | None = None
+    phases: Mapping[str, float] = field(default_factory=dict)
+    #: The peak of the largest process.
+    megabytes: float | None = None
+    #: The form in which the planner got the model.
+    encoding: str | None = None
+    notes: tuple[str, ...] = ()
+    #: The family and its size; for a file, the number of arcs or objects.
+    family: str | None = None
+    size: int | None = None
+    timeout: float = 0.0
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    versions: Mapping[str, str] = field(default_factory=dict)
+    machine: Mapping[str, Any] = field(default_factory=dict)
+    started: str = ""
+    #: Digests of the model, and of the model with all settings.
+    digest: str = ""
+    key: str = ""
+
+
+_KEYS = [entry.name for entry in fields(Run)]
+
+
+def load_runs(path: StrPath) -> list[Run]:
+    """The current runs in a results file or its folder.
+
+    Of those for one model, planner and repeat, that is the last; and only if it is for the model's
+    last version.
+    """
+    return current_runs(all_runs(path))
+
+
+def current_runs(runs: list[Run]) -> list[Run]:
+    latest = {(run.model, run.planner, run.repeat): run for run in runs}
+    digests = {run.model: run.digest for run in runs}
+    return [run for run in latest.values() if run.digest == digests[run.model]]
+
+
+def all_runs(path: StrPath) -> list[Run]:
+    path = Path(path, FILE) if Path(path).is_dir() else Path(path)
+    *lines, last = read_text(path).split("\n")
+    runs = [_parsed(line, path, n) for n, line in enumerate(lines, 1) if line.strip()]
+    if last.strip():
+        try:
+            runs.append(_parsed(last, path, len(lines) + 1))
+        except InputError:
+            if not _is_torn(last.encode()):
+                raise
+            warn("this line was cut short, so its run does not count", path, len(lines) + 1)
+    return runs
+
+
+def _is_torn(line: bytes) -> bool:
+    start = f'{{"format": "{FORMAT}"'.encode()
+    try:
+        json.loads(line)
+    except ValueError:
+        return line[: len(start)] == start[: len(line)]
+    return False
+
+
+def _parsed(line: str, path: Path, number: int) -> Run:
+    try:
+        data = json.loads(line, parse_float=Decimal)
+        if data["format"] != FORMAT:
+            raise ValueError
+        if data["version"] > VERSION:
+            cause = f"format version {data['version']} is newer than this release reads ({VERSION})"
+            raise UnsupportedError(cause, "upgrade up-and-or", file=path, line=number)
+        return run_of(data)
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        remedy = "mend or remove the line, or choose another folder"
+        raise InputError(
+            "this is not the record of a run", remedy, file=path, line=number
+        ) from None
+
+
+def run_of(data: Mapping[str, Any]) -> Run:
+    known = {key: data[key] for key in _KEYS if data.get(key) is not None}
+    kinds: dict[str, Callable[[Any], object]] = {
+        "status": Status,
+        "cost": _cost,
+        "bound": _cost,
+        "repeat": int,
+        "size": int,
+        **dict.fromkeys(["seconds", "cpu_seconds", "megabytes", "timeout"], float),
+        **dict.fromkeys(
+            ["model", "planner", "family", "encoding", "digest", "key", "started"], str
+        ),
+        **dict.fromkeys(["settings", "versions", "machine"], dict),
+        "phases": lambda phases: {name: float(seconds) for name, seconds in phases.items()},
+        "notes": lambda notes: tuple(map(str, notes)),
+    }
+    values: dict[str, Any] = {key: kinds[key](value) for key, value in known.items()}
+    return Run(**values)
+
+
+def _cost(value: object) -> Cost:
+    return value if type(value) is int else as_cost(value)
+
+
+@contextmanager
+def appending(folder: Path) -> Iterator[tuple[list[Run], Callable[[Run], None]]]:
+    """The runs so far, and a function that adds one for good. A folder has one writer."""
+    import fcntl
+
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        file = (folder / FILE).open("a+b")
+    except OSError as error:
+        raise InputError(
+            f"cannot be written ({error.strerror})", "choose another folder", file=folder
+        ) from None
+    with file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(
+                "another comparison is writing here", "wait for it", file=folder
+            ) from None
+        runs = all_runs(folder)
+        file.seek(0)
+        whole, _, last = file.read().rpartition(b"\n")
+        if last and _is_torn(last):
+            file.truncate(len(whole) + bool(whole))
+        elif last:
+            file.write(b"\n")
+
+        def append(run: Run) -> None:
+            data = {
+                "format": FORMAT,
+                "version": VERSION,
+                **{key: getattr(run, key) for key in _KEYS},
+            }
+            file.write(_in_ascii(to_json(data)) + b"\n")
+            file.flush()
+            os.fsync(file.fileno())
+
+        yield runs, append
+
+
+def _in_ascii(line: str) -> bytes:
+    """So that a line which is cut short anywhere is still text."""
+    return re.sub(r"[^\x00-\x7f]", lambda match: json.dumps(match[0])[1:-1], line).encode()

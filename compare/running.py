@@ -1,0 +1,155 @@
+"""Run an experiment: whatever its folder does not hold yet, here or on a Dask cluster."""
+
+import json
+import os
+import shutil
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import closing
+from dataclasses import asdict, replace
+from hashlib import sha256
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from and_or import Status, __version__
+from and_or.errors import InputError, LimitError, StrPath, UnsupportedError, expect
+from and_or.planners.catalog import find, installed_planners
+from and_or.planners.templates import words_of
+
+from .experiment import Entrant, Experiment, anchored
+from .jobs import Children, Job, carry_out
+from .models import find_models, pack
+from .records import Run, appending, current_runs, load_runs, run_of
+from .scores import Comparison
+
+#: The fields of a run that are known beforehand, and its job.
+Pending = tuple[dict[str, Any], Job]
+
+
+def compare(
+    experiment: Experiment,
+    folder: StrPath,
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> Comparison:
+    """Run each planner on each model, and add each result to ``results.jsonl`` in `folder`.
+
+    A run that the file already holds, for the same model and settings, is not repeated. `jobs` runs
+    go at once; with the address of a Dask `scheduler`, as many as its workers have threads.
+    `progress` gets the number of runs that are done, and the number of all.
+    """
+    expect(experiment, Experiment, "build one, or read a file with `load_experiment`")
+    if type(jobs) is not int or jobs < 1:
+        raise InputError(f"{jobs!r} is not a number of jobs", "give 1 or more")
+    if os.name != "posix":
+        raise UnsupportedError("comparisons need Linux or macOS", "on Windows, use WSL")
+    entrants = _entrants(experiment, check=scheduler is None)
+    wanted = list(_wanted(experiment, entrants))
+    with appending(Path(folder)) as (old, append):
+        finished = {run.key: run for run in old}
+        current = {run.key for run in current_runs(old)}
+        pending = []
+        for known, job in wanted:
+            if known["key"] not in finished and job["error"]:
+                append(run_of(known | {"status": Status.ERROR, "notes": [job["error"]]}))
+            elif known["key"] not in finished:
+                pending.append((known, job))
+            elif known["key"] not in current:  # a change has been taken back
+                append(finished[known["key"]])
+        done = len(wanted) - len(pending)
+        report = progress or (lambda *_: None)
+        report(done, len(wanted))
+        results = _on_cluster(pending, scheduler) if scheduler and pending else _here(pending, jobs)
+        with closing(results):
+            for count, run in enumerate(results, done + 1):
+                append(run)
+                report(count, len(wanted))
+    return Comparison(load_runs(folder))
+
+
+def _entrants(experiment: Experiment, check: bool) -> list[Entrant]:
+    listed = experiment.planners or [n for n in installed_planners() if not n.endswith("-opt")]
+    found: dict[str, Entrant] = {}
+    for item in listed:
+        entrant = anchored(Entrant.parse(item) if isinstance(item, str) else item, Path())
+        if entrant.command is None:
+            entrant = replace(entrant, planner=entrant.planner or entrant.name)
+        if entrant.planner == "native" and entrant != Entrant(entrant.name, "native"):
+            raise InputError("native takes a model as it is", "leave out its options")
+        if found.setdefault(entrant.name, entrant) is not entrant:
+            raise InputError(f"two planners are named {entrant.name!r}", "rename one")
+        if check and entrant.command and not shutil.which(program := words_of(entrant.command)[0]):
+            raise InputError(
+                f"there is no program {program!r}", "give its full path, or begin it with ./"
+            )
+        if check and entrant.planner not in (None, "native"):
+            find(entrant.planner or "")
+    return list(found.values())
+
+
+def _wanted(experiment: Experiment, entrants: list[Entrant]) -> Iterator[Pending]:
+    """Planners take turns on each model, so that a drift in speed affects them alike."""
+    limits = {key: getattr(experiment, key) for key in ("memory", "optimal")}
+    limits["timeout"] = float(experiment.timeout)
+    for model in find_models(experiment.models):
+        packed = pack(model, experiment.sharing)
+        facts = {"model": model.name, "family": model.family, "digest": packed.digest}
+        facts |= {"timeout": limits["timeout"], **({"size": model.size} if model.family else {})}
+        content = {**vars(packed), "files": [file.name for file in model.files]}
+        for repeat in range(experiment.repeats):
+            for rank, entrant in enumerate(entrants):
+                job = {"entrant": asdict(entrant), "repeat": repeat, **limits}
+                text = json.dumps([model.name, facts["digest"], job, __version__], sort_keys=True)
+                default = asdict(Entrant(entrant.name))
+                settings = {
+                    key: value for key, value in job["entrant"].items() if value != default[key]
+                }
+                settings |= {
+                    "memory": limits["memory"],
+                    "all_optimal": limits["optimal"],
+                    "rank": rank,
+                }
+                own = {"planner": entrant.name, "repeat": repeat, "settings": settings}
+                yield facts | own | {"key": sha256(text.encode()).hexdigest()[:20]}, job | content
+
+
+def _here(pending: list[Pending], jobs: int) -> Generator[Run, None, None]:
+    children, pool = Children(), ThreadPoolExecutor(jobs)
+    try:
+        futures = {pool.submit(carry_out, job, children): known for known, job in pending}
+        for future in as_completed(futures):
+            yield run_of(future.result() | futures[future])
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        children.close()
+        pool.shutdown()
+
+
+def _on_cluster(pending: list[Pending], address: str) -> Generator[Run, None, None]:
+    """A job carries its model. If a worker dies, Dask gives its jobs to the others."""
+    try:
+        distributed: Any = import_module("distributed")
+    except ImportError:
+        raise UnsupportedError("Dask is not installed", "run `pip install distributed`") from None
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"no Dask scheduler answers at {address!r} ({error})", "start one, or check the address"
+        ) from None
+    with client:
+        futures = {client.submit(carry_out, job, pure=False): known for known, job in pending}
+        for future in distributed.as_completed(futures, loop=client.loop):
+            try:
+                outcome = future.result()
+            except distributed.KilledWorker:
+                outcome = {"status": Status.ERROR, "notes": ["each worker that took this run died"]}
+            except Exception as error:  # not the planner's fault, so nothing is recorded
+                cause = f"the cluster failed ({error!r})"
+                raise LimitError(
+                    cause, "workers need up-and-or installed; run again to resume"
+                ) from None
+            yield run_of(outcome | futures[future])

@@ -1,0 +1,166 @@
+"""A comparison as tables for the terminal, CSV, Markdown and LaTeX. Names always stay text."""
+
+import csv
+import io
+import re
+from decimal import Decimal
+
+from and_or.costs import spelled
+
+from .records import PHASES
+from .scores import Comparison
+
+Cell = str | int | float | Decimal | None
+#: The heads, and then the rows.
+Table = list[list[Cell]]
+
+LEGEND = (
+    "Cost ratio: geometric mean of cost over the best cost found. Quality and agility: IPC scores. "
+    "Times: medians on the {common} models that every planner answered."
+)
+_LATEX = {
+    **{character: f"\\{character}" for character in "&%$#_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "*": "{*}",
+}
+
+
+def summary(comparison: Comparison) -> Table:
+    heads = ["planner", "models", "solved", "optimal", "unsolvable", "cost ratio", "quality"]
+    rows: Table = [[*heads, "agility", "total s", "search s", "no answer"]]
+    for s in comparison.scores:
+        counts = (
+            int(n) if n == int(n) else round(n, 1) for n in (s.solved, s.optimal, s.unsolvable)
+        )
+        failures = ", ".join(f"{count} {status}" for status, count in sorted(s.failures.items()))
+        scores = s.cost_ratio, s.quality, s.agility, s.seconds, s.search_seconds
+        rows.append([s.planner, s.models, *counts, *scores, failures])
+    return rows
+
+
+def by_model(comparison: Comparison) -> Table:
+    """For each planner, its median seconds and its first run's cost or status."""
+    rows: Table = [
+        ["model", *(f"{p}: {what}" for p in comparison.planners for what in ("cost", "s"))]
+    ]
+    for model in comparison.models:
+        rows.append([model])
+        for planner in comparison.planners:
+            runs = comparison._cells[model].get(planner, [])[:1]
+            outcomes = (str(run.status) if run.cost is None else run.cost for run in runs)
+            rows[-1] += [next(outcomes, None), comparison.seconds(model, planner)]
+    return rows
+
+
+def all_runs(comparison: Comparison) -> Table:
+    heads = ["model", "planner", "repeat", "status", "cost", "bound", "total s"]
+    rows: Table = [
+        [*heads, *(f"{phase} s" for phase in PHASES), "CPU s", "peak MB", "encoding", "notes"]
+    ]
+    for r in comparison.runs:
+        times = r.seconds, *map(r.phases.get, PHASES), r.cpu_seconds
+        peak = None if r.megabytes is None else round(r.megabytes)
+        rows.append(
+            [
+                r.model,
+                r.planner,
+                r.repeat,
+                str(r.status),
+                r.cost,
+                r.bound,
+                *times,
+                peak,
+                r.encoding,
+                "; ".join(r.notes),
+            ]
+        )
+    return rows
+
+
+def legend(comparison: Comparison) -> str:
+    return LEGEND.format(common=len(comparison.common))
+
+
+def shown(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.{1 if cell >= 10 else 2 if cell >= 0.1 else 3 if cell >= 0.01 else 4}f}"
+    if isinstance(cell, int | Decimal):
+        return spelled(cell)
+    return (
+        "".join(c if c.isprintable() else " " for c in cell)
+        if cell and not cell.isprintable()
+        else cell or ""
+    )
+
+
+def numeric_columns(table: Table) -> list[bool]:
+    return [
+        any(isinstance(c, int | float | Decimal) for c in column)
+        for column in zip(*table, strict=True)
+    ]
+
+
+def terminal_text(comparison: Comparison) -> str:
+    table = summary(comparison)
+    texts = [list(map(shown, row)) for row in table]
+    layout = [
+        (max(map(len, column)), right)
+        for column, right in zip(zip(*texts, strict=True), numeric_columns(table), strict=True)
+    ]
+    lines = [f"DISAGREEMENT {shown(text)}" for text in comparison.disagreements]
+    for row in texts:
+        cells = (
+            t.rjust(w) if right else t.ljust(w) for t, (w, right) in zip(row, layout, strict=True)
+        )
+        lines.append("  ".join(cells).rstrip())
+    return "\n".join(
+        [*lines, f"Times are medians on the {len(comparison.common)} models that all answered."]
+    )
+
+
+def csv_text(table: Table) -> str:
+    """A spreadsheet would take text that begins with a sign for a formula, so that gets a `'`."""
+
+    def safe(cell: Cell) -> object:
+        if isinstance(cell, str):
+            return f"'{cell}" if re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
+        return spelled(cell) if isinstance(cell, int | Decimal) else cell
+
+    file = io.StringIO()
+    csv.writer(file).writerows(map(safe, row) for row in table)
+    return file.getvalue()
+
+
+def markdown_text(comparison: Comparison) -> str:
+    def text(cell: Cell) -> str:
+        return re.sub(r"([\\`*_\[\]<>|&~$])", r"\\\1", shown(cell))
+
+    def lines(table: Table) -> list[str]:
+        rows = [f"| {' | '.join(map(text, row))} |" for row in table]
+        rule = " | ".join("---:" if right else "---" for right in numeric_columns(table))
+        return [rows[0], f"| {rule} |", *rows[1:], ""]
+
+    flags = [f"**Disagreement.** {text(entry)}\n" for entry in comparison.disagreements]
+    return "\n".join(
+        [*flags, *lines(summary(comparison)), legend(comparison), "", *lines(by_model(comparison))]
+    )
+
+
+def latex_text(comparison: Comparison) -> str:
+    """A `tabular` of the summary, for the package booktabs."""
+
+    def text(cell: Cell) -> str:
+        return "".join(_LATEX.get(character, character) for character in shown(cell))
+
+    table = summary(comparison)
+    rows = [" & ".join(map(text, row)) + r" \\" for row in table]
+    columns = "".join("r" if right else "l" for right in numeric_columns(table))
+    lines = [rf"\textbf{{Disagreement.}} {text(entry)}\par" for entry in comparison.disagreements]
+    lines += [f"% {legend(comparison)}", rf"\begin{{tabular}}{{{columns}}}", r"\toprule", rows[0]]
+    return "\n".join([*lines, r"\midrule", *rows[1:], r"\bottomrule", r"\end{tabular}", ""])

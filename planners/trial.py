@@ -1,0 +1,139 @@
+"""One run of a comparison, in a process of its own.
+
+    python -m and_or.planners.trial FOLDER START_TIME
+
+It reads ``job.json`` and writes ``result.json``. When its standard input closes, which happens
+however the harness ends, it ends too, and the planner's supervisor with it.
+"""
+
+import json
+import os
+import resource
+import select
+import shutil
+import sys
+import threading
+import time
+import warnings
+from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from and_or import AndOrError, Graph, Result, Status, UnsupportedError
+from and_or.collector import collector_paused
+from and_or.deadline import Deadline
+from and_or.planners.external import solve_with
+from and_or.translators.graphfile.document import parse_json
+from and_or.translators.graphfile.reader import read_data
+from and_or.translators.jsontext import to_json
+
+JOB, RESULT = "job.json", "result.json"
+
+
+def main(folder: Path, spawned: float) -> None:
+    job = json.loads((folder / JOB).read_bytes())
+    phases: dict[str, float] = {}
+    facts: dict[str, Any] = {}
+    threading.Thread(target=_watch, args=(folder, job["memory"]), daemon=True).start()
+    warnings.simplefilter("ignore")
+    entrant = job["entrant"]
+    # What the run will need is loaded now, so that it counts as start-up.
+    if not job["is_graph"]:
+        import_module("and_or.translators.pddl.reader")
+    if (entrant["command"], entrant["planner"]) != (None, "native"):
+        import_module("and_or.planners.running")
+    elif not job["is_graph"]:
+        import_module("and_or.search.run")
+    phases["start-up"], deadline = time.time() - spawned, Deadline(job["timeout"])
+    result: Result[Any]
+    try:
+        model = _read(job, deadline)
+        phases["reading"] = deadline.elapsed
+        facts["size"] = len(model.arcs if isinstance(model, Graph) else model._universe.types)
+        result = _solve(model, job, deadline)
+    except TimeoutError:
+        result = Result(status=Status.TIMEOUT)
+    except MemoryError:
+        result = Result(status=Status.OUT_OF_MEMORY)
+    except AndOrError as error:
+        status = Status.UNSUPPORTED if isinstance(error, UnsupportedError) else Status.ERROR
+        result = Result(status=status, notes=(str(error),))
+    for name, seconds in (result.phases or {"search": result.seconds}).items():
+        phases[name] = phases.get(name, 0) + seconds
+    notes = [*result.notes, *filter(None, [result.reason and str(result.reason)])]
+    outcome = {"status": result.status, "cost": result.cost, "bound": result.bound, "notes": notes}
+    form = result.encoding or ("as it is" if entrant["planner"] == "native" else None)
+    _finish(
+        folder,
+        outcome | facts | {"encoding": form, "phases": {k: round(s, 6) for k, s in phases.items()}},
+    )
+
+
+def _read(job: dict[str, Any], deadline: Deadline) -> Any:
+    if job["is_graph"]:
+        with collector_paused():
+            return read_data(parse_json(job["texts"][0], Path("graph")).data, Path("graph"))
+    from and_or.translators.pddl.reader import read_model
+
+    return read_model(list(zip(job["texts"], job["files"], strict=True)), deadline)
+
+
+def _solve(model: Any, job: dict[str, Any], deadline: Deadline) -> Result[Any]:
+    entrant, is_graph = job["entrant"], job["is_graph"]
+    bound = None if is_graph or model.network is None else entrant["bound"]
+    if entrant["command"] is not None:
+        from and_or.planners.running import Runner
+        from and_or.planners.templates import command_planner
+
+        planner = command_planner(
+            entrant["command"],
+            entrant["input"],
+            entrant["optimal"],
+            entrant["unsolvable"],
+            job["repeat"],
+        )
+        runner = Runner(entrant["name"], planner, deadline, job["memory"], False, entrant["strips"])
+        return runner.solve(model, entrant["encoding"], entrant["detail"], bound)
+    options = {"optimal": job["optimal"]}
+    if entrant["planner"] != "native":
+        options |= {"memory": job["memory"], "strips": entrant["strips"]}
+        options |= (
+            {key: entrant[key] for key in ("encoding", "detail")} if is_graph else {"bound": bound}
+        )
+    result: Result[Any] = solve_with(model, entrant["planner"], timeout=deadline.left, **options)
+    return result
+
+
+def _watch(folder: Path, megabytes: int | None) -> None:
+    while not select.select([0], [], [], 0.1 if megabytes else None)[0]:
+        if megabytes and _own_peak() > megabytes:
+            _finish(folder, {"status": Status.OUT_OF_MEMORY})
+    shutil.rmtree(folder, ignore_errors=True)
+    os._exit(1)
+
+
+def _own_peak() -> float:
+    """On Linux, `getrusage` would count the size of the harness that started this process."""
+    with suppress(OSError):
+        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+    return _peak(resource.RUSAGE_SELF)
+
+
+def _peak(who: int) -> float:
+    return resource.getrusage(who).ru_maxrss / (2**20 if sys.platform == "darwin" else 1024)
+
+
+_finishing = threading.Lock()
+
+
+def _finish(folder: Path, outcome: dict[str, Any]) -> None:
+    """It leaves at once: clearing up a large search is no part of a run."""
+    with _finishing:
+        outcome["megabytes"] = round(max(_own_peak(), _peak(resource.RUSAGE_CHILDREN)), 1)
+        (folder / RESULT).write_text(to_json(outcome), encoding="utf-8")
+        os._exit(0)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), float(sys.argv[2]))

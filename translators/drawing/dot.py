@@ -1,0 +1,108 @@
+"""Panels in Graphviz's DOT language.
+
+Nodes are ovals, with the root on top. The lines from an arc's children meet in a box, and one arrow
+goes on from there to the parent, so several arrows into a node are alternatives.
+"""
+
+import re
+from collections.abc import Iterator
+
+from and_or.actions import Action, argument_texts
+from and_or.costs import spelled
+from and_or.plan import Assignment
+from and_or.validation import validate
+
+from .view import Panel
+
+_CHOSEN = 'color="#1a63b5", penwidth=2.2'
+_WIDTH, _MOST_LINES = 24, 6
+
+
+def dot_text(panels: list[Panel], caption: list[str], is_marked: bool) -> str:
+    numbers = {id(panel.graph): number for number, panel in enumerate(panels)}
+    plain = '"#9aa0a6"' if is_marked else '"#3c4043"'
+    lines = [
+        f"digraph {_quoted([panels[0].graph.name])} {{",
+        '  graph [rankdir=BT, fontname="Helvetica", fontsize=12, nodesep=0.2, ranksep=0.3,',
+        f"    labelloc=b, label={_quoted(caption)}];",
+        f'  node [fontname="Helvetica", fontsize=11, color={plain}, style=filled, fillcolor=white,',
+        '    margin="0.06,0.03", height=0.3];',
+        f"  edge [color={plain}, arrowsize=0.7];",
+    ]
+    for number, panel in enumerate(panels):
+        body = list(_statements(panel, f"g{number}", numbers))
+        if number:
+            title = _quoted([f"{panel.graph.name} ({panel.graph.sharing})"])
+            style = f'label={title}; style="rounded,filled"; color="#dadce0"; fillcolor="#f8f9fa";'
+            body = [f"subgraph cluster{number} {{", *(f"  {line}" for line in [style, *body]), "}"]
+        lines += [f"  {line}" for line in body]
+    for number, panel in enumerate(panels):
+        for arc, inner in panel.graph._tables.subgraphs.items():
+            if arc in panel.arcs and id(inner) in numbers:
+                ends = f"g{numbers[id(inner)]}n{inner._root} -> g{number}a{arc}"
+                lines.append(f"  {ends} [style=dashed, arrowhead=empty];")
+    return "\n".join([*lines, "}", ""])
+
+
+def _statements(panel: Panel, prefix: str, opened: dict[int, int]) -> Iterator[str]:
+    graph, tables, marks = panel.graph, panel.graph._tables, panel.marks
+    for number in panel.nodes:
+        node = graph._node(number)
+        hidden = sum(arc not in panel.arcs for arc in tables.arcs_of[number])
+        label = [*_wrapped(node.name), *[f"cost {spelled(node.cost)}"] * bool(node.cost)]
+        label += [*_work(node.actions, ()), *[f"+ {hidden:,} more arcs"] * bool(hidden)]
+        style = [f"label={_quoted(label)}", *["peripheries=2"] * (number == graph._root)]
+        style += ['style="filled,dashed"'] * bool(hidden)
+        style += [f'{_CHOSEN}, fillcolor="#e3eefb"'] * (node.name in marks.nodes)
+        yield f"{prefix}n{number} [{', '.join(style)}];"
+    for number in panel.arcs:
+        arc, children = graph._arc(number), tables.children[number]
+        shown = [child for child in children if child in panel.nodes]
+        label, inner = _wrapped(arc.name), arc.subgraph
+        if inner is None:
+            label += [f"cost {spelled(arc.cost)}"] * bool(arc.cost)
+        elif id(inner) not in opened:
+            label += _wrapped(f"[{inner.name}: {len(inner.arcs):,} arcs]")
+        if inner and arc.name in marks.inner_plans:
+            label.append(f"cost {spelled(validate(inner, marks.inner_plans[arc.name]).cost or 0)}")
+        label += _work(arc.actions, marks.arcs.get(arc.name, ()))
+        label += [f"+ {len(children) - len(shown):,} more children"] * (len(shown) < len(children))
+        chosen = f", {_CHOSEN}" * (arc.name in marks.arcs)
+        shape = "box" if inner is None else "box3d"
+        look = f'shape={shape}, fontsize=9, height=0.2, fillcolor="#fdf3d8"'
+        yield f"{prefix}a{number} [label={_quoted(label)}, {look}{chosen}];"
+        yield f"{prefix}a{number} -> {prefix}n{tables.parents[number]} [weight=2{chosen}];"
+        for child in shown:
+            yield f"{prefix}n{child} -> {prefix}a{number} [arrowhead=none, headport=s{chosen}];"
+
+
+def _work(actions: tuple[Action, ...], done: tuple[Assignment, ...]) -> list[str]:
+    """Each action with the team that does it in the solution, or else with all that may."""
+    lines = []
+    for index, action in enumerate(actions):
+        options = [
+            o for o in action.options if index >= len(done) or {*o.team} == {*done[index].team}
+        ]
+        texts = ["+".join(o.team) + f" ({spelled(o.cost)})" * bool(o.cost) for o in options]
+        by = " | ".join(text.strip() for text in texts if text)
+        lines.append(" ".join([action.name, *argument_texts(action)]) + f": {by}" * bool(by))
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES - 1 :] = [f"+ {len(lines) - _MOST_LINES + 1} more actions"]
+    return [line if len(line) <= 70 else line[:69] + "…" for line in lines]
+
+
+def _wrapped(name: str) -> list[str]:
+    """Broken after a blank, `_` or `-`, or before a capital."""
+    lines = [""]
+    for word in re.findall(rf".(?:[^A-Z _-]{{0,{_WIDTH}}})[ _-]*", name):
+        if lines[-1] and len(lines[-1] + word) > _WIDTH:
+            lines.append("")
+        lines[-1] += word
+    return lines if len(lines) <= _MOST_LINES else [*lines[: _MOST_LINES - 1], "…"]
+
+
+def _quoted(lines: list[str]) -> str:
+    escaped = (
+        line.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for line in lines
+    )
+    return '"' + "\\n".join(escaped) + '"'

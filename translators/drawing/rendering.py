@@ -1,0 +1,107 @@
+"""Draw a model, with a solution marked."""
+
+import math
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from and_or import lifted
+from and_or.costs import spelled
+from and_or.errors import InputError, StrPath, warn
+from and_or.graph import Graph
+from and_or.lifted.checks import check
+from and_or.plan import Plan
+from and_or.validation import validate
+
+from ..output import write_files
+from .dot import dot_text
+from .view import marks_of, panels_of
+
+FORMATS = {".svg": "svg", ".png": "png", ".pdf": "pdf", ".dot": "dot", ".gv": "dot"}
+#: The nodes and arcs that one picture can hold and still be read.
+LIMIT = 150
+
+
+def draw(
+    model: Graph | lifted.Problem,
+    path: StrPath,
+    *,
+    plan: Plan | lifted.Plan | None = None,
+    depth: int | None = 0,
+    limit: int | None = LIMIT,
+) -> None:
+    """Write a picture as SVG, PNG, PDF or DOT, as the suffix says, with `plan` marked.
+
+    Sub-graphs are opened `depth` levels deep; None opens all. Past `limit` nodes and arcs the
+    picture is folded, which it and an `AndOrWarning` then say.
+    """
+    format = FORMATS.get(Path(path).suffix.lower())
+    if format is None:
+        raise InputError("the suffix names no picture", "use .svg, .png, .pdf or .dot", file=path)
+    if (depth is not None and depth < 0) or (limit is not None and limit < 3):
+        raise InputError("the depth must be 0 or more, and the limit 3 or more")
+    text, note = _picture(model, plan, depth, limit)
+    write_files({Path(path): text if format == "dot" else _rendered(text, format)})
+    if note:
+        warn(note, path)
+
+
+def to_dot(graph: Graph) -> str:
+    """The whole graph in Graphviz's DOT language. Each sub-graph stands once."""
+    return _picture(graph, None, None, None)[0]
+
+
+def svg_of(graph: Graph, plan: Plan | None) -> str:
+    return _rendered(_picture(graph, plan, None, LIMIT)[0], "svg").decode()
+
+
+def _picture(
+    model: Graph | lifted.Problem,
+    plan: Plan | lifted.Plan | None,
+    depth: int | None,
+    limit: int | None,
+) -> tuple[str, str]:
+    verdict = None
+    if plan is not None:
+        check_plan: Any = validate if isinstance(model, Graph) else lifted.validate
+        verdict = check_plan(model, plan)
+        if not verdict:
+            raise InputError(f"the plan is no solution: {verdict.message}")
+    if isinstance(model, Graph):
+        graph, about = model, str(model.sharing)
+        marks = marks_of(model, plan) if isinstance(plan, Plan) else {}
+    else:
+        from .problems import outline
+
+        graph, own, about = outline(check(model), plan if isinstance(plan, lifted.Plan) else None)
+        marks = {id(graph): own}
+    panels, note = panels_of(graph, marks, *(math.inf if n is None else n for n in (depth, limit)))
+    caption = f"{graph.name} ({about})"
+    if verdict and verdict.cost is not None:
+        caption += f"; in blue, a plan of cost {spelled(verdict.cost)}"
+    return dot_text(panels, [caption, *filter(None, [note])], plan is not None), note
+
+
+def _rendered(text: str, format: str) -> bytes:
+    import pygraphviz
+
+    with _quiet():
+        graph = pygraphviz.AGraph(string=text)
+        if format == "png":  # sharper, but never past what the renderer can hold
+            graph.graph_attr.update(dpi=110, size="120,120")
+        return bytes(graph.draw(format=format, prog="dot"))
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """The bundled font library complains of a newer system's settings, straight to the terminal."""
+    saved = os.dup(2)
+    try:
+        with Path(os.devnull).open("wb") as sink:
+            os.dup2(sink.fileno(), 2)
+            yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)
