@@ -28,6 +28,8 @@ lint: .venv/installed-dev
 benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/hard_families.py
+	$(BIN)/andor compare benchmarks/assembly.yaml --jobs 2 -o build/assembly
+	$(BIN)/python benchmarks/harness.py
 	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/hierarchies.py $(DATA)/hddl
 	$(BIN)/python benchmarks/native_hierarchies.py $(DATA)/hddl

@@ -101,7 +101,7 @@ def _members(family: Family) -> Iterator[Model]:
 
 
 def _in_folder(top: Path) -> Iterator[Model]:
-    for path in sorted(top.rglob("*"), key=_naturally):
+    for path in sorted(top.rglob("*"), key=naturally):
         if not path.is_file() or any(part.startswith(".") for part in path.relative_to(top).parts):
             continue
         if path.suffix.lower() in (".pddl", ".hddl") and "problem" in _heads(path):
@@ -118,7 +118,7 @@ def _name(path: Path, top: Path) -> str:
     return Path(os.path.relpath(path, base)).as_posix()
 
 
-def _naturally(path: Path) -> list[tuple[int, str]]:
+def naturally(path: StrPath) -> list[tuple[int, str]]:
     """p2 before p10."""
     return [(int(p), "") if p.isdecimal() else (-1, p) for p in re.split(r"(\d{1,18})", str(path))]
 

@@ -9,6 +9,7 @@ from statistics import fmean, geometric_mean, median
 from and_or.costs import Cost, spelled
 from and_or.result import Status
 
+from .models import naturally
 from .records import Run
 
 
@@ -40,8 +41,12 @@ def is_answer(run: Run) -> bool:
 
 class Comparison:
     def __init__(self, runs: Iterable[Run]) -> None:
-        self.runs = tuple(runs)
-        ranks = {run.planner: run.settings.get("rank", 0) for run in self.runs}
+        runs = list(runs)
+        ranks = {run.planner: run.settings.get("rank", 0) for run in runs}
+        #: By model, planner and repeat, whatever order they ended in.
+        self.runs = tuple(
+            sorted(runs, key=lambda r: (naturally(r.model), r.model, ranks[r.planner], r.repeat))
+        )
         self.planners = tuple(sorted(ranks, key=lambda name: (ranks[name], name)))
         self._cells: dict[str, dict[str, list[Run]]] = defaultdict(lambda: defaultdict(list))
         for run in self.runs:

@@ -10,6 +10,7 @@ import sys
 import pytest
 
 from and_or import solve
+from and_or.compare import load_experiment
 from and_or.translators import load, validate_file
 from outside import PROJECT, require_planner
 
@@ -30,6 +31,7 @@ def blocks(page, language):
         "docs/translations.md",
         "docs/search.md",
         "docs/plugin.md",
+        "docs/compare.md",
     ],
 )
 def test_python_prints_what_its_comments_say(page, tmp_path, monkeypatch, capsys):
@@ -45,6 +47,12 @@ def test_the_readmes_commands(tmp_path):
     for line, shown in re.findall(r"^\$ andor (.*)\n((?:[^$].*\n)*)", transcript, re.M):
         command = [sys.executable, "-m", "and_or.cli", *shlex.split(line, comments=True)]
         assert subprocess.check_output(command, cwd=tmp_path, text=True).startswith(shown)
+
+
+def test_the_sample_experiments(tmp_path):
+    (tmp_path / "e.yaml").write_text(*blocks("docs/compare.md", "yaml"))
+    assert load_experiment(tmp_path / "e.yaml").planners[2].command.startswith(f"{tmp_path}/plan ")
+    assert len(load_experiment(PROJECT / "benchmarks/assembly.yaml").planners) == 5
 
 
 def test_the_sample_files(tmp_path):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from and_or.compare import Family, load_experiment, load_runs
 from and_or.translators import load, load_plan, to_pddl
 from samples import bike, errand, tea
 
@@ -38,3 +39,14 @@ def test_a_plan_for_the_classical_form_of_a_hierarchy():
 def test_names():
     stored = json.loads((STORED / "tea-1-names.json").read_text())
     assert stored.items() <= to_pddl(tea(), detail="action").names.items()
+
+
+def test_experiments_and_results():
+    experiment = load_experiment(STORED / "experiment-1.yaml")
+    assert (experiment.models[1], experiment.repeats) == (
+        Family("set-cover", (10, 20), (0, 1, 2)),
+        3,
+    )
+    runs = {run.planner: run for run in load_runs(STORED / "results-1.jsonl")}
+    assert (runs["native"].status, runs["pyperplan"].cost) == ("optimal", Decimal("3.5"))
+    assert runs["pyperplan"].phases["translation"] > 0

@@ -164,3 +164,24 @@ def test_warnings_stay_off_standard_output(andor):
     done = andor("solve g.txt --json")
     assert done.data["cost"] == 2
     assert done.err == "warning: g.txt:1: the header says 9 nodes, but the file lists 1\n"
+
+
+def test_draw(andor):
+    assert andor("draw tea.yaml -o tea.svg --open").out == "wrote tea.svg\n"
+    assert (
+        "a plan of cost 4.5" in Path("tea.svg").read_text()
+        and "kettle" in Path("tea.svg").read_text()
+    )
+    assert "no plan is marked" in andor("draw diamond.yaml -o d.dot").err
+    assert "names no picture" in andor("draw tea.yaml -o tea.bmp").err
+
+
+def test_compare_and_report(andor):
+    done = andor("compare tea.yaml --family table:1-2 --seeds 0,3 --planners native")
+    assert (done.code, done.out.splitlines()[1].split()[:4]) == (0, ["native", "5", "5", "5"])
+    page = Path("results/report.html").read_bytes()
+    Path("results/report.html").unlink()
+    Path("tea.yaml").unlink()
+    assert andor("report results").out == done.out
+    assert Path("results/report.html").read_bytes() == page
+    assert "Write --family" in andor("compare --family table").err

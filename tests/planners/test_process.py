@@ -4,7 +4,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from contextlib import suppress
 
 import psutil
@@ -14,21 +13,7 @@ from and_or.domains import example
 from and_or.planners.process import run
 from and_or.translators import save
 from outside import require_planner
-
-#: Ignores SIGTERM, and leaves an orphan in a session of its own.
-STUBBORN = """
-import os, signal, sys, time
-signal.signal(signal.SIGTERM, signal.SIG_IGN)
-read, write = os.pipe()
-if not os.fork():
-    os.setsid()
-    if os.fork():
-        os._exit(0)
-    os.write(write, str(os.getpid()).encode())
-    time.sleep(120)
-print(os.getpid(), os.read(read, 20).decode(), flush=True)
-time.sleep(float(sys.argv[1]))
-"""
+from processes import STUBBORN, wait_for
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux hands orphans to their ancestor")
@@ -37,14 +22,6 @@ def test_orphans_are_killed(sleep, limit, code, tmp_path):
     end = run([sys.executable, "-c", STUBBORN, sleep], tmp_path, limit, None)
     assert end.code == code
     assert [psutil.pid_exists(int(pid)) for pid in end.log.split()] == [False, False]
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 60
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-    return found
 
 
 def alive(process):

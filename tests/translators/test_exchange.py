@@ -1,4 +1,4 @@
-"""Unified Planning, Tarski, networkx, GraphML and DOT."""
+"""Unified Planning, Tarski, networkx and GraphML."""
 
 import re
 from dataclasses import replace
@@ -244,15 +244,6 @@ def test_bad_graphml(change, message, tmp_path):
     path.write_text(change(path.read_text()))
     with pytest.raises((InputError, UnsupportedError), match=message):
         load(path)
-
-
-def test_graphviz_reads_our_dot():
-    import pygraphviz
-
-    for graph, inner in [(tea(), 4), (awkward(), 0)]:
-        drawn = pygraphviz.AGraph(string=translators.to_dot(graph))
-        assert len(drawn.nodes()) == len(graph.nodes) + len(graph.arcs) + inner
-    assert {node.attr["label"] for node in drawn.nodes()} >= {'"q"', "螺丝", "a: b"}
 
 
 def test_a_hand_built_tarski_problem():
