@@ -94,4 +94,5 @@ def _setup(comparison: Comparison) -> tables.Table:
         for run in comparison.runs
         if run.machine
     )
-    return [["planner", "limit", "settings", "versions", "machine"], *([*row] for row in rows)]
+    table: tables.Table = [["planner", "limit", "settings", "versions", "machine"]]
+    return table + [[*row] for row in rows]

@@ -68,7 +68,7 @@ def _statements(panel: Panel, prefix: str, opened: dict[int, int]) -> Iterator[s
         label += _work(arc.actions, marks.arcs.get(arc.name, ()))
         label += [f"+ {len(children) - len(shown):,} more children"] * (len(shown) < len(children))
         chosen = f", {_CHOSEN}" * (arc.name in marks.arcs)
-        shape = "box" if inner is None else "box3d"
+        shape = "box" if inner is None else 'box3d, margin="0.14,0.09"'
         look = f'shape={shape}, fontsize=9, height=0.2, fillcolor="#fdf3d8"'
         yield f"{prefix}a{number} [label={_quoted(label)}, {look}{chosen}];"
         yield f"{prefix}a{number} -> {prefix}n{tables.parents[number]} [weight=2{chosen}];"
