@@ -92,15 +92,18 @@ def compare(jobs: int, scheduler: str | None, output: str, plots: str, **options
 
 @click.command()
 @click.argument("results")
+@click.option("-o", "--output", metavar="DIR", help="By default, beside the results.")
 @plots_option
-def report(results: str, plots: str) -> int:
+def report(results: str, output: str | None, plots: str) -> int:
     """Build the reports again from a comparison's folder, or its results.jsonl."""
     from and_or.compare import Comparison, load_runs
 
     runs, path = load_runs(results), Path(results)
     if not runs:
         raise InputError("there are no runs here yet", "run `andor compare`", file=results)
-    return _report(Comparison(runs), path if path.is_dir() else path.parent, plots)
+    return _report(
+        Comparison(runs), Path(output or (path if path.is_dir() else path.parent)), plots
+    )
 
 
 def _report(comparison: "Comparison", folder: Path, plots: str) -> int:
@@ -161,6 +164,6 @@ def _numbers(text: str, usage: str) -> list[int]:
     spans = [
         re.fullmatch(r"\s*(\d{1,9})(?:-(\d{1,6}))?\s*", part, re.ASCII) for part in text.split(",")
     ]
-    if not all(spans):
+    if not all(span and int(span[1]) <= int(span[2] or span[1]) for span in spans):
         raise click.UsageError(f"Write {usage}1,2,5-8.")
     return [n for span in spans if span for n in range(int(span[1]), int(span[2] or span[1]) + 1)]

@@ -1,6 +1,5 @@
 """What to compare, on what, and under which limits; and the same as a YAML file."""
 
-import math
 import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -114,8 +113,10 @@ class Experiment:
                 object.__setattr__(self, name, (value,))
         if not self.models:
             raise InputError("there is nothing to compare on", "name files, folders or a family")
-        if not 0 < self.timeout < math.inf:
-            raise InputError(f"{self.timeout} is not a time limit", "give seconds, above 0")
+        if not 0 < self.timeout <= 10**8:
+            raise InputError(
+                f"{self.timeout} is not a time limit", "give seconds, above 0 and up to 10^8"
+            )
         _at_least(1, self.repeats, "number of repeats")
         if self.memory is not None:
             _at_least(1, self.memory, "memory limit in megabytes")

@@ -3,7 +3,7 @@
 import os
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from hashlib import sha256
 from pathlib import Path
@@ -66,7 +66,7 @@ def pack(model: Model, sharing: Sharing | str | None) -> Packed:
 def find_models(sources: Sequence[StrPath | Family]) -> list[Model]:
     """A folder is searched at any depth. A name is a path from the folder above the one given."""
     found: dict[str, Model] = {}
-    domain: Path | None = None
+    domains: list[Path] = []
     paths = [Path(source) for source in sources if not isinstance(source, Family)]
     for path in paths:
         if not os.path.lexists(path):
@@ -75,13 +75,13 @@ def find_models(sources: Sequence[StrPath | Family]) -> list[Model]:
         if isinstance(source, Family):
             models = list(_members(source))
         elif Path(source).is_dir():
-            if not (models := list(_in_folder(Path(source)))):
+            if not (models := list(_in_folder(Path(source), domains))):
                 remedy = "it needs graph files, or problems with their domains"
                 raise InputError("this folder holds no model", remedy, file=source)
         elif [*_heads(path := Path(source))] == ["domain"]:
-            domain, models = path, []
+            domains, models = [path, *domains], []
         else:
-            models = [Model(_name(path, path.absolute().parent), _with_domain(path, domain))]
+            models = [Model(_name(path, path.absolute().parent), _with_domain(path, domains, True))]
         for model in models:
             twin = found.setdefault(model.name, model)
             if [*map(os.path.realpath, twin.files)] != [*map(os.path.realpath, model.files)]:
@@ -89,6 +89,9 @@ def find_models(sources: Sequence[StrPath | Family]) -> list[Model]:
                 found[name] = Model(name, model.files)
     if not found:
         raise InputError("a domain alone has nothing to solve", "give its problems after it")
+    used = {os.path.realpath(model.files[0]) for model in found.values() if model.files}
+    for path in (path for path in domains if os.path.realpath(path) not in used):
+        warn("no problem after it is for this domain", path)
     return list(found.values())
 
 
@@ -100,17 +103,28 @@ def _members(family: Family) -> Iterator[Model]:
             )
 
 
-def _in_folder(top: Path) -> Iterator[Model]:
-    for path in sorted(top.rglob("*"), key=naturally):
-        if not path.is_file() or any(part.startswith(".") for part in path.relative_to(top).parts):
-            continue
-        if path.suffix.lower() in (".pddl", ".hddl") and "problem" in _heads(path):
+def _in_folder(top: Path, domains: list[Path]) -> Iterator[Model]:
+    for path in sorted(_files(top), key=naturally):
+        if path.suffix.lower() in (".pddl", ".hddl"):
             try:
-                yield Model(_name(path, top), _with_domain(path, None))
+                if "problem" in (heads := _heads(path)):
+                    yield Model(_name(path, top), _with_domain(path, domains, False))
+                elif not heads and not re.search(r"\(\s*stream\b|==>", _peek(path)):
+                    raise InputError("it defines no domain or problem")
             except InputError as error:
                 warn(f"left out: {error.cause}", path)
         elif path.suffix.lower() in _GRAPHS and is_graph_text(_peek(path), path):
             yield Model(_name(path, top), (path,))
+
+
+def _files(top: Path) -> Iterator[Path]:
+    """Through links too, but each folder once. Hidden ones are left out."""
+    seen = {os.path.realpath(top)}
+    for folder, folders, files in os.walk(top, followlinks=True):
+        inner = {os.path.realpath(Path(folder, n)): n for n in sorted(folders) if n[0] != "."}
+        folders[:] = [name for real, name in inner.items() if real not in seen]
+        seen.update(inner)
+        yield from (Path(folder, name) for name in files if name[0] != ".")
 
 
 def _name(path: Path, top: Path) -> str:
@@ -123,42 +137,50 @@ def naturally(path: StrPath) -> list[tuple[int, str]]:
     return [(int(p), "") if p.isdecimal() else (-1, p) for p in re.split(r"(\d{1,18})", str(path))]
 
 
-def _with_domain(problem: Path, given: Path | None) -> tuple[Path, ...]:
-    """By the layouts of the IPC sets: its own domain, the folder's, or the one that it names."""
+def _with_domain(problem: Path, given: list[Path], insist: bool) -> tuple[Path, ...]:
+    """A given domain, or else one by the layouts of the IPC sets; first one of the right name.
+
+    If the caller does not `insist`, a given domain of another name is not for this problem.
+    """
     if [*_heads(problem)] != ["problem"]:
         return (problem,)
-    if given is not None:
-        return given, problem
-    stem, first = problem.stem, re.split(r"[-_.]", problem.stem)[0]
-    names = [
+    named = _NAMED.search(_uncommented(problem))
+
+    def fitting(paths: Iterable[Path]) -> list[Path]:
+        return [p for p in paths if named and _heads(p).get("domain") == named[1].lower()]
+
+    stem, first = problem.stem.lower(), re.split(r"[-_.]", problem.stem.lower())[0]
+    own = [
         f"{stem}-domain",
         f"{stem}_domain",
         f"domain-{stem}",
         f"domain_{stem}",
         f"{first}-domain",
     ]
+    own.append(re.sub("instance|problem", "domain", stem))
+    given = sorted(given, key=lambda path: path.stem.lower() not in own)
+    if chosen := fitting(given) or given * insist:
+        return chosen[0], problem
     folders = problem.parent, problem.parent / "..", problem.parent / "../domains"
-    names += [re.sub("instance|problem", "domain", stem), "domain"]
-    for folder in folders:
-        for name in names:
-            if (path := folder / f"{name}{problem.suffix}").is_file() and "domain" in _heads(path):
-                return path, problem
-    wanted = _NAMED.search(_uncommented(problem))
-    others = (path for folder in folders[:2] for path in sorted(folder.glob(f"*{problem.suffix}")))
-    fitting = [
-        path for path in others if wanted and _heads(path).get("domain") == wanted[1].lower()
-    ]
-    if len(fitting) != 1:
-        cause = f"{'several domains fit' if fitting else 'no domain lies beside'} this problem"
-        raise InputError(cause, "give the domain before it", file=problem)
-    return fitting[0], problem
+    near = [p for folder in folders for p in sorted(folder.glob("*.[pPhH][dD][dD][lL]"))]
+    usual = [p for p in near if p.stem.lower() in own and "domain" in _heads(p)]
+    usual += [p for p in near if p.stem.lower() == "domain" and "domain" in _heads(p)]
+    # One of its own comes before the folder's, and the folder's before those further away.
+    usual.sort(key=lambda path: path.parent != problem.parent)
+    if chosen := fitting(usual):
+        return chosen[0], problem
+    others = fitting(p for p in near if p.parent == problem.parent) or fitting(near)
+    if chosen := (others if len(others) == 1 else usual):
+        return chosen[0], problem
+    cause = f"{'several domains fit' if others else 'no domain lies beside'} this problem"
+    raise InputError(cause, "give the domain before it", file=problem)
 
 
 def _heads(path: Path) -> dict[str, str]:
     """The names of the domain and the problem that a file defines."""
     text = _uncommented(path)
-    found = _DEFINE.findall(text) if text.lstrip().startswith("(") else []
-    return {kind.lower(): name.lower() for kind, name in found}
+    is_lisp = text.lstrip().startswith("(") or path.suffix.lower() in (".pddl", ".hddl")
+    return {kind.lower(): name.lower() for kind, name in _DEFINE.findall(text * is_lisp)}
 
 
 def _uncommented(path: Path) -> str:

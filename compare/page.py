@@ -26,6 +26,7 @@ def html_text(comparison: Comparison, pictures: Mapping[str, bytes]) -> str:
     planners, models, runs = map(len, (comparison.planners, comparison.models, comparison.runs))
     parts = [
         '<!doctype html><html lang="en"><head><meta charset="utf-8">',
+        f'<meta name="generator" content="{tables.MARK}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f'<link rel="icon" href="data:,"><title>Planner comparison</title><style>{style}</style>',
         "</head><body><h1>Planner comparison</h1>",
@@ -41,6 +42,7 @@ def html_text(comparison: Comparison, pictures: Mapping[str, bytes]) -> str:
         parts.append(
             '<p class="fine">No two planners disagree on an optimum or on solvability.</p>'
         )
+    parts += [f'<p class="flag">Caution: {escape(text)}.</p>' for text in comparison.cautions]
     parts += ["<h2>Coverage and scores</h2>", *_table("summary", tables.summary(comparison))]
     parts.append(f'<p class="note">{escape(tables.legend(comparison))}</p>')
     for name, picture in pictures.items():
@@ -80,7 +82,9 @@ def _table(name: str, table: tables.Table) -> Iterator[str]:
 def _setup(comparison: Comparison) -> tables.Table:
     def text(entries: Mapping[str, object]) -> str:
         return ", ".join(
-            f"{key} {value}" for key, value in entries.items() if value and key != "rank"
+            f"{key} {value}"
+            for key, value in entries.items()
+            if value and key not in ("rank", "domain")
         )
 
     rows = dict.fromkeys(

@@ -12,8 +12,8 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from .scores import Comparison
-from .tables import shown
+from .scores import Comparison, is_answer
+from .tables import MARK, shown
 
 #: Okabe and Ito's colours, which stay apart for the colour-blind.
 _COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999"]
@@ -47,7 +47,7 @@ def plots(comparison: Comparison, formats: Collection[str]) -> dict[str, dict[st
 def _saved(figure: Figure, format: str) -> bytes:
     file = io.BytesIO()
     undated = {"Date": None} if format == "svg" else {"CreationDate": None}
-    figure.savefig(file, format=format, metadata=undated)
+    figure.savefig(file, format=format, metadata={"Creator": MARK, **undated})
     return file.getvalue()
 
 
@@ -117,6 +117,14 @@ def scatter(comparison: Comparison) -> Figure | None:
         axes.plot(xs, ys, linestyle="", markersize=3.5, alpha=0.6, **_look(number))
         axes.plot(span, span, color="grey", linewidth=0.8)
         axes.plot([span[0], failed, failed], [failed, failed, span[0]], ":", color="grey")
+        axes.annotate(
+            "no answer",
+            (span[0], failed),
+            (3, 2),
+            textcoords="offset points",
+            color="grey",
+            fontsize=7,
+        )
         axes.set(xlim=span, ylim=span, xlabel=f"{shown(first)}, s", ylabel=f"{shown(other)}, s")
         _logarithmic(axes, "x")
         _logarithmic(axes, "y")
@@ -127,9 +135,10 @@ def scaling(comparison: Comparison) -> Figure | None:
     """A panel for each family, with the median over its seeds; and one for all files."""
     groups: dict[str | None, dict[int, dict[str, None]]] = defaultdict(lambda: defaultdict(dict))
     for run in comparison.runs:
-        if run.size and comparison.seconds(run.model, run.planner):
+        if run.size:
             groups[run.family][run.size][run.model] = None
-    families = [family for family, sizes in groups.items() if len(sizes) > 1]
+    answered = {run.family for run in comparison.runs if run.size and is_answer(run)}
+    families = [name for name, sizes in groups.items() if len(sizes) > 1 and name in answered]
     if not families:
         return None
     (figure, panels), lines = _grid(len(families)), {}

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from and_or import Status, __version__
-from and_or.errors import InputError, LimitError, StrPath, UnsupportedError, expect
+from and_or.errors import InputError, LimitError, StrPath, UnsupportedError, expect, warn
 from and_or.planners.catalog import find, installed_planners
 from and_or.planners.templates import words_of
 
@@ -39,7 +39,7 @@ def compare(
 
     A run that the file already holds, for the same model and settings, is not repeated. `jobs` runs
     go at once; with the address of a Dask `scheduler`, as many as its workers have threads.
-    `progress` gets the number of runs that are done, and the number of all.
+    The result has only the runs of this experiment. `progress` gets how many are done, of how many.
     """
     expect(experiment, Experiment, "build one, or read a file with `load_experiment`")
     if type(jobs) is not int or jobs < 1:
@@ -67,11 +67,13 @@ def compare(
             for count, run in enumerate(results, done + 1):
                 append(run)
                 report(count, len(wanted))
-    return Comparison(load_runs(folder))
+    keys = {known["key"] for known, _ in wanted}
+    return Comparison(run for run in load_runs(folder) if run.key in keys)
 
 
 def _entrants(experiment: Experiment, check: bool) -> list[Entrant]:
-    listed = experiment.planners or [n for n in installed_planners() if not n.endswith("-opt")]
+    usual = [n for n in installed_planners()[1:] if n.endswith("-opt") == experiment.optimal]
+    listed = experiment.planners or ["native", *(n for n in usual if n != "pyperplan-opt")]
     found: dict[str, Entrant] = {}
     for item in listed:
         entrant = anchored(Entrant.parse(item) if isinstance(item, str) else item, Path())
@@ -81,10 +83,12 @@ def _entrants(experiment: Experiment, check: bool) -> list[Entrant]:
             raise InputError("native takes a model as it is", "leave out its options")
         if found.setdefault(entrant.name, entrant) is not entrant:
             raise InputError(f"two planners are named {entrant.name!r}", "rename one")
-        if check and entrant.command and not shutil.which(program := words_of(entrant.command)[0]):
-            raise InputError(
-                f"there is no program {program!r}", "give its full path, or begin it with ./"
-            )
+        program = words_of(entrant.command)[0] if entrant.command else None
+        if program and (
+            ("/" in program and program[0] != "/") or (check and not shutil.which(program))
+        ):
+            remedy = "give its full path, or begin it with ./"
+            raise InputError(f"there is no program {program!r}", remedy)
         if check and entrant.planner not in (None, "native"):
             find(entrant.planner or "")
     return list(found.values())
@@ -94,8 +98,13 @@ def _wanted(experiment: Experiment, entrants: list[Entrant]) -> Iterator[Pending
     """Planners take turns on each model, so that a drift in speed affects them alike."""
     limits = {key: getattr(experiment, key) for key in ("memory", "optimal")}
     limits["timeout"] = float(experiment.timeout)
+    generated: dict[tuple[object, ...], str] = {}
     for model in find_models(experiment.models):
         packed = pack(model, experiment.sharing)
+        twin = generated.setdefault((model.family, model.size, packed.digest), model.name)
+        if model.family and twin != model.name:
+            warn(f"{model.name} is left out: it is the same as {twin}")
+            continue
         facts = {"model": model.name, "family": model.family, "digest": packed.digest}
         facts |= {"timeout": limits["timeout"], **({"size": model.size} if model.family else {})}
         content = {**vars(packed), "files": [file.name for file in model.files]}
@@ -112,6 +121,8 @@ def _wanted(experiment: Experiment, entrants: list[Entrant]) -> Iterator[Pending
                     "all_optimal": limits["optimal"],
                     "rank": rank,
                 }
+                if len(model.files) == 2:
+                    settings["domain"] = os.path.relpath(model.files[0], model.files[1].parent)
                 own = {"planner": entrant.name, "repeat": repeat, "settings": settings}
                 yield facts | own | {"key": sha256(text.encode()).hexdigest()[:20]}, job | content
 

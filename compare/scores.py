@@ -65,6 +65,8 @@ class Comparison:
         )
         #: Each says that some planner's claim is wrong.
         self.disagreements = tuple(text for model in self.models for text in self._conflicts(model))
+        #: Each says why the scores are not of like with like.
+        self.cautions = tuple(self._cautions())
         self.scores = tuple(map(self._score, self.planners))
 
     def __str__(self) -> str:
@@ -81,6 +83,15 @@ class Comparison:
             else math.inf
         )
         return time if time < math.inf else None
+
+    def _cautions(self) -> Iterator[str]:
+        limits = {
+            (r.timeout, r.settings.get("memory"), r.settings.get("all_optimal")) for r in self.runs
+        }
+        if len(limits) > 1:
+            yield "these runs differ in their time limit, their memory limit or --optimal"
+        if any(len(cells) < len(self.planners) for cells in self._cells.values()):
+            yield "not every planner has run on every model"
 
     def _conflicts(self, model: str) -> Iterator[str]:
         runs = [run for cell in self._cells[model].values() for run in cell]

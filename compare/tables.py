@@ -14,10 +14,8 @@ Cell = str | int | float | Decimal | None
 #: The heads, and then the rows.
 Table = list[list[Cell]]
 
-LEGEND = (
-    "Cost ratio: geometric mean of cost over the best cost found. Quality and agility: IPC scores. "
-    "Times: medians on the {common} models that every planner answered."
-)
+#: In every report, so that a later one replaces no file but ours.
+MARK = "Written by andor report"
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -84,19 +82,23 @@ def all_runs(comparison: Comparison) -> Table:
 
 
 def legend(comparison: Comparison) -> str:
-    return LEGEND.format(common=len(comparison.common))
+    ratio = "Cost ratio: geometric mean of cost over the best cost found."
+    return f"{ratio} Quality and agility: IPC scores. {_times(comparison)}"
+
+
+def _times(comparison: Comparison) -> str:
+    limits = " or ".join(f"{seconds:g}" for seconds in sorted({r.timeout for r in comparison.runs}))
+    common = len(comparison.common)
+    return f"Limit: {limits} s. Times: medians where all answered ({common} of the models)."
 
 
 def shown(cell: Cell) -> str:
     if isinstance(cell, float):
-        return f"{cell:.{1 if cell >= 10 else 2 if cell >= 0.1 else 3 if cell >= 0.01 else 4}f}"
+        digits = 1 if cell >= 10 else 2 if cell >= 0.1 or not cell else 3 if cell >= 0.01 else 4
+        return f"{cell:.{digits}f}"
     if isinstance(cell, int | Decimal):
         return spelled(cell)
-    return (
-        "".join(c if c.isprintable() else " " for c in cell)
-        if cell and not cell.isprintable()
-        else cell or ""
-    )
+    return "".join(character if character.isprintable() else " " for character in cell or "")
 
 
 def numeric_columns(table: Table) -> list[bool]:
@@ -114,14 +116,13 @@ def terminal_text(comparison: Comparison) -> str:
         for column, right in zip(zip(*texts, strict=True), numeric_columns(table), strict=True)
     ]
     lines = [f"DISAGREEMENT {shown(text)}" for text in comparison.disagreements]
+    lines += [f"caution: {text}" for text in comparison.cautions]
     for row in texts:
         cells = (
             t.rjust(w) if right else t.ljust(w) for t, (w, right) in zip(row, layout, strict=True)
         )
         lines.append("  ".join(cells).rstrip())
-    return "\n".join(
-        [*lines, f"Times are medians on the {len(comparison.common)} models that all answered."]
-    )
+    return "\n".join([*lines, _times(comparison)])
 
 
 def csv_text(table: Table) -> str:
@@ -147,8 +148,16 @@ def markdown_text(comparison: Comparison) -> str:
         return [rows[0], f"| {rule} |", *rows[1:], ""]
 
     flags = [f"**Disagreement.** {text(entry)}\n" for entry in comparison.disagreements]
+    flags += [f"**Caution:** {entry}.\n" for entry in comparison.cautions]
     return "\n".join(
-        [*flags, *lines(summary(comparison)), legend(comparison), "", *lines(by_model(comparison))]
+        [
+            *flags,
+            *lines(summary(comparison)),
+            legend(comparison),
+            "",
+            *lines(by_model(comparison)),
+            f"<!-- {MARK} -->\n",
+        ]
     )
 
 
@@ -162,5 +171,11 @@ def latex_text(comparison: Comparison) -> str:
     rows = [" & ".join(map(text, row)) + r" \\" for row in table]
     columns = "".join("r" if right else "l" for right in numeric_columns(table))
     lines = [rf"\textbf{{Disagreement.}} {text(entry)}\par" for entry in comparison.disagreements]
-    lines += [f"% {legend(comparison)}", rf"\begin{{tabular}}{{{columns}}}", r"\toprule", rows[0]]
+    lines += [rf"\textbf{{Caution:}} {text(entry)}.\par" for entry in comparison.cautions]
+    lines += [
+        f"% {MARK}. For the caption: {legend(comparison)}",
+        rf"\begin{{tabular}}{{{columns}}}",
+        r"\toprule",
+        rows[0],
+    ]
     return "\n".join([*lines, r"\midrule", *rows[1:], r"\bottomrule", r"\end{tabular}", ""])

@@ -55,9 +55,9 @@ class Job:
     needs: Collection[str]
 
 
-def _plan_file(folder: Path, end: Exit) -> str | None:
+def _plan_file(folder: Path, end: Exit) -> list[str]:
     path = folder / PLAN
-    return path.read_text(errors="replace") if end.code == 0 and path.exists() else None
+    return [path.read_text(errors="replace")] if end.code == 0 and path.exists() else []
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -69,8 +69,8 @@ class Planner:
     #: The greatest cost that it holds exactly; None if it has no costs.
     max_cost: int | None
     files: tuple[str, str] = DOMAIN, PROBLEM
-    #: Its plan, if it has left one in its folder.
-    plan: Callable[[Path, Exit], str | None] = _plan_file
+    #: The plans that it has left in its folder, the last first.
+    plans: Callable[[Path, Exit], list[str]] = _plan_file
     #: The requirements that it reads, beyond typed STRIPS and costs.
     reads: frozenset[str] = frozenset()
     #: Whether it takes problems without a hierarchy.

@@ -144,11 +144,17 @@ class Runner:
             if started := re.search(rf"^{STARTED} ([\d.]+)$", end.log, re.MULTILINE):
                 self.phases["start-up"] += float(started[1])
                 self.phases["search"] -= float(started[1])
-            if end.code is None:
-                return Result(status=Status.TIMEOUT)
-            if (text := planner.plan(folder, end)) is not None:
+            result: Result[P] | None = None
+            for text in planner.plans(folder, end):  # the last may be cut short
                 with self._phase("validation"):
-                    return _judge(export, planner, text, end.code == 0 and planner.proof in end.log)
+                    finished = end.code == 0 and planner.proof in end.log and result is None
+                    result = _judge(export, planner, text, finished)
+                if result.plan:
+                    return result
+        if end.code is None:
+            return Result(status=Status.TIMEOUT)
+        if result is not None:
+            return result
         status = planner.failure(end)
         if status in (Status.ERROR, Status.UNSUPPORTED):
             tail = "\n".join(end.log.strip().splitlines()[-8:])

@@ -37,7 +37,7 @@ def words_of(template: str) -> list[str]:
 def command_planner(
     template: str, input: str, optimal: bool, unsolvable: Collection[int], seed: int
 ) -> Planner:
-    """Its plan is the file ``{plan}`` or the last of ``{plan}.N``; without that, its output."""
+    """Its plan is the last valid one of ``{plan}`` and ``{plan}.N``, or else its output."""
     words, files = words_of(template), (DOMAIN, PROBLEM)
     reads = ADL | {COST_FUNCTIONS} if input != "strips" else frozenset()
     if input == "hddl":
@@ -52,12 +52,17 @@ def command_planner(
         known = dict(zip(_FIELDS, map(str, values), strict=True))
         return [_FIELD.sub(lambda match: known[match[1]], word) for word in words]
 
-    def plan(folder: Path, end: Exit) -> str | None:
+    def plans(folder: Path, end: Exit) -> list[str]:
         if "{plan}" in template:
-            paths = sorted(folder.glob(f"{PLAN}*"), key=lambda path: (len(path.name), path.name))
-            return paths[-1].read_text(errors="replace") if paths else None
+            paths = [p for p in folder.glob(f"{PLAN}*") if p.name == PLAN or p.suffix[1:].isdigit()]
+            paths.sort(key=lambda path: (len(path.name), path.name), reverse=True)
+            return [path.read_text(errors="replace") for path in paths]
         log = (folder / LOG).read_text(errors="replace")
-        return log if "==>" in log else "\n".join(_STEP.findall(log)) or None
+        return list(
+            filter(
+                None, [log if re.search(r"^\s*==>", log, re.M) else "\n".join(_STEP.findall(log))]
+            )
+        )
 
     def failure(end: Exit) -> Status:
         if end.code in unsolvable:
@@ -71,7 +76,7 @@ def command_planner(
         failure=failure,
         max_cost=None if input == "strips" else MAX_PLANNER_COST,
         files=files,
-        plan=plan,
+        plans=plans,
         reads=reads,
         classical=input != "hddl",
         optimal=optimal,

@@ -51,7 +51,17 @@ def main(folder: Path, spawned: float) -> None:
         model = _read(job, deadline)
         phases["reading"] = deadline.elapsed
         facts["size"] = len(model.arcs if isinstance(model, Graph) else model._universe.types)
+        deadline.check()
         result = _solve(model, job, deadline)
+        # A search that is cut off may take a moment to hand over its plan. A proof gets no grace.
+        late = deadline.elapsed - result.phases.get("validation", 0) - job["timeout"]
+        if late > (1 if result.status is Status.SOLVED else 0):
+            result = Result(
+                status=Status.TIMEOUT,
+                phases=result.phases,
+                seconds=result.seconds,
+                encoding=result.encoding,
+            )
     except TimeoutError:
         result = Result(status=Status.TIMEOUT)
     except MemoryError:

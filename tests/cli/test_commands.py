@@ -177,7 +177,7 @@ def test_draw(andor):
 
 
 def test_compare_and_report(andor):
-    done = andor("compare tea.yaml --family table:1-2 --seeds 0,3 --planners native")
+    done = andor("compare tea.yaml --family set-cover:2-3 --seeds 0,3 --planners native")
     assert (done.code, done.out.splitlines()[1].split()[:4]) == (0, ["native", "5", "5", "5"])
     page = Path("results/report.html").read_bytes()
     Path("results/report.html").unlink()

@@ -12,7 +12,7 @@ from xml.etree.ElementTree import parse
 
 import pytest
 
-from and_or import Status
+from and_or import InputError, Status
 from and_or.compare import Comparison, Run, write_report
 from outside import require
 
@@ -141,3 +141,22 @@ def test_the_page_works_offline_in_a_browser(tmp_path):
         unescape(re.search("<title>(.*?)</title>", done.stdout)[1])
         == "2.5,2.5,10,40,,,;40,10,2.5,2.5,,,;m2"
     )
+
+
+def test_old_plots_go_and_the_users_files_stay(tmp_path):
+    write_report(comparison(), tmp_path)
+    write_report(Comparison([run("m", "a", "optimal", 1)]), tmp_path, plots="pdf")
+    assert [path.name for path in tmp_path.glob("*.[sp][vd][gf]")] == ["cactus.pdf"]
+    write_report(comparison(), tmp_path, plots="pdf")
+    (tmp_path / "report.tex").write_text("my paper")
+    with pytest.raises(InputError, match="would be overwritten"):
+        write_report(comparison(), tmp_path)
+    assert (tmp_path / "report.tex").read_text() == "my paper"
+
+
+def test_scaling_counts_the_seeds_that_nobody_solved():
+    from and_or.compare.plots import scaling
+
+    runs = [run(f"m{size}", "a", "optimal", 1, family="f", size=size) for size in (1, 2, 3)]
+    runs += [run(f"m3-{seed}", "a", "timeout", family="f", size=3) for seed in (1, 2)]
+    assert list(scaling(Comparison(runs)).axes[0].lines[0].get_xdata()) == [1, 2]

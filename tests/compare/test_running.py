@@ -14,7 +14,15 @@ import psutil
 import pytest
 
 from and_or import AndOrWarning, InputError, UnsupportedError
-from and_or.compare import Entrant, Experiment, Family, compare, load_experiment, load_runs
+from and_or.compare import (
+    Comparison,
+    Entrant,
+    Experiment,
+    Family,
+    compare,
+    load_experiment,
+    load_runs,
+)
 from and_or.compare.models import find_models
 from and_or.compare.records import PHASES, appending
 from and_or.translators import save, to_pddl
@@ -56,7 +64,7 @@ def test_every_kind_of_model_and_what_is_recorded():
     require_planner("fast-downward-opt")
     planners = ["native", "fast-downward-opt:any-order"]
     experiment = Experiment(
-        models=["set", Family("table", [1], [0, 1])], planners=planners, optimal=True
+        models=["set", Family("table", [1, 2])], planners=planners, optimal=True
     )
     seen = []
     result = compare(experiment, "out", jobs=2, progress=lambda *counts: seen.append(counts))
@@ -65,7 +73,7 @@ def test_every_kind_of_model_and_what_is_recorded():
         "set/p1.hddl": "6.5",
         "set/tea.yaml": "4.5",
         "table-1": "3.5",
-        "table-1-seed1": "3.5",
+        "table-2": "5",
     }
     assert {(r.model, r.cost) for r in result.runs} == {
         ("set/more/diamond.json", None),
@@ -323,3 +331,47 @@ def test_nothing_runs_after_a_slip(models, planners, message):
     with pytest.raises(InputError, match=message):
         compare(Experiment(models=models, planners=planners), "out")
     assert not Path("out").exists()
+
+
+def test_an_anytime_planners_last_valid_plan_counts():
+    steps = ["Load Box A", "Drive A B", "Drive B C", "Drive C D", "Unload Box D"]
+    files = {".1": "".join(f"({step})\n" for step in steps), ".2": "(Load Bo", ".log": "done"}
+    write = "open(sys.argv[1] + end, 'w').write(text)"
+    code = f"import sys, time\nfor end, text in {files}.items(): {write}"
+    lingering = script("lingering", f"{code}\ntime.sleep(120)", args="{plan}", optimal=True)
+    (run,) = compare(Experiment(models="set/flat", planners=lingering, timeout=3), "out").runs
+    assert (run.status, run.cost) == ("solved", Decimal("6.5"))
+
+
+def test_only_what_was_asked_for_is_reported_and_late_answers_are_none():
+    compare(Experiment(models="set/tea.yaml", planners="native"), "out")
+    with pytest.warns(AndOrWarning, match="the same as table-1"):
+        result = compare(
+            Experiment(models=Family("table", [1], [0, 1]), planners="native", timeout=1e-6), "out"
+        )
+    assert [(run.model, run.status) for run in result.runs] == [("table-1", "timeout")]
+    assert not result.cautions and "time limit" in Comparison(load_runs("out")).cautions[0]
+
+
+def test_domains_links_and_strays():
+    for name in "domain_p1", "domain_p2", "mine", "inner/courier":
+        Path("ipc", f"{name}.hddl").parent.mkdir(exist_ok=True)
+        Path("ipc", f"{name}.hddl").write_text(COURIER)
+    for name in "p1.hddl", "p2.hddl", "inner/P3.HDDL":
+        Path("ipc", name).write_text(ERRAND)
+    Path("ipc/domain.hddl").write_text("(define (domain other))")
+    Path("ipc/inner/again").symlink_to("..")
+
+    def pairs(*paths):
+        return [[file.stem for file in model.files] for model in find_models(paths)]
+
+    assert pairs("ipc/domain_p1.hddl", "ipc/domain_p2.hddl", "ipc/p1.hddl", "ipc/p2.hddl") == [
+        ["domain_p1", "p1"],
+        ["domain_p2", "p2"],
+    ]
+    assert {domain for domain, _ in pairs("ipc/mine.hddl", "ipc")} == {"mine"}
+    assert pairs("ipc") == [["courier", "P3"], ["domain_p1", "p1"], ["domain_p2", "p2"]]
+    Path("set/more/linked").symlink_to("../flat")
+    Path("set/more/empty.pddl").touch()
+    with pytest.warns(AndOrWarning, match="empty.pddl: left out"):
+        assert pairs("set/more") == [["diamond"], ["domain", "problem"]]

@@ -93,7 +93,7 @@ def test_lifted_problems(drawn):
     labels, marked = drawn(errand(), plan=lifted.solve(errand()).plan)
     assert {"Reach ?to", "Via", "Drive ?a ?b"} <= marked
     labels, marked = drawn(flat_errand(), plan=lifted.solve(flat_errand()).plan)
-    assert "Held Box" in labels and any(label.startswith("do Drive A B") for label in marked)
+    assert {"Errand", "Held Box", "do Drive A B"} <= marked < set(labels)
 
 
 def test_notebooks():

@@ -15,22 +15,24 @@ from and_or.validation import validate
 from .view import Panel
 
 _CHOSEN = 'color="#1a63b5", penwidth=2.2'
-_WIDTH, _MOST_LINES = 24, 6
+_WIDTH, _MOST_LINES, _MOST_ABREAST = 24, 6, 12
 
 
 def dot_text(panels: list[Panel], caption: list[str], is_marked: bool) -> str:
     numbers = {id(panel.graph): number for number, panel in enumerate(panels)}
     plain = '"#9aa0a6"' if is_marked else '"#3c4043"'
+    is_wide = _is_wide(panels[0])
     lines = [
         f"digraph {_quoted([panels[0].graph.name])} {{",
-        '  graph [rankdir=BT, fontname="Helvetica", fontsize=12, nodesep=0.2, ranksep=0.3,',
+        f'  graph [rankdir={"RL" if is_wide else "BT"}, fontname="Helvetica", fontsize=12,',
+        f"    nodesep={0.1 if is_wide else 0.2}, ranksep={0.8 if is_wide else 0.3},",
         f"    labelloc=b, label={_quoted(caption)}];",
         f'  node [fontname="Helvetica", fontsize=11, color={plain}, style=filled, fillcolor=white,',
         '    margin="0.06,0.03", height=0.3];',
         f"  edge [color={plain}, arrowsize=0.7];",
     ]
     for number, panel in enumerate(panels):
-        body = list(_statements(panel, f"g{number}", numbers))
+        body = list(_statements(panel, f"g{number}", numbers, "e" if is_wide else "s"))
         if number:
             title = _quoted([f"{panel.graph.name} ({panel.graph.sharing})"])
             style = f'label={title}; style="rounded,filled"; color="#dadce0"; fillcolor="#f8f9fa";'
@@ -41,16 +43,30 @@ def dot_text(panels: list[Panel], caption: list[str], is_marked: bool) -> str:
             if arc in panel.arcs and id(inner) in numbers:
                 ends = f"g{numbers[id(inner)]}n{inner._root} -> g{number}a{arc}"
                 lines.append(f"  {ends} [style=dashed, arrowhead=empty];")
-    return "\n".join([*lines, "}", ""])
+    return "\n".join([*lines, f"  {{rank=sink; g0n{panels[0].graph._root}}}", "}", ""])
 
 
-def _statements(panel: Panel, prefix: str, opened: dict[int, int]) -> Iterator[str]:
+def _is_wide(panel: Panel) -> bool:
+    """Then the root goes on the left, since labels stack much better than they line up."""
+    tables, level = panel.graph._tables, [panel.graph._root]
+    seen = set(level)
+    while level:
+        arcs = [arc for node in level for arc in tables.arcs_of[node] if arc in panel.arcs]
+        below = {child for arc in arcs for child in tables.children[arc] if child in panel.nodes}
+        level = list(below - seen)
+        seen |= below
+        if max(len(arcs), len(level)) > _MOST_ABREAST:
+            return True
+    return False
+
+
+def _statements(panel: Panel, prefix: str, opened: dict[int, int], port: str) -> Iterator[str]:
     graph, tables, marks = panel.graph, panel.graph._tables, panel.marks
     for number in panel.nodes:
         node = graph._node(number)
         hidden = sum(arc not in panel.arcs for arc in tables.arcs_of[number])
         label = [*_wrapped(node.name), *[f"cost {spelled(node.cost)}"] * bool(node.cost)]
-        label += [*_work(node.actions, ()), *[f"+ {hidden:,} more arcs"] * bool(hidden)]
+        label += [*_work(node.actions, ()), *[f"more arcs: {hidden:,}"] * bool(hidden)]
         style = [f"label={_quoted(label)}", *["peripheries=2"] * (number == graph._root)]
         style += ['style="filled,dashed"'] * bool(hidden)
         style += [f'{_CHOSEN}, fillcolor="#e3eefb"'] * (node.name in marks.nodes)
@@ -66,14 +82,20 @@ def _statements(panel: Panel, prefix: str, opened: dict[int, int]) -> Iterator[s
         if inner and arc.name in marks.inner_plans:
             label.append(f"cost {spelled(validate(inner, marks.inner_plans[arc.name]).cost or 0)}")
         label += _work(arc.actions, marks.arcs.get(arc.name, ()))
-        label += [f"+ {len(children) - len(shown):,} more children"] * (len(shown) < len(children))
+        label += [f"more children: {len(children) - len(shown):,}"] * (len(shown) < len(children))
         chosen = f", {_CHOSEN}" * (arc.name in marks.arcs)
         shape = "box" if inner is None else 'box3d, margin="0.14,0.09"'
         look = f'shape={shape}, fontsize=9, height=0.2, fillcolor="#fdf3d8"'
         yield f"{prefix}a{number} [label={_quoted(label)}, {look}{chosen}];"
         yield f"{prefix}a{number} -> {prefix}n{tables.parents[number]} [weight=2{chosen}];"
         for child in shown:
-            yield f"{prefix}n{child} -> {prefix}a{number} [arrowhead=none, headport=s{chosen}];"
+            # A line from the arc's own parent must not hide behind the arrow to it.
+            back = (
+                "constraint=false, style=dashed"
+                if child == tables.parents[number]
+                else f"headport={port}"
+            )
+            yield f"{prefix}n{child} -> {prefix}a{number} [arrowhead=none, {back}{chosen}];"
 
 
 def _work(actions: tuple[Action, ...], done: tuple[Assignment, ...]) -> list[str]:

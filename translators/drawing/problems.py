@@ -4,23 +4,17 @@ from and_or.graph import Graph, Sharing
 from and_or.lifted import Atom, Plan, Problem
 from and_or.lifted.conditions import names_of
 from and_or.names import free_name
+from and_or.solver.native import solve
 
 from ..hierarchical.to_graph import to_graph
-from .view import Marks
+from .view import Marks, marks_of
 
 
 def outline(problem: Problem, plan: Plan | None) -> tuple[Graph, Marks, str]:
     """The graph, what the plan uses of it, and what it shows."""
     marks, domain = Marks(), problem.domain
     if problem.network is None:
-        graph = to_graph(problem).graph
-        done = set(plan.actions) if plan else set()
-        for node in graph.nodes.values():
-            if any(
-                Atom(action.name, tuple(map(str, action.args))) in done for action in node.actions
-            ):
-                marks.nodes.add(node.name)
-                marks.arcs |= {arc.name: () for arc in graph.arcs_of(node.name)}
+        graph, marks = _relaxed(problem, plan)
         return graph, marks, "facts and actions, without deletes"
     names = {
         t: " ".join([t, *names_of(domain._signature(t))]) for t in (*domain.tasks, *domain.actions)
@@ -40,3 +34,17 @@ def outline(problem: Problem, plan: Plan | None) -> tuple[Graph, Marks, str]:
         marks.nodes = {graph.root, *(names[task.name] for task in used)}
         marks.arcs = dict.fromkeys([start, *(made.method for made in plan.decompositions)], ())
     return graph, marks, "tasks and methods"
+
+
+def _relaxed(problem: Problem, plan: Plan | None) -> tuple[Graph, Marks]:
+    """The marks show how the plan's actions lead to the goal, leaving out those that undo."""
+    full = to_graph(problem).graph
+    graph, usable = (Graph(full.root, sharing=full.sharing) for _ in range(2))
+    done = set(plan.actions) if plan else set()
+    for arc in full.arcs.values():
+        actions = full.nodes[arc.parent].actions
+        name = graph.add_arc(arc.parent, arc.children, arc.cost, name=arc.name.removeprefix("arc"))
+        is_done = all(Atom(action.name, tuple(map(str, action.args))) in done for action in actions)
+        usable.add_arc(arc.parent, arc.children if is_done else [arc.parent], arc.cost, name=name)
+    found = solve(usable, sharing=Sharing.REPEAT).plan if plan else None
+    return graph, marks_of(usable, found)[id(usable)] if found else Marks()
