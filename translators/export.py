@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Generic
 
 from and_or import lifted
+from and_or.collector import collector_paused
 from and_or.costs import scaled, spelled, unscaled
 from and_or.deadline import Deadline
 from and_or.errors import InputError, StrPath, warn
@@ -54,7 +55,8 @@ class PddlExport(Generic[P]):
 
     @cached_property
     def domain(self) -> str:
-        return "".join(self._domain_parts())
+        with collector_paused():
+            return "".join(self._domain_parts())
 
     @cached_property
     def problem(self) -> str:

@@ -17,6 +17,7 @@ RESERVED = tuple(_RESERVED.split())
 #: The types, predicates and verbs of a graph's export.
 _OURS = "node stage ready unmade wanted delivered in-progress take make begin do"
 MAX_LENGTH = 120
+_PLAIN = re.compile(r"[A-Za-z0-9_-]+")
 #: Before a graph's name in its task's, and before the scale in the problem's.
 RUN, TIMES = "run-", "-costs-times-"
 
@@ -44,6 +45,8 @@ class Namer:
 
 def slug(text: str) -> str:
     """`text` in PDDL's alphabet: accents go, other scripts become code points, the rest `_`."""
+    if _PLAIN.fullmatch(text):
+        return text
     plain = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     spelled = "".join(f"u{ord(c):04x}" if c.isalnum() and not c.isascii() else c for c in plain)
     return re.sub(r"[^A-Za-z0-9_-]+", "_", spelled) or "_"

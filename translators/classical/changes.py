@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from and_or.lifted import Action, And, Atom, Effect
 
@@ -43,6 +44,7 @@ def takes(*facts: Fact) -> Change:
     return Change(pre=facts, delete=facts)
 
 
+@lru_cache(maxsize=2**16)
 def as_atom(fact: Fact) -> Atom:
     return Atom(fact[0], fact[1:])
 
