@@ -1,4 +1,4 @@
-"""LM-cut (Helmert and Domshlak, 2009): a lower bound on the cost of a relaxed plan."""
+"""LM-cut: a lower bound on the cost of a relaxed plan."""
 
 from collections.abc import Callable, Collection
 from heapq import heappop, heappush

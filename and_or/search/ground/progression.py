@@ -82,7 +82,7 @@ class Progression:
         self._counts = lru_cache(maxsize=64)(self._counts_within)
 
     def _relax(self, deadline: Deadline) -> None:
-        """A task is reached by its action, or by a method's subtasks (Höller et al., 2018)."""
+        """A task is reached by its action, or by a method's subtasks."""
         graph, root = self.relaxed, self.start[1][0]
         self._nodes = [graph.add_node() for _ in self._ways]
         #: The arcs of each task.
