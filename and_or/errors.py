@@ -73,6 +73,14 @@ def expect(value: object, kind: type, remedy: str) -> None:
         raise TypeError(f"expected a {kind.__name__}, not a {found}; {remedy}")
 
 
+def too_new(
+    version: object, newest: int, what: str = "format", *, line: int | None = None
+) -> UnsupportedError:
+    """The error for a file that a later release wrote."""
+    cause = f"{what} version {version} is newer than this release reads ({newest})"
+    return UnsupportedError(cause, "upgrade up-and-or", line=line)
+
+
 def suggestion(word: str, known: Iterable[str], otherwise: str) -> str:
     """A remedy: the known word that `word` is likely a slip for."""
     from difflib import get_close_matches

@@ -7,7 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from and_or.domains.catalog import check_example
-from and_or.errors import AndOrError, InputError, StrPath, UnsupportedError, excerpt, suggestion
+from and_or.errors import (
+    AndOrError,
+    InputError,
+    StrPath,
+    excerpt,
+    suggestion,
+    too_new,
+)
 from and_or.graph import Sharing, as_sharing
 from and_or.names import as_name
 from and_or.planners.templates import INPUTS, words_of
@@ -145,8 +152,7 @@ def load_experiment(path: StrPath) -> Experiment:
 def _experiment(data: object, home: Path) -> Experiment:
     version = get(mapping(data, "an experiment"), "version", _integer, VERSION)
     if version > VERSION:
-        cause = f"format version {version} is newer than this release reads ({VERSION})"
-        raise Misplaced(UnsupportedError(cause, "upgrade up-and-or"), "version")
+        raise Misplaced(too_new(version, VERSION), "version")
     readers: dict[str, Callable[[Any], object]] = {
         "models": lambda items: each(items, lambda item: _model(item, home)),
         "planners": lambda items: each(items, lambda item: _entrant(item, home)),

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from and_or.costs import Cost, as_cost
-from and_or.errors import InputError, StrPath, UnsupportedError, warn
+from and_or.errors import InputError, StrPath, too_new, warn
 from and_or.result import Status
 from and_or.translators.jsontext import to_json
 from and_or.translators.text import read_text
@@ -98,8 +98,7 @@ def _parsed(line: str, path: Path, number: int) -> Run:
         if data["format"] != FORMAT:
             raise ValueError
         if data["version"] > VERSION:
-            cause = f"format version {data['version']} is newer than this release reads ({VERSION})"
-            raise UnsupportedError(cause, "upgrade up-and-or", file=path, line=number)
+            raise too_new(data["version"], VERSION).at(path, number)
         return run_of(data)
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         remedy = "mend or remove the line, or choose another folder"

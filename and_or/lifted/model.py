@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from heapq import heappop, heappush
 
-from ..costs import Cost
+from ..costs import Cost, places
 from ..errors import InputError
 from .conditions import TRUE, Atom, Condition, Parameter
 from .universe import Universe
@@ -166,6 +166,15 @@ class Problem:
     @cached_property
     def _universe(self) -> Universe:
         return Universe(self.domain.types, self.domain.constants, self.objects)
+
+    @property
+    def _digits(self) -> int:
+        """The most decimal places that a cost has."""
+        if not self.metric:
+            return 0
+        terms = (term for action in self.domain.actions.values() for term in action.cost)
+        fixed = (term for term in terms if not isinstance(term, Atom))
+        return max(map(places, [*self.values.values(), *fixed]), default=0)
 
     @cached_property
     def _top(self) -> Method:

@@ -1,17 +1,15 @@
 """What the searches share: the best plan, the best bound, and costs as whole numbers."""
 
 import math
-from collections.abc import Iterator
 
-from ..costs import Cost, places, scaled
-from ..lifted.conditions import Atom
+from ..costs import Cost, scaled
 from ..lifted.model import Problem
 from ..lifted.plan import Plan
 
 
 class Board:
     def __init__(self, problem: Problem) -> None:
-        self.digits = max(map(places, _numbers(problem)), default=0) if problem.metric else 0
+        self.digits = problem._digits
         self.plan: Plan | None = None
         #: Only plans that cost less are of interest.
         self.limit: float = math.inf
@@ -25,9 +23,3 @@ class Board:
     def offer(self, plan: Plan, cost: int) -> None:
         if cost < self.limit:
             self.plan, self.limit = plan, cost
-
-
-def _numbers(problem: Problem) -> Iterator[Cost]:
-    yield from problem.values.values()
-    for action in problem.domain.actions.values():
-        yield from (term for term in action.cost if not isinstance(term, Atom))

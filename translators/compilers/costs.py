@@ -1,11 +1,10 @@
 """Whole costs, or none."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from decimal import localcontext
 from itertools import product
 
-from and_or.costs import EXACT, Cost, places, scaled
+from and_or.costs import EXACT, Cost, scaled
 from and_or.lifted import Action, Atom, Plan, Problem
 from and_or.lifted.conditions import Binding, all_of, bound, is_variable, names_of
 
@@ -17,7 +16,7 @@ def whole_costs(problem: Problem) -> Encoding[Plan]:
     """Costs times the least power of ten that makes them whole, and one term for each action."""
     if not problem.metric:
         return same_plans(without_costs(problem))
-    digits, fresh = max(map(places, _numbers(problem)), default=0), FreshNames(problem)
+    digits, fresh = problem._digits, FreshNames(problem)
     actions, functions = dict(problem.domain.actions), dict(problem.domain.functions)
     values: dict[Atom, Cost] = {a: scaled(value, digits) for a, value in problem.values.items()}
     for name, action in actions.items():
@@ -95,9 +94,3 @@ def dearest_action(problem: Problem) -> Cost:
             sum(most.get(t.name, 0) if isinstance(t, Atom) else t for t in cost) for cost in costs
         ]
     return max(sums, default=0) if problem.metric else 1
-
-
-def _numbers(problem: Problem) -> Iterator[Cost]:
-    yield from problem.values.values()
-    for action in problem.domain.actions.values():
-        yield from (term for term in action.cost if not isinstance(term, Atom))

@@ -7,7 +7,7 @@ from tarski import fstrips, syntax
 from tarski.syntax.builtins import BuiltinFunctionSymbol, BuiltinPredicateSymbol
 
 from and_or.costs import Cost, as_cost
-from and_or.errors import LimitError, UnsupportedError, expect, warn
+from and_or.errors import LimitError, expect, warn
 from and_or.lifted import (
     Action,
     Atom,
@@ -26,6 +26,8 @@ from and_or.lifted.conditions import EQUALS, FALSE, MAX_DEPTH, OBJECT, TRUE, all
 from and_or.lifted.model import Parameters
 from and_or.names import free_name
 
+from .refusals import unsupported
+
 _TOTAL_COST = "total-cost"
 
 
@@ -33,7 +35,7 @@ def from_tarski(problem: Any) -> Problem:
     """Functions may stand only in costs. Anything beyond that raises `UnsupportedError`."""
     expect(problem, fstrips.Problem, "give a problem of Tarski")
     if problem.constraints:
-        raise _unsupported("state constraints")
+        raise unsupported("state constraints")
     language, reader = problem.language, _Reader()
     actions = {name: reader.action(action) for name, action in problem.actions.items()}
     rules = tuple(
@@ -44,7 +46,7 @@ def from_tarski(problem: Any) -> Problem:
     functions = [f for f in language.functions if not f.builtin and f.name != _TOTAL_COST]
     for function in functions:
         if not isinstance(function.codomain, syntax.Interval):
-            raise _unsupported(f"the function {function.name!r}, whose values are objects")
+            raise unsupported(f"the function {function.name!r}, whose values are objects")
     sorts = (sort for sort in language.sorts if not isinstance(sort, syntax.Interval))
     domain = Domain(
         name=problem.domain_name or "domain",
@@ -66,7 +68,7 @@ def from_tarski(problem: Any) -> Problem:
         elif entry[0].symbol.name != _TOTAL_COST:
             values[reader.atom(entry[0])] = as_cost(entry[1].symbol)
         elif entry[1].symbol:
-            raise _unsupported("a cost that starts above 0")
+            raise unsupported("a cost that starts above 0")
     if problem.plan_metric is None and any(action.cost for action in actions.values()):
         warn(
             "the problem has no metric, so each action costs 1; minimise total-cost to count costs"
@@ -84,22 +86,18 @@ def from_tarski(problem: Any) -> Problem:
     )
 
 
-def _unsupported(what: str) -> UnsupportedError:
-    return UnsupportedError(f"the problem has {what}, which a lifted problem cannot hold")
-
-
 def _has_metric(metric: Any) -> bool:
     if metric is None:
         return False
     name = getattr(getattr(metric.opt_expression, "symbol", None), "name", None)
     if name != _TOTAL_COST or metric.opt_type != fstrips.OptimizationType.MINIMIZE:
-        raise _unsupported("a metric other than the least total-cost")
+        raise unsupported("a metric other than the least total-cost")
     return True
 
 
 def _type(sort: Any) -> str:
     if isinstance(sort, syntax.Interval) or sort.builtin:
-        raise _unsupported(f"an argument of the sort {sort.name}")
+        raise unsupported(f"an argument of the sort {sort.name}")
     return str(sort.name)
 
 
@@ -131,7 +129,7 @@ class _Reader:
         if isinstance(term, syntax.Variable):
             return self.variable(term)
         if not isinstance(term, syntax.Constant) or term.sort.builtin:
-            raise _unsupported(f"the numeric or compound term {term}")
+            raise unsupported(f"the numeric or compound term {term}")
         self.mentioned.add(str(term.symbol))
         return str(term.symbol)
 
@@ -146,7 +144,7 @@ class _Reader:
             if not formula.symbol.builtin:
                 return atom
             if name not in (BuiltinPredicateSymbol.EQ, BuiltinPredicateSymbol.NE):
-                raise _unsupported(f"the comparison {formula}")
+                raise unsupported(f"the comparison {formula}")
             equal = Atom(EQUALS, atom.args)
             return equal if name == BuiltinPredicateSymbol.EQ else Not(equal)
         if depth > MAX_DEPTH:
@@ -169,7 +167,7 @@ class _Reader:
 
     def action(self, action: Any) -> Action:
         if not isinstance(action, fstrips.Action):
-            raise _unsupported(f"the ground operator {action}")
+            raise unsupported(f"the ground operator {action}")
         parameters = self.enter(action.parameters)
         effects = tuple(self.effects(action.effects, (), TRUE))
         cost = tuple(self.cost(action.cost.addend)) if action.cost else ()
@@ -190,7 +188,7 @@ class _Reader:
                     self.atom(effect.atom), isinstance(effect, fstrips.AddEffect), when, each
                 )
             else:
-                raise _unsupported(f"the effect {effect}")
+                raise unsupported(f"the effect {effect}")
 
     def cost(self, term: Any) -> Iterator[Cost | Atom]:
         stack = [term]
@@ -201,6 +199,6 @@ class _Reader:
             elif term.symbol.name == BuiltinFunctionSymbol.ADD:
                 stack += reversed(term.subterms)
             elif term.symbol.builtin:
-                raise _unsupported(f"the cost {term}, which is not a sum")
+                raise unsupported(f"the cost {term}, which is not a sum")
             else:
                 yield self.atom(term)

@@ -33,7 +33,8 @@ from and_or.lifted.conditions import (
 from and_or.lifted.model import Parameters
 from and_or.names import free_name
 
-from .up_expressions import Expressions, operands, unsupported
+from .refusals import unsupported
+from .up_expressions import Expressions, operands
 
 #: The features of Unified Planning's problem kinds that a lifted problem can have.
 _FEATURES = """

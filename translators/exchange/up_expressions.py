@@ -9,7 +9,7 @@ from typing import Any
 
 import unified_planning.model as up
 
-from and_or.errors import LimitError, UnsupportedError
+from and_or.errors import LimitError
 from and_or.lifted import (
     Atom,
     Condition,
@@ -35,12 +35,10 @@ from and_or.lifted.conditions import (
 from and_or.lifted.model import Parameters
 from and_or.names import free_name
 
+from .refusals import unsupported
+
 #: Variables for the values of fluents, each with the atom that says so.
 Lookups = dict[Parameter, Atom]
-
-
-def unsupported(what: object) -> UnsupportedError:
-    return UnsupportedError(f"the problem has {what}, which a lifted problem cannot hold")
 
 
 class Expressions:

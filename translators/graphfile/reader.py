@@ -13,10 +13,10 @@ from and_or.errors import (
     AndOrError,
     AndOrWarning,
     InputError,
-    UnsupportedError,
     excerpt,
     listing,
     suggestion,
+    too_new,
     warn,
 )
 from and_or.graph import Graph, Sharing, as_sharing
@@ -194,8 +194,7 @@ def _check_version(data: dict[str, Any]) -> None:
         raise InputError("the file has no `version`", f"begin a graph with `version: {VERSION}`")
     version = within("version", lambda value: as_cost(value, "version"), data["version"])
     if version > VERSION:
-        cause = f"format version {version} is newer than this release reads ({VERSION})"
-        raise Misplaced(UnsupportedError(cause, "upgrade up-and-or"), "version")
+        raise Misplaced(too_new(version, VERSION), "version")
     if version != VERSION:
         raise Misplaced(InputError(f"there is no version {version}", f"use {VERSION}"), "version")
 

@@ -7,7 +7,15 @@ from itertools import product
 from typing import overload
 
 from and_or import lifted
-from and_or.errors import AndOrError, InputError, LimitError, StrPath, UnsupportedError, warn
+from and_or.errors import (
+    AndOrError,
+    InputError,
+    LimitError,
+    StrPath,
+    UnsupportedError,
+    too_new,
+    warn,
+)
 from and_or.graph import Graph, Sharing
 from and_or.hierarchy import under
 from and_or.lifted.checks import check
@@ -77,8 +85,7 @@ def _has_header(text: str) -> bool:
     if found and found[1] != str(VERSION):
         line = line_at(text, found.start())
         if found[1].isdecimal() and found[1].strip("0"):
-            cause = f"plan format version {found[1]} is newer than this release reads ({VERSION})"
-            raise UnsupportedError(cause, "upgrade up-and-or", line=line)
+            raise too_new(found[1], VERSION, "plan format", line=line)
         raise InputError(f"there is no version {found[1]!r}", f"use {VERSION}", line=line)
     return found is not None
 
