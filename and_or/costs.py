@@ -1,7 +1,7 @@
 """Exact costs: an `int` when whole, else a `Decimal`. Solvers see them scaled to integers."""
 
 import re
-from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, Context, Decimal
+from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, Context, Decimal, localcontext
 from numbers import Rational, Real
 
 from .errors import InputError, excerpt
@@ -59,6 +59,12 @@ def tidy(cost: Cost) -> Cost:
     if isinstance(cost, int):
         return cost
     return int(cost) if cost == cost.to_integral_value() else cost.normalize(EXACT)
+
+
+def total(*costs: Cost) -> Cost:
+    """The sum, never rounded."""
+    with localcontext(EXACT):
+        return tidy(sum(costs))
 
 
 def places(cost: Cost) -> int:

@@ -54,6 +54,10 @@ class History:
             elif not len(self._flips[atom]) % 2:
                 self._flips[atom].append(self.now)
 
+    def facts(self) -> set[Atom]:
+        """What holds now, apart from derived facts."""
+        return {Atom(*atom) for atom, flips in self._flips.items() if len(flips) % 2}
+
     def holds(self, condition: Condition, binding: Binding, time: int) -> bool:
         if isinstance(condition, Atom):
             name, args = condition

@@ -52,7 +52,7 @@ def carried_out(problem: Problem, plan: Plan, tick: Callable[[], object] = bool)
         cost: Cost = 0
         for action in plan.actions:
             tick()
-            cost += _apply(problem, history, action)
+            cost += apply(problem, history, action)
         if plan.roots is not None:
             for step, made in enumerate(plan.decompositions, len(plan.actions)):
                 tick()
@@ -66,7 +66,7 @@ def carried_out(problem: Problem, plan: Plan, tick: Callable[[], object] = bool)
     return replace(plan, cost=tidy(cost))
 
 
-def _apply(problem: Problem, history: History, call: Atom) -> Cost:
+def apply(problem: Problem, history: History, call: Atom) -> Cost:
     now = history.now
     action = problem.domain.actions.get(call.name)
     if action is None:

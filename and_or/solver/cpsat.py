@@ -1,7 +1,7 @@
 """The hard cases of ``consume`` and ``reuse`` as 0-1 programs, solved by CP-SAT."""
 
 from collections import Counter
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from typing import Any
 
 from ..components import components
@@ -25,6 +25,22 @@ def improve(
         return best
     if best.choice is None and (choice := program.any_solution()):
         best = best.merged(Outcome(0, choice, level.cost_once(choice)))
+    return _optimum(program, best)
+
+
+def through(
+    level: Level, nodes: Iterable[int], arcs: Iterable[int], shareable: Container[int]
+) -> int | None:
+    """The least cost of a solution that has one of these nodes or arcs."""
+    program = _Program(level, shareable, Deadline())
+    program.forbid_strays()
+    wanted = [*map(program.nodes.get, nodes), *map(program.arcs.get, arcs)]
+    program.model.add_bool_or([var for var in wanted if var is not None])
+    return _optimum(program, Outcome(0)).cost
+
+
+def _optimum(program: "_Program", best: Outcome) -> Outcome:
+    level = program.level
     terms = [(used, level.node_costs[node]) for node, used in program.nodes.items()]
     terms += [(chosen, level.arc_costs[arc]) for arc, chosen in program.arcs.items()]
     paid = 0
@@ -71,7 +87,7 @@ class _Program:
 
         self.api: Any = cp_model
         self.model = self.api.CpModel()
-        groups = components(level.root, level.arcs_of, level.children)
+        self.groups = groups = components(level.root, level.arcs_of, level.children)
         self.nodes = {node: self.model.new_bool_var("") for group in groups for node in group}
         self.arcs: dict[int, Any] = {}
         self.users: dict[int, list[int]] = {node: [] for node in self.nodes}
@@ -83,6 +99,15 @@ class _Program:
             (self._feed_any_arcs if node in shareable else self._feed_one_arc)(node)
         for group in groups:
             if len(group) > 1 and any(node in shareable for node in group):
+                self._forbid_cycles(group)
+
+    def forbid_strays(self) -> None:
+        """Rule out nodes that do not lead to the root. A plain optimum has no reason to have any."""
+        for node, used in self.nodes.items():
+            if node != self.level.root:
+                self.model.add_bool_or([~used, *(self.arcs[arc] for arc in self.users[node])])
+        for group in self.groups:
+            if len(group) > 1:
                 self._forbid_cycles(group)
 
     def _choose_one_arc(self, node: int) -> None:
