@@ -24,6 +24,8 @@ class AndOrError(Exception):
         self.remedy = remedy
         self.file = None if file is None else os.fspath(file)
         self.line = line
+        #: The field at fault, by which a reader finds the line.
+        self._key: str | None = None
 
     def __str__(self) -> str:
         text = f"{self.cause}; {self.remedy}" if self.remedy else self.cause

@@ -9,7 +9,7 @@ from statistics import median
 
 from and_or import solve
 from and_or.domains import example
-from and_or.online import LiveGraph
+from and_or.online import LiveGraph, places
 from and_or.translators import load
 from measure import header, row
 
@@ -44,8 +44,6 @@ def answer(live, report, what):
 
 def record(graph, rule, person):
     """The events of a run in which the person ignores a share of the suggestions."""
-    from and_or.online import places
-
     live, random, events = LiveGraph(graph, sharing=rule), Random(0), []
     while len(events) < EVENTS and (offer := live.suggestion):
         event = ("meet" if offer.kind == "node" else "solve", offer.path, "suggested")

@@ -29,12 +29,13 @@ from .draw import draw
 from .example import example
 from .info import info
 from .printing import print_json
+from .run import run
 from .solve import solve
 from .validate import validate
 
 
 @click.group(
-    commands=[solve, convert, validate, info, draw, compare, report, example],
+    commands=[solve, convert, validate, info, draw, compare, report, run, example],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="andor")

@@ -6,15 +6,17 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from and_or import Graph, InputError, translators
+from and_or.deadline import Deadline
 from and_or.errors import warn
-from and_or.translators import load_model, save
-from and_or.translators.files import SUFFIXES
+from and_or.translators import save
+from and_or.translators.files import SUFFIXES, as_model, is_cell, read_any
 from and_or.translators.output import write_files
 
-from .options import given, model_options, note_scale, pddl_options
+from .options import given, model_options, note_scale, one_cell, pddl_options
 
 if TYPE_CHECKING:
     from and_or.lifted import Domain, Problem
+    from and_or.online import Cell
 
 _EXPORTS = {"pddl": ("encoding", "detail", "strips", "bound"), "hddl": ("detail", "strips")}
 _FORMATS = [*_EXPORTS, *dict.fromkeys(SUFFIXES.values())]
@@ -31,6 +33,9 @@ _FORMATS = [*_EXPORTS, *dict.fromkeys(SUFFIXES.values())]
 @click.option(
     "-o", "--output", required=True, metavar="PATH", help="A file; for PDDL or HDDL, a folder."
 )
+@click.option(
+    "--journal", metavar="FILE", help="Write only what remains of the run in this journal."
+)
 @pddl_options
 def convert(
     model: tuple[str, ...],
@@ -38,6 +43,7 @@ def convert(
     actions: str | None,
     format: str | None,
     output: str,
+    journal: str | None,
     **options: Any,
 ) -> None:
     """Write a model as PDDL, as HDDL or as a graph."""
@@ -50,11 +56,20 @@ def convert(
         raise click.UsageError(f"{output!r} names no format: add --to {', '.join(_FORMATS)}.")
     # A problem has no rule, but the graph that is made of it has.
     to_graph = format not in _EXPORTS
-    loaded = load_model(*model, sharing=None if to_graph else sharing, actions=actions)
+    loaded: Graph | Problem | Domain
+    if journal is not None:
+        loaded, sharing = _remaining(one_cell(model, sharing, actions), journal), None
+    else:
+        read = read_any(model, None if to_graph else sharing, actions, Deadline())
+        if to_graph and is_cell(read):
+            save(read, output, format=format, sharing=sharing)
+            click.echo(f"wrote {output}")
+            return
+        loaded = as_model(read, model[0])
     if not isinstance(loaded, Graph):
-        from and_or.lifted import Domain
+        from and_or import lifted
 
-        if isinstance(loaded, Domain):
+        if isinstance(loaded, lifted.Domain):
             _write_domain(loaded, format, options, model[0], output)
             return
     if to_graph:
@@ -72,6 +87,14 @@ def convert(
         click.echo(f"costs in the {str(format).upper()} are the {owner}'s times {export.scale}")
     if export.bound is not None:
         click.echo(f"bounded: it lacks plans with over {export.bound} recursive calls open at once")
+
+
+def _remaining(cell: "Cell", journal: str) -> Graph:
+    from and_or.online import TaskManager
+
+    manager = TaskManager(cell, journal=translators.Journal(journal, cell, read_only=True))
+    manager.start()
+    return manager.remaining()
 
 
 def _write_domain(

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from and_or.domains import catalog
+from and_or import Graph
 from and_or.translators import save
 from and_or.translators.graphfile.writer import yaml_text
 
@@ -18,14 +18,19 @@ from .printing import print_fields
 @click.option("-o", "--output", metavar="PATH", help="A .yaml, .json or .txt (Genova) file.")
 def example(name: str | None, size: int | None, seed: int, output: str | None) -> None:
     """List the bundled examples, or print or write one."""
+    from and_or.domains import catalog
+    from and_or.translators.cellfile.writer import cell_text
+
     if name is None:
         if output is not None or size is not None:
             raise click.UsageError(f"Name an example: {', '.join(catalog.examples())}.")
         print_fields(catalog.examples().items())
         return
-    graph = catalog.example(name, size=size, seed=seed)
+    graph = catalog.built(name, size, seed)
     if output is None:
-        click.echo(yaml_text(graph), nl=False)
+        click.echo(
+            yaml_text(graph) if isinstance(graph, Graph) else cell_text(graph, "yaml"), nl=False
+        )
     else:
         save(graph, output, format=None if Path(output).suffix else "yaml")
         click.echo(f"wrote {output}")

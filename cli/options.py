@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from and_or import Graph, InputError, Sharing
+from and_or import Graph, InputError, Sharing, UnsupportedError
 from and_or.deadline import Deadline
-from and_or.translators.files import read_files
+from and_or.translators.files import load_cell, read_files
 from and_or.translators.options import DETAILS, ENCODINGS
 
 if TYPE_CHECKING:
     from and_or.lifted import Problem
+    from and_or.online import Cell
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -67,6 +68,14 @@ def load_whole(
         raise InputError("this is a domain alone", "give its problem after it", file=paths[0])
     note_scale(model)
     return model
+
+
+def one_cell(model: Sequence[str], sharing: str | None, actions: str | None) -> "Cell":
+    if len(model) > 1:
+        read_files(model, None, None, Deadline())
+        remedy = "make a graph of a hierarchy first, with `andor convert -o graph.yaml`"
+        raise UnsupportedError("this takes one graph or cell", remedy)
+    return load_cell(model[0], sharing=sharing, actions=actions)
 
 
 def note_scale(problem: "Problem") -> None:

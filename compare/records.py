@@ -1,8 +1,6 @@
 """The results file: one JSON line for each run, only ever appended to."""
 
 import json
-import os
-import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
@@ -13,7 +11,7 @@ from typing import Any
 from and_or.costs import Cost, as_cost
 from and_or.errors import InputError, StrPath, too_new, warn
 from and_or.result import Status
-from and_or.translators.jsontext import to_json
+from and_or.translators.recordfile import RecordFile, is_torn
 from and_or.translators.text import read_text
 
 FORMAT, VERSION, FILE = "and-or-run", 1, "results.jsonl"
@@ -77,19 +75,10 @@ def all_runs(path: StrPath) -> list[Run]:
         try:
             runs.append(_parsed(last, path, len(lines) + 1))
         except InputError:
-            if not _is_torn(last.encode()):
+            if not is_torn(last.encode(), FORMAT):
                 raise
             warn("this line was cut short, so its run does not count", path, len(lines) + 1)
     return runs
-
-
-def _is_torn(line: bytes) -> bool:
-    start = f'{{"format": "{FORMAT}"'.encode()
-    try:
-        json.loads(line)
-    except ValueError:
-        return line[: len(start)] == start[: len(line)]
-    return False
 
 
 def _parsed(line: str, path: Path, number: int) -> Run:
@@ -134,43 +123,6 @@ def _cost(value: object) -> Cost:
 @contextmanager
 def appending(folder: Path) -> Iterator[tuple[list[Run], Callable[[Run], None]]]:
     """The runs so far, and a function that adds one for good. A folder has one writer."""
-    import fcntl
-
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        file = (folder / FILE).open("a+b")
-    except OSError as error:
-        raise InputError(
-            f"cannot be written ({error.strerror})", "choose another folder", file=folder
-        ) from None
-    with file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(
-                "another comparison is writing here", "wait for it", file=folder
-            ) from None
+    with RecordFile(folder / FILE, FORMAT, VERSION, "comparison") as file:
         runs = all_runs(folder)
-        file.seek(0)
-        whole, _, last = file.read().rpartition(b"\n")
-        if last and _is_torn(last):
-            file.truncate(len(whole) + bool(whole))
-        elif last:
-            file.write(b"\n")
-
-        def append(run: Run) -> None:
-            data = {
-                "format": FORMAT,
-                "version": VERSION,
-                **{key: getattr(run, key) for key in _KEYS},
-            }
-            file.write(_in_ascii(to_json(data)) + b"\n")
-            file.flush()
-            os.fsync(file.fileno())
-
-        yield runs, append
-
-
-def _in_ascii(line: str) -> bytes:
-    """So that a line which is cut short anywhere is still text."""
-    return re.sub(r"[^\x00-\x7f]", lambda match: json.dumps(match[0])[1:-1], line).encode()
+        yield runs, lambda run: file.append({key: getattr(run, key) for key in _KEYS})

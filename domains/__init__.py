@@ -1,5 +1,5 @@
 """Example problems, at any size."""
 
-from .catalog import example, examples
+from .catalog import example, example_cell, examples
 
-__all__ = ["example", "examples"]
+__all__ = ["example", "example_cell", "examples"]

@@ -5,16 +5,20 @@ from random import Random
 from typing import NamedTuple
 
 from and_or import Graph, InputError, LimitError
+from and_or.cells.model import Cell
 from and_or.collector import collector_paused
 from and_or.errors import suggestion
 
+from .balls import balls, first_order_balls
 from .chains import chain, tower
 from .hard import scarce_parts, set_cover
-from .tables import nested_table, table
+from .inspection import branched_inspection, concurrent_inspection
+from .screwing import screwing
+from .tables import first_order_table, nested_table, table
 
 
 class _Example(NamedTuple):
-    build: Callable[[int, Random], Graph]
+    build: Callable[[int, Random], Graph | Cell]
     size: int
     #: About ten million arcs or actions.
     max_size: int
@@ -27,6 +31,25 @@ _EXAMPLES = {
     ),
     "nested-table": _Example(
         lambda size, _: nested_table(size), 4, 10**7, "the same, with a sub-graph for each leg"
+    ),
+    "first-order-table": _Example(
+        lambda size, _: first_order_table(size), 4, 10**4, "the same, with legs bound at run time"
+    ),
+    "screwing": _Example(
+        lambda *_: screwing(), 1, 10**9, "a person screws a bolt into a plate, in one of three ways"
+    ),
+    "balls": _Example(lambda size, _: balls(size), 2, 2000, "put SIZE balls into SIZE boxes"),
+    "first-order-balls": _Example(
+        lambda size, _: first_order_balls(size), 2, 10**4, "the same, bound at run time"
+    ),
+    "inspection": _Example(
+        concurrent_inspection,
+        4,
+        10**5,
+        "two robots and a person fetch and inspect SIZE parts at once",
+    ),
+    "branched-inspection": _Example(
+        branched_inspection, 2, 10**5, "inspect SIZE parts; gestures teach a pose or repeat a step"
     ),
     "chain": _Example(chain, 6, 400, "join a row of SIZE parts in any order (182: a million arcs)"),
     "tower": _Example(tower, 10, 5 * 10**6, "stack SIZE blocks: a graph as deep as it is large"),
@@ -43,7 +66,21 @@ def examples() -> dict[str, str]:
 
 
 def example(name: str, *, size: int | None = None, seed: int = 0) -> Graph:
-    """Build an example. The same size and seed always give the same graph."""
+    """Build an example. The same size and seed always give the same graph.
+
+    An example that is a cell comes as the one graph of all its work: see `example_cell`.
+    """
+    model = built(name, size, seed)
+    return model if isinstance(model, Graph) else model.to_graph()
+
+
+def example_cell(name: str, *, size: int | None = None, seed: int = 0) -> Cell:
+    """An example as a cell, with its objects, parts, branches and so on."""
+    model = built(name, size, seed)
+    return Cell.of(model) if isinstance(model, Graph) else model
+
+
+def built(name: str, size: int | None, seed: int) -> Graph | Cell:
     size = check_example(name, size)
     with collector_paused():
         return _EXAMPLES[name].build(size, Random(seed))

@@ -4,7 +4,9 @@ The shape is his: each leg goes on directly or by way of a middle pose, by the r
 person. The actions, costs and durations are ours.
 """
 
-from and_or import Action, Graph, Option
+from and_or import Action, Graph, Option, Variable
+from and_or.cells.knowledge import Knowledge
+from and_or.cells.model import Cell
 
 _ARMS = "left_arm", "right_arm"
 
@@ -13,15 +15,30 @@ def table(legs: int) -> Graph:
     """All legs in one graph."""
     graph = _plate(f"table_{legs}")
     for number in range(1, legs + 1):
-        _add_leg(graph, f"leg{number}", _stage(number - 1), _stage(number))
+        _add_leg(graph, f"leg{number}", _stage(number - 1), _stage(number), f"leg{number}")
     return _finished(graph, legs)
 
 
 def nested_table(legs: int) -> Graph:
     """The same task, with one sub-graph that serves for every leg."""
+    return _nested(f"nested_table_{legs}", legs, "leg")
+
+
+def first_order_table(legs: int) -> Cell:
+    """The same, where any leg will do. Each lies within reach of one arm, or of both."""
+    known = Knowledge(exclusive="leg")
+    for number in range(1, legs + 1):
+        arms = [_ARMS, _ARMS[:1], _ARMS[1:]][number % 3]
+        known.add(f"leg{number}", "leg", {"reachable_by": [*arms, "human"]})
+    return Cell.of(
+        _nested(f"first_order_table_{legs}", legs, Variable("l", "leg")), knowledge=known
+    )
+
+
+def _nested(name: str, legs: int, leg: str | Variable) -> Graph:
     mount = Graph("leg_mounted", name="mount_leg")
-    _add_leg(mount, "leg", "plate", "leg_mounted")
-    graph = _plate(f"nested_table_{legs}")
+    _add_leg(mount, "leg", "plate", "leg_mounted", leg)
+    graph = _plate(name)
     for number in range(1, legs + 1):
         children = [_stage(number - 1), f"leg{number}"]
         graph.add_arc(_stage(number), children, name=f"mount_leg{number}", subgraph=mount)
@@ -41,12 +58,12 @@ def _plate(name: str) -> Graph:
     return graph
 
 
-def _add_leg(graph: Graph, leg: str, before: str, after: str) -> None:
+def _add_leg(graph: Graph, leg: str, before: str, after: str, thing: str | Variable) -> None:
     def robot(action: str, cost: str) -> Action:
-        return Action(action, [leg], by=_ARMS, cost=cost, duration=(5, 6))
+        return Action(action, [thing], by=_ARMS, cost=cost, duration=(5, 6))
 
     def human(action: str, cost: str) -> Action:
-        return Action(action, [leg], by="human", cost=cost, duration=(3, 8))
+        return Action(action, [thing], by="human", cost=cost, duration=(3, 8))
 
     middle = f"{leg}_at_middle"
     for name, parent, children, actions in [

@@ -11,7 +11,8 @@ import pytest
 
 from and_or import solve
 from and_or.compare import load_experiment
-from and_or.translators import load, validate_file
+from and_or.online import TaskManager, simulate
+from and_or.translators import load, load_cell, validate_file
 from outside import PROJECT, require_planner
 
 
@@ -32,6 +33,7 @@ def blocks(page, language):
         "docs/search.md",
         "docs/plugin.md",
         "docs/compare.md",
+        "docs/running.md",
     ],
 )
 def test_python_prints_what_its_comments_say(page, tmp_path, monkeypatch, capsys):
@@ -55,6 +57,13 @@ def test_the_sample_experiments(tmp_path):
     assert len(load_experiment(PROJECT / "benchmarks/assembly.yaml").planners) == 5
 
 
+def test_the_sample_cell(tmp_path):
+    (tmp_path / "cell.yaml").write_text(blocks("docs/cells.md", "yaml")[0])
+    manager = TaskManager(load_cell(tmp_path / "cell.yaml"))
+    assert sum(message.id is not None for message in simulate(manager)) == 7
+    assert manager.optimal
+
+
 def test_the_sample_files(tmp_path):
     (tmp_path / "graph").write_text(*blocks("docs/files.md", "yaml"))
     (tmp_path / "plan").write_text(*blocks("docs/files.md", "lisp"))
@@ -62,7 +71,10 @@ def test_the_sample_files(tmp_path):
     assert (solve(graph).cost, validate_file(graph, tmp_path / "plan").cost) == (9, 12)
 
 
-@pytest.mark.parametrize("module", ["actions", "graph", "solver.native", "solver.ranking"])
+@pytest.mark.parametrize(
+    "module",
+    ["actions", "graph", "solver.native", "solver.ranking", "online.live", "cells.knowledge"],
+)
 def test_docstrings(module):
     failed, attempted = doctest.testmod(importlib.import_module(f"and_or.{module}"))
     assert (failed, attempted > 0) == (0, True)

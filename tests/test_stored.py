@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 from and_or.compare import Family, load_experiment, load_runs
-from and_or.translators import load, load_plan, to_pddl
+from and_or.online import TaskManager
+from and_or.translators import Journal, load, load_cell, load_plan, to_pddl
 from samples import bike, errand, tea
 
 STORED = Path(__file__).with_name("stored")
@@ -50,3 +51,11 @@ def test_experiments_and_results():
     runs = {run.planner: run for run in load_runs(STORED / "results-1.jsonl")}
     assert (runs["native"].status, runs["pyperplan"].cost) == ("optimal", Decimal("3.5"))
     assert runs["pyperplan"].phases["translation"] > 0
+
+
+def test_cells_and_journals():
+    cell = load_cell(STORED / "cell-1.yaml")
+    assert (list(cell.branches), cell.knowledge.objects["part1"]) == (["teach", "again"], "part")
+    manager = TaskManager(cell, journal=Journal(STORED / "journal-1.jsonl", cell, read_only=True))
+    assert [message.text for message in manager.start()][1:] == ["human: uncuff"]
+    assert (manager.spent, manager.time) == (2, 3)

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from .files import load, load_model, save
+from .files import load, load_cell, load_model, save
 from .graphfile.writer import graph_schema
 from .plans.writer import save_plan
 
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .export import PddlExport
     from .exporting import to_hddl, to_pddl
     from .hierarchical.to_graph import Grounding, to_graph
+    from .journal import Journal
     from .pddl.reader import load_domain, load_problem, parse_domain, parse_problem
     from .pddl.texts import format_domain, format_problem
     from .plans.reader import load_plan, validate_file
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Bridge",
     "Grounding",
+    "Journal",
     "PddlExport",
     "draw",
     "format_domain",
@@ -35,6 +37,7 @@ __all__ = [
     "from_up",
     "graph_schema",
     "load",
+    "load_cell",
     "load_domain",
     "load_model",
     "load_plan",
@@ -68,6 +71,7 @@ _HOMES = {
     "export": ["PddlExport"],
     "exporting": ["to_hddl", "to_pddl"],
     "hierarchical.to_graph": ["Grounding", "to_graph"],
+    "journal": ["Journal"],
     "pddl.reader": ["load_domain", "load_problem", "parse_domain", "parse_problem"],
     "pddl.texts": ["format_domain", "format_problem"],
     "plans.reader": ["load_plan", "validate_file"],

@@ -4,14 +4,15 @@ import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeGuard, TypeVar, cast
 
 from and_or.collector import collector_paused
 from and_or.deadline import Deadline
-from and_or.errors import InputError, StrPath, UnsupportedError
+from and_or.errors import AndOrError, InputError, StrPath, UnsupportedError, warn
 from and_or.graph import Graph, Sharing
 from and_or.hierarchy import under
 
+from .cellfile import FORMAT as CELL_FORMAT
 from .genova.reader import read_genova
 from .genova.writer import genova_files
 from .graphfile.document import Document, parse_json, parse_yaml
@@ -21,7 +22,10 @@ from .output import write_files
 from .text import line_at, read_text
 
 if TYPE_CHECKING:
+    from and_or.cells.model import Cell
     from and_or.lifted import Domain, Problem
+
+T = TypeVar("T")
 
 SUFFIXES = {
     ".yaml": "yaml",
@@ -43,13 +47,13 @@ def load(
 
     `sharing` replaces the rule at every depth. `actions` is the folder of a Genova graph's action
     lists. Likely slips are reported as `AndOrWarning`s. The folder of a graph's HDDL export is read
-    as that graph.
+    as that graph, and a cell as the one graph of all its work.
     """
     if os.path.isfile(Path(path, "domain.hddl")) and actions is None:  # noqa: PTH113
         from .hierarchical.legend import exported_graph
 
         return under(exported_graph(Path(path)), sharing)
-    return _graph(Path(path), read_text(path), sharing, actions)
+    return as_model(_graph_or_cell(Path(path), read_text(path), sharing, actions), path)
 
 
 def load_model(
@@ -68,6 +72,28 @@ def read_files(
     actions: StrPath | None,
     deadline: Deadline,
 ) -> "Graph | Problem | Domain":
+    return as_model(read_any(paths, sharing, actions, deadline), paths[0])
+
+
+def is_cell(model: object) -> "TypeGuard[Cell]":
+    """Told without loading the cells' code, which most commands never need."""
+    return hasattr(model, "entangled")
+
+
+def as_model(read: "T | Cell", path: StrPath) -> "T | Graph":
+    """A cell as the one graph of its work."""
+    try:
+        return read.to_graph() if is_cell(read) else cast("T", read)
+    except AndOrError as error:
+        raise error.at(path) from None
+
+
+def read_any(
+    paths: Sequence[StrPath],
+    sharing: Sharing | str | None,
+    actions: StrPath | None,
+    deadline: Deadline,
+) -> "Graph | Cell | Problem | Domain":
     if len(paths) == 1 and os.path.isdir(paths[0]):  # noqa: PTH112 (Path.is_dir raises on a long name)
         paths = _pair_in(Path(paths[0]))
     if len(paths) not in (1, 2):
@@ -77,7 +103,7 @@ def read_files(
     texts = [(read_text(path), Path(path)) for path in paths]
     formats = [_recognise(text, path) for text, path in texts]
     if len(texts) == 1 and formats != ["pddl"]:
-        return _graph(texts[0][1], texts[0][0], sharing, actions)
+        return _graph_or_cell(texts[0][1], texts[0][0], sharing, actions)
     for (_, path), format in zip(texts, formats, strict=True):
         if format != "pddl":
             remedy = "give a graph alone, or a domain and a problem"
@@ -102,22 +128,57 @@ def _pair_in(folder: Path) -> list[Path]:
     return found[0]
 
 
-def _graph(path: Path, text: str, sharing: Sharing | str | None, actions: StrPath | None) -> Graph:
+def load_cell(
+    path: StrPath, *, sharing: Sharing | str | None = None, actions: StrPath | None = None
+) -> "Cell":
+    """Read a cell. Any graph that `load` reads gives a cell with that graph alone."""
+    from and_or.cells.model import Cell
+
+    if os.path.isdir(path):  # noqa: PTH112
+        return Cell.of(load(path, sharing=sharing, actions=actions))
+    model = _graph_or_cell(Path(path), read_text(path), sharing, actions)
+    return Cell.of(model) if isinstance(model, Graph) else model
+
+
+def _graph_or_cell(
+    path: Path, text: str, sharing: Sharing | str | None, actions: StrPath | None
+) -> "Graph | Cell":
     with collector_paused():
         opened = _open(path, None if actions is None else Path(actions), text)
-        return under(opened if isinstance(opened, Graph) else read_document(opened, _open), sharing)
+        if isinstance(opened, Graph):
+            return under(opened, sharing)
+        data = opened.data if isinstance(opened.data, dict) else {}
+        if "graphs" not in data and data.get("format") != CELL_FORMAT:
+            return under(read_document(opened, _open), sharing)
+        from .cellfile.reader import read_cell
+
+        return read_cell(opened, _open)._under(sharing)
 
 
 def save(
-    graph: Graph, path: StrPath, *, format: str | None = None, sharing: Sharing | str | None = None
+    graph: "Graph | Cell",
+    path: StrPath,
+    *,
+    format: str | None = None,
+    sharing: Sharing | str | None = None,
 ) -> None:
     """Write ``yaml``, ``json``, ``genova``, ``graphml`` or ``dot``; by default, as the suffix says.
 
     Genova files (dialect C) cannot hold everything: what is dropped is named in an `AndOrWarning`,
     and what would change the optimum raises `UnsupportedError`. DOT is a picture, and is not read.
+    A cell is written whole as YAML or JSON, and in the other formats as the one graph of its work.
     """
-    path, graph = Path(path), under(graph, sharing)
+    path = Path(path)
     format = format or SUFFIXES.get(path.suffix.lower())
+    if is_cell(graph):
+        if format in ("yaml", "json"):
+            from .cellfile.writer import cell_text
+
+            write_files({path: cell_text(graph._under(sharing), format)})
+            return
+        warn(f"{format} holds the work of a cell as one graph, without its other parts")
+        graph = graph._under(sharing).to_graph()
+    graph = under(cast("Graph", graph), sharing)
     with collector_paused():
         if format == "genova":
             write_files(genova_files(graph, path))
@@ -168,9 +229,13 @@ def is_graph_text(text: str, path: Path) -> bool:
     if format == "genova":
         return _GENOVA_HEADER.fullmatch(first[1]) is not None
     keys = (rf"""(^|[{{,])\s*["']?{key}["']?\s*:""" for key in ("root", "nodes"))
-    return format == "graphml" or (
-        "and-or-pddl-names" not in first.string[:200]
-        and all(re.search(key, text, re.M) for key in keys)
+    return (
+        format == "graphml"
+        or CELL_FORMAT in text[:2000]
+        or (
+            "and-or-pddl-names" not in first.string[:200]
+            and all(re.search(key, text, re.M) for key in keys)
+        )
     )
 
 

@@ -27,13 +27,17 @@ def note_input(path: StrPath) -> None:
         inputs.add(os.path.realpath(path))
 
 
+def refuse_overwriting(path: Path) -> None:
+    if os.path.realpath(path) in (_inputs.get() or ()):
+        raise InputError("this would overwrite the model", "choose another path", file=path)
+    if path.parts[:1] == ("-",):
+        raise InputError("'-' is not a path", "name a file, or /dev/stdout")
+
+
 def write_files(texts: Mapping[Path, str | bytes]) -> None:
     """Write each text beside its path, and move them into place only when all are complete."""
     for path in texts:
-        if os.path.realpath(path) in (_inputs.get() or ()):
-            raise InputError("this would overwrite the model", "choose another path", file=path)
-        if path.parts[:1] == ("-",):
-            raise InputError("'-' is not a path", "name a file, or /dev/stdout")
+        refuse_overwriting(path)
     drafts: dict[Path, Path] = {}
     try:
         for path, text in texts.items():

@@ -32,6 +32,10 @@ def read_text(path: StrPath, *, used: bool = True) -> str:
     except OSError as error:
         cause = f"cannot be read ({error.strerror})"
         raise InputError(cause, "check the path", file=path) from None
+    return decoded(data, path)
+
+
+def decoded(data: bytes, path: StrPath) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and data.translate(None, _TEXT_BYTES):
         first = _BINARY.search(data)

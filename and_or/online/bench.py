@@ -53,7 +53,7 @@ class Bench:
 
     def wanting(self, arc: int) -> list[int] | None:
         """The nodes without actions that, once met, make the arc feasible. None if more is due."""
-        if arc not in self._near or not self._is_open(arc):
+        if arc not in self._near or not self.is_open(arc):
             return None
         children, wanting = self.tables.children[arc], []
         for child, count in Counter(children).items():
@@ -137,7 +137,8 @@ class Bench:
             elif arc in near:
                 del near[arc]
 
-    def _is_open(self, arc: int) -> bool:
+    def is_open(self, arc: int) -> bool:
+        """Whether the arc may still be solved, given its children."""
         parent = self.tables.parents[arc]
         if arc in self.failed or ~parent in self.failed:
             return False

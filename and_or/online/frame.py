@@ -157,7 +157,7 @@ class Frame:
                 exact = False
             if (repeats and not exact) or (old is None and new is not None):
                 outer.outlook = Outlook(outer.bench, outer.rest, False)
-            elif old is not None and arc not in outer.failures.items:
+            elif old is not None and outer.bench.is_open(arc):
                 outer.outlook.changed(arc, old + outer.own_cost(arc), outer.price(arc))
             frame = outer
 

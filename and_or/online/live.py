@@ -92,14 +92,14 @@ class LiveGraph:
     def suggestion(self) -> Offer | None:
         """The next step of a cheapest solution."""
         spot = None if self.cost is None else next(places.best_steps(self._top), None)
-        return spot and _offer(spot, spot.path[:-1], self.cost)
+        return spot and offer_of(spot, spot.path[:-1], self.cost)
 
     def offers(self, *, hopeless: bool = False) -> list[Offer]:
         """The feasible steps, cheapest first; if `hopeless`, also those that no solution has."""
         found = [
             (spot, within, self._whole(cost)) for spot, within, cost in places.feasible(self._top)
         ]
-        offers = [_offer(*row) for row in found if hopeless or row[2] is not None]
+        offers = [offer_of(*row) for row in found if hopeless or row[2] is not None]
         return sorted(offers, key=lambda offer: (offer.cost is None, offer.cost or 0))
 
     def remaining(self) -> Graph:
@@ -163,16 +163,10 @@ class LiveGraph:
 
     def skip(self, graph: Graph | None = None, *, offer: Offer | None = None) -> None:
         """Branch forwards: the offer, by default the suggestion, counts as done, at no cost."""
-        layout, offer = self._branch_layout(graph), offer or self.suggestion
+        offer = offer or self.suggestion
         if offer is None:
             raise InputError("there is no step to skip")
-        frame, item = self._feasible(offer.path, arc=offer.kind == "arc")
-        tables = frame.bench.tables
-        if item < 0:
-            self._jump(frame, ~item, ())
-        else:
-            self._jump(frame, tables.parents[item], tables.children[item], item)
-        self._open(layout)
+        self._skip(self._feasible(offer.path, arc=offer.kind == "arc"), graph)
 
     def retry(self, graph: Graph | None = None) -> None:
         """Branch in place: all that has failed may be tried again."""
@@ -254,6 +248,15 @@ class LiveGraph:
         frame.bench.undo(pieces)
         frame.think_again()
 
+    def _skip(self, spot: Spot, graph: Graph | None) -> None:
+        layout, (frame, item) = self._branch_layout(graph), spot
+        tables = frame.bench.tables
+        if item < 0:
+            self._jump(frame, ~item, ())
+        else:
+            self._jump(frame, tables.parents[item], tables.children[item], item)
+        self._open(layout)
+
     def _jump(self, frame: Frame, node: int, parts: tuple[int, ...], arc: int = LEAF) -> None:
         if node not in frame.bench.ready:
             self._made.append(_Made(frame, frame.bench.make(node, arc, parts)))
@@ -283,18 +286,15 @@ class LiveGraph:
             self._branch = open_frame(layout, Failures())
 
 
-def _offer(spot: Spot, within: tuple[str, ...], cost: Cost | None) -> Offer:
+def offer_of(spot: Spot, within: tuple[str, ...], cost: Cost | None) -> Offer:
     kind: Literal["node", "arc"] = "arc" if spot.item >= 0 else "node"
     return Offer(kind, (*within, spot.name), cost, spot.frame.layout.actions(spot.item))
 
 
 def _is_open(frame: Frame) -> bool:
     """Whether a copy is still the one of a feasible arc, all the way up."""
-    for outer, arc in frame.trail():
-        if outer.inner.get(arc) is not frame or not outer.bench.is_feasible(arc):
-            return False
-        frame = outer
-    return True
+    feasible = (outer.bench.is_feasible(arc) for outer, arc in frame.trail())
+    return places.top_of(frame) is not None and all(feasible)
 
 
 def _parts(frame: Frame, start: int, end: int) -> tuple[int, ...]:

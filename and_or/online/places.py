@@ -52,6 +52,15 @@ def _named(frame: Frame, name: object, arc: bool) -> int:
     return item
 
 
+def top_of(frame: Frame) -> Frame | None:
+    """The frame at the top; None for a copy that has been dropped, or lies in one."""
+    for outer, arc in frame.trail():
+        if outer.inner.get(arc) is not frame:
+            return None
+        frame = outer
+    return frame
+
+
 def open_frames(top: Frame) -> Iterator[Frame]:
     """The copies in which work can go on, once at most some nodes without actions are met."""
     frames = [top]

@@ -1,8 +1,8 @@
 """The cheapest trees of an acyclic level in which nothing is shared, kept up as costs change.
 
 Two things keep the work far below that of solving again. A change stops at the first *necessary*
-node above it, one that every solution has: all solutions move alike, so the difference goes straight
-to the total. And a rise only marks the values that rest on it as stale. They stay lower bounds, and
+node above it, one that every solution has: all solutions move alike, so the difference goes to the
+total. And a rise only marks the values that rest on it as stale. They stay lower bounds, and
 are made exact when they are in the running.
 """
 

@@ -102,7 +102,7 @@ class _Program:
                 self._forbid_cycles(group)
 
     def forbid_strays(self) -> None:
-        """Rule out nodes that do not lead to the root. A plain optimum has no reason to have any."""
+        """Rule out nodes that do not lead to the root. Only a forced solution would have any."""
         for node, used in self.nodes.items():
             if node != self.level.root:
                 self.model.add_bool_or([~used, *(self.arcs[arc] for arc in self.users[node])])

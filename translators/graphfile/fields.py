@@ -1,13 +1,23 @@
 """Take typed values out of a document. An error learns its place on the way up."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from and_or.errors import AndOrError, InputError, UnsupportedError, excerpt, listing, suggestion
+from and_or.costs import as_cost
+from and_or.errors import (
+    AndOrError,
+    InputError,
+    UnsupportedError,
+    excerpt,
+    listing,
+    suggestion,
+    too_new,
+)
 from and_or.names import as_name
 
-from .document import Place
+from .document import Document, Place
 
 T = TypeVar("T")
 
@@ -28,6 +38,32 @@ def within(key: str | int, read: Callable[..., T], *args: Any) -> T:
         raise Misplaced(error, key) from None
     except Misplaced as inner:
         raise Misplaced(inner.error, key, *inner.place) from None
+
+
+@contextmanager
+def reading(document: Document, place: Place) -> Iterator[None]:
+    """Give each error from within its file and line."""
+    try:
+        yield
+    except AndOrError as error:
+        inner = () if error._key is None else (error._key,)
+        raise error.at(document.file, document.line(place + inner)) from None
+    except Misplaced as found:
+        raise found.error.at(document.file, document.line(place + found.place)) from None
+
+
+def check_version(data: dict[str, Any], format: str, newest: int, what: str) -> None:
+    if data.get("format", format) != format:
+        error = InputError(f"the format is {excerpt(data['format'])}, not {format!r}")
+        raise Misplaced(error, "format")
+    if "version" not in data:
+        remedy = f"begin {what} with `version: {newest}`, unless it was cut short"
+        raise InputError("the file has no `version`", remedy)
+    version = within("version", lambda value: as_cost(value, "version"), data["version"])
+    if version > newest:
+        raise Misplaced(too_new(version, newest), "version")
+    if version != newest:
+        raise Misplaced(InputError(f"there is no version {version}", f"use {newest}"), "version")
 
 
 def get(data: dict[str, Any], key: str, read: Callable[[Any], object], default: Any) -> Any:
@@ -69,6 +105,29 @@ def record(
 def name(value: object) -> str:
     """A name. JSON may give it as a whole number."""
     return str(value) if type(value) is int else as_name(value)
+
+
+def names(data: object) -> list[str]:
+    """A list of names, or one alone."""
+    return each(data, name) if isinstance(data, list) else [name(data)]
+
+
+def keyed(data: object, what: str, read: Callable[[Any], T]) -> dict[str, T]:
+    """A mapping from names to values of one kind."""
+    return {name(key): within(key, read, value) for key, value in mapping(data, what).items()}
+
+
+def whole(value: object) -> int:
+    number = as_cost(value, "number")
+    if not isinstance(number, int):
+        raise InputError(f"{number} is not a whole number", "round it")
+    return number
+
+
+def flag(value: object) -> bool:
+    if str(value).lower() not in ("true", "false", "yes", "no"):
+        raise InputError(f"{excerpt(value)} is neither true nor false", "write one of those")
+    return str(value).lower() in ("true", "yes")
 
 
 def priced(data: dict[str, Any], read: Callable[[str, Any], T]) -> list[T]:

@@ -2,8 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,6 @@ from and_or.errors import (
     excerpt,
     listing,
     suggestion,
-    too_new,
     warn,
 )
 from and_or.graph import Graph, Sharing, as_sharing
@@ -27,7 +25,19 @@ from and_or.summary import unreachable
 from .actions import read_actions
 from .bulk import BATCH, add_plain_arcs
 from .document import Document, Place
-from .fields import Misplaced, each, get, is_blank, mapping, name, priced, record, within
+from .fields import (
+    Misplaced,
+    check_version,
+    each,
+    get,
+    is_blank,
+    mapping,
+    name,
+    priced,
+    reading,
+    record,
+    within,
+)
 
 FORMAT = "and-or-graph"
 VERSION = 1
@@ -38,34 +48,29 @@ _ARC_KEYS = ("name", "parent", "children", "cost", "actions", "subgraph")
 
 
 @dataclass(slots=True)
+class Scope:
+    """A file, with its default rule and its `subgraphs`."""
+
+    document: Document
+    sharing: Sharing
+    local: dict[str, Graph]
+
+
+@dataclass(slots=True)
 class _Source:
     """A graph that is still empty, and where its nodes and arcs are written."""
 
     graph: Graph
-    document: Document
+    scope: Scope
     place: Place
     data: dict[str, Any]
-    #: The `subgraphs` of its file.
-    local: dict[str, Graph]
 
 
 def read_document(document: Document, open_file: Callable[[Path], Graph | Document]) -> Graph:
     """`open_file` opens a file that an arc names as its sub-graph."""
-    reader = _Reader(open_file)
+    reader = Reader(open_file)
     top = reader.declare_file(document)
-    for source in reader.sources:  # grows as files are named
-        with _reading(source.document, source.place):
-            reader.fill(source)
-    try:
-        used = set(map(id, all_graphs(top)))
-    except SelfInclusionError as error:
-        source, index = reader.mentions[id(error.outer), id(error.inner)]
-        line = source.document.line((*source.place, "arcs", index, "subgraph"))
-        raise error.at(source.document.file, line) from None
-    if unused := [source for source in reader.sources if id(source.graph) not in used]:
-        document, more = unused[0].document, f" (nor {len(unused) - 1} more)" * (len(unused) > 1)
-        text = f"no arc uses the sub-graph {unused[0].graph.name!r}{more}"
-        warn(text, document.file, document.line(unused[0].place))
+    reader.finish([top])
     return top
 
 
@@ -87,17 +92,7 @@ def read_data(data: object, file: Path) -> Graph:
             raise
 
 
-@contextmanager
-def _reading(document: Document, place: Place) -> Iterator[None]:
-    try:
-        yield
-    except AndOrError as error:
-        raise error.at(document.file, document.line(place)) from None
-    except Misplaced as found:
-        raise found.error.at(document.file, document.line(place + found.place)) from None
-
-
-class _Reader:
+class Reader:
     def __init__(self, open_file: Callable[[Path], Graph | Document]) -> None:
         self.open_file = open_file
         self.files: dict[str, Graph] = {}
@@ -105,20 +100,50 @@ class _Reader:
         self.mentions: dict[tuple[int, int], tuple[_Source, int]] = {}
 
     def declare_file(self, document: Document) -> Graph:
-        local: dict[str, Graph] = {}
-        with _reading(document, ()):
-            _check_version(mapping(document.data, "a graph"))
+        with reading(document, ()):
+            check_version(mapping(document.data, "a graph"), FORMAT, VERSION, "a graph")
             data = record(document.data, "a graph file", _FILE_KEYS, ("root", "nodes"))
             top = _empty_graph(data, None, Sharing.CONSUME)
-            inline = get(data, "subgraphs", lambda d: mapping(d, "sub-graphs by name"), {})
         self.files[os.path.realpath(document.file)] = top
-        self.sources.append(_Source(top, document, (), data, local))
-        for key, body in inline.items():
-            with _reading(document, ("subgraphs", key)):
-                record(body, "a sub-graph", _GRAPH_KEYS, ("root", "nodes"))
-                local[key] = _empty_graph(body, key, top.sharing)
-            self.sources.append(_Source(local[key], document, ("subgraphs", key), body, local))
+        scope = Scope(document, top.sharing, {})
+        self.sources.append(_Source(top, scope, (), data))
+        self.declare_subgraphs(scope)
         return top
+
+    def declare_subgraphs(self, scope: Scope) -> None:
+        with reading(scope.document, ()):
+            inline = get(
+                scope.document.data, "subgraphs", lambda d: mapping(d, "sub-graphs by name"), {}
+            )
+        for key, body in inline.items():
+            scope.local[key] = self.declare(scope, ("subgraphs", key), body, key, "a sub-graph")
+
+    def declare(self, scope: Scope, place: Place, body: object, key: str, what: str) -> Graph:
+        with reading(scope.document, place):
+            data = record(body, what, _GRAPH_KEYS, ("root", "nodes"))
+            graph = _empty_graph(data, key, scope.sharing)
+        self.sources.append(_Source(graph, scope, place, data))
+        return graph
+
+    def finish(self, tops: list[Graph]) -> None:
+        """Fill all that was declared."""
+        for source in self.sources:  # grows as files are named
+            with reading(source.scope.document, source.place):
+                self.fill(source)
+        try:
+            used = {id(graph) for top in tops for graph in all_graphs(top)}
+        except SelfInclusionError as error:
+            source, index = self.mentions[id(error.outer), id(error.inner)]
+            document = source.scope.document
+            line = document.line((*source.place, "arcs", index, "subgraph"))
+            raise error.at(document.file, line) from None
+        if unused := [source for source in self.sources if id(source.graph) not in used]:
+            document, more = (
+                unused[0].scope.document,
+                f" (nor {len(unused) - 1} more)" * (len(unused) > 1),
+            )
+            text = f"no arc uses the sub-graph {unused[0].graph.name!r}{more}"
+            warn(text, document.file, document.line(unused[0].place))
 
     def fill(self, source: _Source) -> None:
         graph, data = source.graph, source.data
@@ -127,9 +152,10 @@ class _Reader:
             raise Misplaced(_undeclared(graph.root, declared), "root")
         within("arcs", self._add_arcs, source, data.get("arcs", []), declared)
         if lost := unreachable(graph):
-            line = source.document.line((*source.place, "nodes", lost[0]))
+            document = source.scope.document
+            line = document.line((*source.place, "nodes", lost[0]))
             text = f"the root does not reach {listing(lost)}; is an arc missing?"
-            warn(text, source.document.file, line)
+            warn(text, document.file, line)
 
     def _add_arcs(self, source: _Source, arcs: object, declared: set[str]) -> None:
         if not isinstance(arcs, list):
@@ -154,7 +180,9 @@ class _Reader:
 
         graph = source.graph
         arc = record(data, "an arc", _ARC_KEYS, ("parent", "children"))
-        subgraph = get(arc, "subgraph", lambda key: self._subgraph(source, name(key)), None)
+        subgraph = get(
+            arc, "subgraph", lambda key: self.named(source.scope, name(key), graph.sharing), None
+        )
         if subgraph is not None:
             self.mentions.setdefault((id(graph), id(subgraph)), (source, index))
         graph.add_arc(
@@ -166,37 +194,25 @@ class _Reader:
             subgraph=subgraph,
         )
 
-    def _subgraph(self, source: _Source, key: str) -> Graph:
-        if key in source.local:
-            return source.local[key]
-        path = source.document.file.parent / key
+    def named(self, scope: Scope, key: str, sharing: Sharing) -> Graph:
+        """One of the file's `subgraphs`, or another file. `sharing` is the rule expected."""
+        if key in scope.local:
+            return scope.local[key]
+        path = scope.document.file.parent / key
         real = os.path.realpath(path)
         if real not in self.files:
             if not os.path.isfile(real):  # noqa: PTH113 (Path.is_file raises on a long name)
                 remedy = "define it under `subgraphs`, or give a path from this file's folder"
                 raise InputError(
-                    f"the sub-graph {key!r} is missing", suggestion(key, source.local, remedy)
+                    f"the sub-graph {key!r} is missing", suggestion(key, scope.local, remedy)
                 )
             opened = self.open_file(path)
             self.files[real] = opened if isinstance(opened, Graph) else self.declare_file(opened)
             stated = isinstance(opened, Document) and "sharing" in opened.data
-            if not stated and self.files[real].sharing is not source.graph.sharing:
-                rules = f"under {self.files[real].sharing}, not {source.graph.sharing}"
+            if not stated and self.files[real].sharing is not sharing:
+                rules = f"under {self.files[real].sharing}, not {sharing}"
                 warn(f"a file keeps its own rule, so this sub-graph is {rules}", path)
         return self.files[real]
-
-
-def _check_version(data: dict[str, Any]) -> None:
-    if data.get("format", FORMAT) != FORMAT:
-        error = InputError(f"the format is {excerpt(data['format'])}, not {FORMAT!r}")
-        raise Misplaced(error, "format")
-    if "version" not in data:
-        raise InputError("the file has no `version`", f"begin a graph with `version: {VERSION}`")
-    version = within("version", lambda value: as_cost(value, "version"), data["version"])
-    if version > VERSION:
-        raise Misplaced(too_new(version, VERSION), "version")
-    if version != VERSION:
-        raise Misplaced(InputError(f"there is no version {version}", f"use {VERSION}"), "version")
 
 
 def _empty_graph(data: dict[str, Any], key: str | None, sharing: Sharing) -> Graph:

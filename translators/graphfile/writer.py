@@ -1,24 +1,16 @@
 """Write a graph as YAML or JSON: a node or an arc to a line, sub-graphs in the same file."""
 
 import json
-import re
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from and_or.graph import Graph
+from and_or.graph import Graph, Sharing
 from and_or.hierarchy import all_graphs
 from and_or.names import free_name
 
-from ..jsontext import to_json
 from .actions import action_data
+from .layout import Block, Lines, as_json, as_yaml
 from .reader import FORMAT, VERSION
-
-_PLAIN = re.compile(r"[^\W\d][\w.+/-]*|\$\w+")
-#: Other YAML readers would take these for booleans or null.
-_KEYWORDS = {"y", "n", "yes", "no", "on", "off", "true", "false", "null"}
-#: YAML allows no longer key without a `?` before it.
-_MAX_KEY = 1000
 
 
 def graph_schema() -> dict[str, Any]:
@@ -28,11 +20,11 @@ def graph_schema() -> dict[str, Any]:
 
 
 def yaml_text(graph: Graph) -> str:
-    return "\n".join(_yaml_lines(_file_data(graph), "")) + "\n"
+    return as_yaml(_file_data(graph))
 
 
 def json_text(graph: Graph) -> str:
-    return _json_block(_file_data(graph), "") + "\n"
+    return as_json(_file_data(graph))
 
 
 def plain_data(graph: Graph) -> dict[str, Any]:
@@ -41,37 +33,44 @@ def plain_data(graph: Graph) -> dict[str, Any]:
     return data
 
 
-class _Block(dict[str, Any]):
-    """A mapping that is written an entry to a line."""
-
-
-class _Lines(list[Any]):
-    """A list that is written an item to a line."""
-
-
-def _file_data(top: Graph) -> _Block:
+def _file_data(top: Graph) -> Block:
     inner = all_graphs(top)[-2::-1]
-    keys: dict[int, str] = {}
-    taken: set[str] = set()
-    for graph in inner:
-        keys[id(graph)] = free_name(graph.name, taken)
-        taken.add(keys[id(graph)])
-    data = _Block(format=FORMAT, version=VERSION, name=top.name, sharing=top.sharing.value)
+    keys = keys_of(inner)
+    data = Block(format=FORMAT, version=VERSION, name=top.name, sharing=top.sharing.value)
     data |= _graph_data(top, keys)
-    for graph in inner:
-        body = data.setdefault("subgraphs", _Block()).setdefault(keys[id(graph)], _Block())
-        if graph.name != keys[id(graph)]:
-            body["name"] = graph.name
-        if graph.sharing is not top.sharing:
-            body["sharing"] = graph.sharing.value
-        body |= _graph_data(graph, keys)
+    if inner:
+        data["subgraphs"] = subgraphs_data(inner, top.sharing, keys)
     # A required key comes last, so that a file that is cut short anywhere is refused.
     data["root"] = data.pop("root")
     return data
 
 
+def keys_of(subgraphs: list[Graph]) -> dict[int, str]:
+    """A name of its own for each, by `id`."""
+    keys: dict[int, str] = {}
+    taken: set[str] = set()
+    for graph in subgraphs:
+        keys[id(graph)] = free_name(graph.name, taken)
+        taken.add(keys[id(graph)])
+    return keys
+
+
+def subgraphs_data(graphs: list[Graph], sharing: Sharing, keys: dict[int, str]) -> Block:
+    return Block({keys[id(g)]: body_data(g, keys[id(g)], sharing, keys) for g in graphs})
+
+
+def body_data(graph: Graph, key: str, sharing: Sharing, keys: dict[int, str]) -> Block:
+    """A graph that stands under `key` in a file whose rule is `sharing`."""
+    body = Block()
+    if graph.name != key:
+        body["name"] = graph.name
+    if graph.sharing is not sharing:
+        body["sharing"] = graph.sharing.value
+    return Block(body | _graph_data(graph, keys))
+
+
 def _graph_data(graph: Graph, keys: dict[int, str]) -> dict[str, Any]:
-    nodes, arcs = _Block(), _Lines()
+    nodes, arcs = Block(), Lines()
     for node in graph.nodes.values():
         actions = list(map(action_data, node.actions))
         nodes[node.name] = {"cost": node.cost, "actions": actions} if actions else node.cost
@@ -82,46 +81,6 @@ def _graph_data(graph: Graph, keys: dict[int, str]) -> dict[str, Any]:
         if arc.subgraph:
             data["subgraph"] = keys[id(arc.subgraph)]
         if arc.actions:
-            data["actions"] = _Lines(map(action_data, arc.actions))
-        arcs.append(_Block(data) if arc.actions else data)
+            data["actions"] = Lines(map(action_data, arc.actions))
+        arcs.append(Block(data) if arc.actions else data)
     return {"root": graph.root, "nodes": nodes, "arcs": arcs or []}
-
-
-def _json_block(value: object, indent: str) -> str:
-    inner = indent + "  "
-    if isinstance(value, _Block):
-        items = (f"{inner}{to_json(key)}: {_json_block(v, inner)}" for key, v in value.items())
-        return "{\n" + ",\n".join(items) + f"\n{indent}}}"
-    if isinstance(value, _Lines):
-        return "[\n" + ",\n".join(inner + _json_block(v, inner) for v in value) + f"\n{indent}]"
-    return to_json(value)
-
-
-def _yaml_lines(block: _Block, indent: str) -> Iterator[str]:
-    for key, value in block.items():
-        head = _yaml_flow(key)
-        head = f"{indent}{head}:" if len(head) < _MAX_KEY else f"{indent}? {head}\n{indent}:"
-        if isinstance(value, _Block):
-            yield head
-            yield from _yaml_lines(value, indent + "  ")
-        elif isinstance(value, _Lines):
-            yield head
-            for item in value:
-                if isinstance(item, _Block):
-                    first, *rest = _yaml_lines(item, indent + "    ")
-                    yield from (f"{indent}  - {first.lstrip()}", *rest)
-                else:
-                    yield f"{indent}  - {_yaml_flow(item)}"
-        else:
-            yield f"{head} {_yaml_flow(value)}"
-
-
-def _yaml_flow(value: object) -> str:
-    if isinstance(value, dict):
-        pairs = ((_yaml_flow(key), _yaml_flow(item)) for key, item in value.items())
-        return "{" + ", ".join(f"{'? ' * (len(k) >= _MAX_KEY)}{k}: {v}" for k, v in pairs) + "}"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_yaml_flow, value)) + "]"
-    if isinstance(value, str) and _PLAIN.fullmatch(value) and value.lower() not in _KEYWORDS:
-        return value
-    return to_json(value)

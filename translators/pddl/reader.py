@@ -1,15 +1,18 @@
 """Read PDDL and HDDL, from files or from text."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from and_or.collector import collector_paused
 from and_or.deadline import Deadline
 from and_or.errors import InputError, StrPath, excerpt
+from and_or.lifted.conditions import Condition
 from and_or.lifted.model import Domain, Problem
 
 from ..text import read_text
 from .domains import read_domain
+from .formulas import read_condition
 from .problems import read_problem
+from .symbols import Symbols
 from .syntax import Form, Source
 
 
@@ -33,6 +36,16 @@ def parse_problem(domain: str, problem: str) -> Problem:
     """Like `load_problem`, from the texts themselves."""
     texts = [(domain, "<domain>"), (problem, "<problem>")]
     return _problem(read_model(texts, Deadline()))
+
+
+def parse_condition(text: str, domain: Domain, objects: Iterable[str]) -> Condition:
+    source = Source(text, "<condition>", Deadline())
+    if len(source.forms) != 1:
+        raise InputError(f"{excerpt(text)} is not one condition", "write it like (on a b)")
+    symbols = Symbols(source, domain)
+    for name in objects:
+        symbols.objects.declare(name)
+    return read_condition(symbols, source.forms[0], source.forms, {})
 
 
 def _domain(model: Domain | Problem) -> Domain:

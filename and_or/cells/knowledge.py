@@ -1,0 +1,117 @@
+"""The knowledge base: objects with types and properties, and facts for planning."""
+
+from collections.abc import Iterable, Mapping
+from copy import deepcopy
+from typing import Any
+
+from ..errors import InputError, excerpt, suggestion
+from ..names import as_name
+
+#: A predicate and its objects.
+Fact = tuple[str, ...]
+
+
+class Knowledge:
+    """`types` gives each type its parent. An object of an `exclusive` type is bound only once.
+
+    >>> known = Knowledge({"leg": "part"})
+    >>> known.add("leg1", "leg", {"grasp": [0.4, 0.1]})
+    >>> known.instances("part"), known.properties("leg1")["grasp"]
+    (['leg1'], [0.4, 0.1])
+    """
+
+    def __init__(
+        self,
+        types: Mapping[str, str] | None = None,
+        *,
+        exclusive: Iterable[str] = (),
+        facts: Iterable[Fact | str] = (),
+    ) -> None:
+        self.types = {as_name(k, "a type"): as_name(v, "a type") for k, v in (types or {}).items()}
+        for kind in self.types:
+            if self.types.get(self.ancestry(kind)[-1]):
+                raise InputError(f"the type {kind!r} lies below itself", "check its parents")
+        kinds = [exclusive] if isinstance(exclusive, str) else exclusive
+        self.exclusive = tuple(as_name(kind, "a type") for kind in kinds)
+        self.facts = set(map(as_fact, facts))
+        self._objects: dict[str, tuple[str, dict[str, Any]]] = {}
+        self._had: set[str] = set()
+
+    @property
+    def objects(self) -> dict[str, str]:
+        """Each object's type."""
+        return {name: kind for name, (kind, _) in self._objects.items()}
+
+    def add(
+        self, name: str, type: str | None = None, properties: Mapping[str, Any] | None = None
+    ) -> None:
+        """Add an object, or update one: its other properties stay."""
+        if type is None and as_name(name, "an object") not in self._objects:
+            remedy = suggestion(name, self._objects, "give its type")
+            raise InputError(f"the object {name!r} is new", remedy)
+        if not isinstance(properties, Mapping | None):
+            raise InputError(f"{excerpt(properties)} are no properties", "give `key: value` pairs")
+        old = self._objects.get(as_name(name, "an object"), ("", {}))
+        kind = old[0] if type is None else as_name(type, "a type")
+        self._objects[name] = kind, old[1] | deepcopy(dict(properties or {}))
+        self._had.update(self.ancestry(kind))
+
+    def remove(self, name: str) -> None:
+        """Forget an object, and the facts about it."""
+        if as_name(name, "an object") not in self._objects:
+            remedy = suggestion(name, self._objects, "check the name")
+            raise InputError(f"there is no object {name!r}", remedy)
+        del self._objects[name]
+        self.facts = {fact for fact in self.facts if name not in fact[1:]}
+
+    def properties(self, name: str) -> Mapping[str, Any]:
+        """An unknown object has none."""
+        return self._objects[name][1] if name in self._objects else {}
+
+    def instances(self, type: str) -> list[str]:
+        """The objects of a type and of those below it, in the order in which they were added."""
+        return [name for name, (kind, _) in self._objects.items() if type in self.ancestry(kind)]
+
+    def ancestry(self, type: str) -> list[str]:
+        """The type, its parent, and so on."""
+        kinds = [type]
+        while kinds[-1] in self.types and self.types[kinds[-1]] not in kinds:
+            kinds.append(self.types[kinds[-1]])
+        return kinds
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Knowledge):
+            return NotImplemented
+        parts = "types", "exclusive", "facts", "_objects"
+        return all(getattr(self, part) == getattr(other, part) for part in parts)
+
+    def __repr__(self) -> str:
+        return f"<Knowledge: {len(self._objects)} objects, {len(self.facts)} facts>"
+
+    def _covers(self, type: str) -> bool:
+        """Whether variables of the type are ours to bind, even if no object of it is left."""
+        return type in {*self._had, *self.types, *self.types.values(), *self.exclusive}
+
+    def _is_exclusive(self, name: str) -> bool:
+        kinds = self.ancestry(self._objects[name][0]) if name in self._objects else []
+        return any(kind in self.exclusive for kind in kinds)
+
+
+def as_fact(value: object) -> Fact:
+    """A fact from ``"(on a b)"`` or from its words."""
+    words = (
+        value.strip().removeprefix("(").removesuffix(")").split()
+        if isinstance(value, str)
+        else value
+    )
+    if (
+        not isinstance(words, list | tuple)
+        or not words
+        or not all(isinstance(word, str) and word and not {*word} & {*"() "} for word in words)
+    ):
+        raise InputError(f"{excerpt(value)} is not a fact", "write it like (on a b)")
+    return tuple(words)
+
+
+def fact_text(fact: Fact) -> str:
+    return f"({' '.join(fact)})"

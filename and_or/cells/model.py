@@ -1,0 +1,256 @@
+"""The cell and its parts."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from ..actions import Action, Option
+from ..costs import CostLike, as_cost
+from ..errors import AndOrError, InputError, LimitError, excerpt, expect, listing, suggestion
+from ..graph import Graph, Sharing
+from ..hierarchy import all_graphs, under
+from ..names import as_name
+from .entanglement import Links, links_of, refuse_deadlock
+from .joining import in_sequence, joined
+from .knowledge import Fact, Knowledge, as_fact
+
+if TYPE_CHECKING:
+    from ..lifted import Condition, Domain
+
+MERGES = ("here", "next", "previous", "start")
+MAX_PARTS = 1_000_000
+#: The name under which a cell's `end` graph runs.
+END = "end"
+_PERSON = re.compile(r"(human|person|operator|worker)[\W_]*\d*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Branch:
+    """A way to leave the plan. A person's action in `on` takes it, if no feasible step has that.
+
+    `merge` is ``here`` (try what failed again), ``next`` (skip the step under way), ``previous``
+    (repeat the last one), ``start``, or a node as ``graph/node``. `graph` is done before the merge.
+    """
+
+    merge: str
+    graph: Graph | None = None
+    on: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        on = [self.on] if isinstance(self.on, str) else self.on
+        object.__setattr__(self, "on", tuple(as_name(action, "an action") for action in on))
+        if as_name(self.merge, "a merge") not in MERGES and "/" not in self.merge:
+            remedy = suggestion(self.merge, MERGES, f"use {listing(MERGES)}, or graph/node")
+            raise InputError(f"a branch cannot merge at {self.merge!r}", remedy)
+        if self.graph is not None:
+            expect(self.graph, Graph, "pass the branch's graph itself")
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What an arc without actions must bring about, given `conditions` that hold when it is due.
+
+    A planned action is done by the agents among its arguments, or else `by` this team.
+    """
+
+    goal: "Condition"
+    conditions: Sequence[Fact | str] = ()
+    by: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "conditions", tuple(map(as_fact, self.conditions)))
+        Option(self.by or ())
+
+
+@dataclass(frozen=True)
+class Cell:
+    """Graphs that agents carry out at once, for each of some parts. The manual has the fields."""
+
+    graphs: Mapping[str, Graph]
+    _: KW_ONLY
+    name: str = "cell"
+    #: Leaves, each with the node of another graph that it follows; both as ``graph/node``.
+    entangled: Mapping[str, str] = field(default_factory=dict)
+    parts: int | Sequence[str] = 1
+    incoming: bool = False
+    end: Graph | None = None
+    people: Sequence[str] | None = None
+    knowledge: Knowledge = field(default_factory=Knowledge)
+    #: For an action's name, the properties that its objects must have.
+    requires: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    #: Seconds by an action's name; ``*`` stands for all others.
+    timeouts: Mapping[str, CostLike] = field(default_factory=dict)
+    retries: int = 0
+    branches: Mapping[str, Branch] = field(default_factory=dict)
+    domain: "Domain | None" = None
+    #: By ``graph/arc``, where the graph may be a sub-graph.
+    goals: Mapping[str, Goal] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.graphs, Mapping):
+            raise TypeError("expected graphs by name; for a single one, use `Cell.of(graph)`")
+        checks = {
+            "graphs": self._check_graphs,
+            "parts": self._check_parts,
+            "entangled": lambda: refuse_deadlock(self.graphs, self._links),
+            "people": self._check_people,
+            "requires": lambda: self._check_actions(self.requires),
+            "timeouts": self._check_timeouts,
+            "retries": lambda: _count(self.retries, "retries"),
+            "branches": self._check_branches,
+            "goals": self._check_goals,
+        }
+        for key, check in checks.items():
+            try:
+                check()
+            except AndOrError as error:
+                error._key = key
+                raise
+
+    @staticmethod
+    def of(graph: Graph, **fields: Any) -> "Cell":
+        """A cell with one graph."""
+        expect(graph, Graph, "pass a graph or a cell")
+        fields.setdefault("name", graph.name)
+        return Cell({graph.name.replace("/", "_"): graph}, **fields)
+
+    @cached_property
+    def agents(self) -> tuple[str, ...]:
+        """Those that actions name, the people, and the objects of the type ``agent``."""
+        teams = [option.team for action in self._actions() for option in action.options]
+        teams += [Option(goal.by or ()).team for goal in self.goals.values()]
+        teams += [tuple(self.people or ()), tuple(self.knowledge.instances("agent"))]
+        return tuple(dict.fromkeys(agent for team in teams for agent in team))
+
+    def to_graph(self) -> Graph:
+        """The whole cell as one graph with the same least cost. Parts come one after another."""
+        whole = joined(self.graphs, self._links, self.name)
+        rounds = [(f"part{number + 1}", whole) for number in range(self._count)]
+        return in_sequence([*rounds, *([(END, self.end)] if self.end else [])], self.name)
+
+    def __repr__(self) -> str:
+        return f"<Cell {self.name!r}: {listing(self.graphs)}, for {self._count} part(s)>"
+
+    @cached_property
+    def _links(self) -> Links:
+        return links_of(self.graphs, self.entangled)
+
+    @cached_property
+    def _people(self) -> tuple[str, ...]:
+        if self.people is not None:
+            return tuple(self.people)
+        return tuple(agent for agent in self.agents if _PERSON.fullmatch(agent))
+
+    @cached_property
+    def _action_names(self) -> dict[str, None]:
+        names = [action.name for action in self._actions()]
+        names += [action for branch in self.branches.values() for action in branch.on]
+        return dict.fromkeys([*names, *(self.domain.actions if self.domain else ())])
+
+    @cached_property
+    def _has_processes(self) -> bool:
+        return any(graph._tables.node_actions for graph in self._all_graphs())
+
+    @cached_property
+    def _goals(self) -> dict[tuple[int, int], Goal]:
+        """By the `id` of a graph and the number of its arc."""
+        named = [*self.graphs.items(), *((graph.name, graph) for graph in self._all_graphs())]
+        arcs = (
+            {f"{name}/{arc}": (graph, arc) for name, graph in reversed(named) for arc in graph.arcs}
+            if self.goals
+            else {}
+        )
+        found = {}
+        for key, goal in self.goals.items():
+            if key not in arcs:
+                raise InputError(
+                    f"there is no arc {key!r}", suggestion(key, arcs, "write graph/arc")
+                )
+            graph, arc = arcs[key]
+            if graph.arcs[arc].actions or graph.arcs[arc].subgraph:
+                raise InputError(f"{key!r} has a goal, and actions or a sub-graph", "keep one")
+            found[id(graph), graph._tables.arc_ids[arc]] = goal
+        return found
+
+    @property
+    def _count(self) -> int:
+        return self.parts if isinstance(self.parts, int) else len(self.parts)
+
+    def _under(self, sharing: Sharing | str | None) -> "Cell":
+        if sharing is None:
+            return self
+        graphs = {name: under(graph, sharing) for name, graph in self.graphs.items()}
+        return replace(self, graphs=graphs, end=self.end and under(self.end, sharing))
+
+    def _all_graphs(self) -> list[Graph]:
+        tops = [*self.graphs.values(), self.end, *(b.graph for b in self.branches.values())]
+        found = {id(graph): graph for top in tops if top for graph in all_graphs(top)}
+        return list(found.values())
+
+    def _actions(self) -> Iterator[Action]:
+        for graph in self._all_graphs():
+            for column in graph._tables.node_actions, graph._tables.arc_actions:
+                for actions in column.values():
+                    yield from actions
+
+    def _check_graphs(self) -> None:
+        as_name(self.name, "a cell")
+        if not self.graphs:
+            raise InputError("a cell has no graph", "give it one at least")
+        for name in self.graphs:
+            if "/" in as_name(name, "a graph") or (name == END and self.end):
+                raise InputError(f"a cell's graph cannot be called {name!r}", "rename it")
+        self._all_graphs()
+
+    def _check_parts(self) -> None:
+        if isinstance(self.parts, list | tuple):
+            object.__setattr__(self, "parts", tuple(as_name(p, "a part") for p in self.parts))
+        else:
+            _count(self.parts, "parts")
+        if self._count > MAX_PARTS:
+            raise LimitError(f"there are over {MAX_PARTS:,} parts", "report them as they come in")
+        if not (self._count or self.incoming):
+            raise InputError("there are no parts", "give some, or set `incoming`")
+
+    def _check_people(self) -> None:
+        if self.people is not None:
+            people = [self.people] if isinstance(self.people, str) else self.people
+            object.__setattr__(self, "people", tuple(as_name(p, "an agent") for p in people))
+
+    def _check_actions(self, names: Mapping[str, object]) -> None:
+        for name in names:
+            if name != "*" and name not in self._action_names:
+                remedy = suggestion(name, self._action_names, "check the name")
+                raise InputError(f"no graph has the action {name!r}", remedy)
+
+    def _check_timeouts(self) -> None:
+        self._check_actions(self.timeouts)
+        limits = {name: as_cost(limit, "time-out") for name, limit in self.timeouts.items()}
+        if not all(limits.values()):
+            raise InputError("a time-out is 0", "give seconds, above 0")
+        object.__setattr__(self, "timeouts", limits)
+
+    def _check_branches(self) -> None:
+        gestures = [action for branch in self.branches.values() for action in branch.on]
+        if twice := [action for action in gestures if gestures.count(action) > 1]:
+            raise InputError(f"two branches are taken on {twice[0]!r}", "keep one")
+        for branch in self.branches.values():
+            graph, _, node = branch.merge.partition("/")
+            if node and (graph not in self.graphs or node not in self.graphs[graph].nodes):
+                raise InputError(f"there is no node {branch.merge!r} to merge at", "check the name")
+
+    def _check_goals(self) -> None:
+        if self._goals and self.domain is None:
+            raise InputError("there are goals, but no `domain` to plan in", "add one")
+        if self.domain is not None:
+            from .planning import problem_of
+
+            for goal in self.goals.values():
+                problem_of(self.domain, self.knowledge, goal)
+
+
+def _count(value: object, what: str) -> None:
+    if type(value) is not int or value < 0:
+        raise InputError(f"{excerpt(value)} is not a number of {what}", "give a whole number")

@@ -1,0 +1,242 @@
+"""Proactive choice: the objects and the teams for a step's actions (Darvish's decision tree)."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby, islice, product
+from math import inf, isfinite
+from numbers import Real
+from typing import Protocol
+
+from ..actions import Action, Argument, Option, Team, Variable
+from ..cells.knowledge import Knowledge
+from ..cells.model import Cell
+from ..costs import Cost, total
+from ..errors import InputError, excerpt
+from ..plan import Assignment
+
+Binding = dict[Variable, str]
+
+#: The most ways to staff a step, and for each the most bindings, that are looked at.
+MAX_STAFFINGS, MAX_BINDINGS = 256, 20_000
+#: The most simulations for one step, once one has succeeded.
+MAX_TRIALS = 1000
+
+
+class Simulator(Protocol):
+    """Tries the robots' actions before they are commanded.
+
+    If it has a method ``done(action, knowledge)``, that is told of each action really done, by
+    anyone, and again when a journal is resumed.
+    """
+
+    def trial(self, actions: Sequence[Assignment], knowledge: Knowledge) -> Iterable[float | None]:
+        """The seconds of each action in turn, from the present state, which stays as it is.
+
+        None, or an early end, means that the action fails.
+        """
+
+
+@dataclass(frozen=True, slots=True)
+class Setting:
+    """What a choice depends on, apart from the actions."""
+
+    cell: Cell
+    knowledge: Knowledge
+    simulator: Simulator | None
+    #: Variables that are bound already, and objects that others have.
+    bound: Mapping[Variable, str]
+    taken: Collection[str]
+    #: The teams that have failed at an action, with its position.
+    spent: Collection[tuple[int, frozenset[str]]]
+
+
+def choose(actions: Sequence[Action], setting: Setting) -> tuple[list[Option], Binding] | None:
+    """Of the ways that work: the cheapest, then with least work for people, then the fastest."""
+    people = setting.cell._people
+
+    def rank(staff: Sequence[Option]) -> tuple[Cost, int]:
+        return total(*(o.cost for o in staff)), sum(is_manual(o.team, people) for o in staff)
+
+    staffings = sorted(_staffings(actions, setting), key=lambda s: (rank(s), _expected(s)))
+    failing: set[tuple[Assignment, ...]] = set()
+    for _, tier in groupby(staffings, rank):
+        best, least, trials = None, inf, 0
+        for staff in tier:
+            for binding in islice(_bindings(actions, setting), MAX_BINDINGS):
+                pairs = list(zip(actions, staff, strict=True))
+                if not all(is_allowed(a, o.team, binding, setting) for a, o in pairs):
+                    continue
+                if setting.simulator is None:
+                    return list(staff), binding
+                own = [o for o in staff if is_manual(o.team, people)]
+                works = [assigned(a, o.team, binding) for a, o in pairs if o not in own]
+                seconds = _expected(own) + _simulate(works, setting, failing)
+                if seconds < least:
+                    best, least = (list(staff), binding), seconds
+                if best and (not works or (trials := trials + 1) >= MAX_TRIALS):
+                    break
+        if best:
+            return best
+    return None
+
+
+def is_manual(team: Team, people: Collection[str]) -> bool:
+    """Whether no robot is in the team."""
+    return all(agent in people for agent in team)
+
+
+def assigned(action: Action, team: Team, binding: Mapping[Variable, str]) -> Assignment:
+    texts = ["-".join(bound_parts(arg, binding)) for arg in action.args]
+    return Assignment(action.name, tuple(texts), team)
+
+
+def bound_parts(arg: Argument, binding: Mapping[Variable, str]) -> list[str]:
+    return [binding.get(p, str(p)) if isinstance(p, Variable) else p for p in _parts(arg)]
+
+
+def variables(actions: Iterable[Action]) -> list[Variable]:
+    parts = (part for action in actions for arg in action.args for part in _parts(arg))
+    return list(dict.fromkeys(part for part in parts if isinstance(part, Variable)))
+
+
+def unify(
+    action: Action, args: Sequence[str], binding: Binding, setting: Setting
+) -> Binding | None:
+    """`binding`, extended so that the action has these arguments; None if it cannot."""
+    if len(args) != len(action.args):
+        return None
+    binding = dict(binding)
+    for arg, text in zip(action.args, args, strict=True):
+        if text == "-".join(bound_parts(arg, binding)):
+            continue
+        free = [p for p in _parts(arg) if isinstance(p, Variable) and p not in binding]
+        pattern = "-".join(
+            f"({_any_of(part, binding, setting)})" if part in free else re.escape(known)
+            for part, known in zip(_parts(arg), bound_parts(arg, binding), strict=True)
+        )
+        if (found := re.fullmatch(pattern, text)) is None:
+            return None
+        binding |= zip(free, found.groups(), strict=True)
+    return binding
+
+
+def _any_of(variable: Variable | str, binding: Binding, setting: Setting) -> str:
+    assert isinstance(variable, Variable)
+    if not setting.knowledge._covers(variable.type):
+        return ".+"
+    names = [name for name in _free(variable, setting) if name not in binding.values()]
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
+def _parts(arg: Argument) -> tuple[str | Variable, ...]:
+    return arg if isinstance(arg, tuple) else (arg,)
+
+
+def _free(variable: Variable, setting: Setting) -> list[str]:
+    names = setting.knowledge.instances(variable.type)
+    return [n for n in names if n not in setting.taken and n not in setting.bound.values()]
+
+
+def _bindings(actions: Sequence[Action], setting: Setting) -> Iterator[Binding]:
+    """Each variable gets an object of its own. One whose type is unknown stays unbound."""
+    used = variables(actions)
+    fixed = {variable: setting.bound[variable] for variable in used if variable in setting.bound}
+    free = [v for v in used if v not in fixed and setting.knowledge._covers(v.type)]
+    options = [_free(variable, setting) for variable in free]
+    if len({name for names in options for name in names}) < len(free):
+        return
+    stack: list[tuple[str, ...]] = [()]
+    while stack:
+        names = stack.pop()
+        if len(names) == len(free):
+            yield fixed | dict(zip(free, names, strict=True))
+        else:
+            stack += [(*names, name) for name in options[len(names)][::-1] if name not in names]
+
+
+def _staffings(actions: Sequence[Action], setting: Setting) -> list[tuple[Option, ...]]:
+    """The cheapest team for each action; and each team in turn for all that it can do.
+
+    So the arm that grasps is the arm that carries. Actions with no agent in common go by
+    different leading teams.
+    """
+    choices = [
+        [
+            option
+            for option in action.options
+            if (index, frozenset(option.team)) not in setting.spent
+        ]
+        for index, action in enumerate(actions)
+    ]
+    if not all(choices):
+        return []
+    groups: list[dict[frozenset[str], None]] = []
+    for options in (options for options in choices if len(options) > 1):
+        teams = dict.fromkeys(frozenset(option.team) for option in options)
+        near = [g for g in groups if any(one & two for one in g for two in teams)]
+        groups = [group for group in groups if group not in near]
+        groups.append({team: None for group in [*near, teams] for team in group})
+
+    def led(options: list[Option], leads: Sequence[frozenset[str]]) -> Option:
+        return min(
+            options,
+            key=lambda option: (
+                frozenset(option.team) not in leads,
+                all(lead.isdisjoint(option.team) for lead in leads),
+                option.cost,
+            ),
+        )
+
+    every = [*islice(product(*groups), MAX_STAFFINGS), ()]
+    staffings = [tuple(led(options, leads) for options in choices) for leads in every]
+    least = total(*(option.cost for option in staffings[-1]))
+    if any(total(*(option.cost for option in staff)) == least for staff in staffings[:-1]):
+        staffings.pop()  # the mixed one is for when no single team is as cheap
+    return list(dict.fromkeys(staffings))
+
+
+def _expected(staff: Iterable[Option]) -> float:
+    return sum(sum(map(float, option.duration)) / 2 for option in staff if option.duration)
+
+
+def is_allowed(action: Action, team: Team, binding: Binding, setting: Setting) -> bool:
+    """By the properties that are known. One that an object lacks rules nothing out."""
+    requires = setting.cell.requires
+    wanted = {**requires.get("*", {}), **requires.get(action.name, {})}
+    for name in (part for arg in action.args for part in bound_parts(arg, binding)):
+        known = setting.knowledge.properties(name) or setting.knowledge.properties(
+            name.split("-")[0]
+        )
+        reach = known.get("reachable_by", team)
+        if not set(team) <= ({*reach} if isinstance(reach, list | tuple) else {reach}):
+            return False
+        if any(known.get(key, value) != value for key, value in wanted.items()):
+            return False
+    return True
+
+
+def _simulate(
+    works: list[Assignment], setting: Setting, failing: set[tuple[Assignment, ...]]
+) -> float:
+    """The seconds in all, or infinity. What begins like a failed trial is not tried."""
+    if any(tuple(works[: end + 1]) in failing for end in range(len(works))):
+        return inf
+    assert setting.simulator is not None
+    times = iter(setting.simulator.trial(works, setting.knowledge) if works else ())
+    seconds = 0.0
+    for index in range(len(works)):
+        taken = next(times, None)
+        if taken is None:
+            failing.add(tuple(works[: index + 1]))
+            return inf
+        if (
+            isinstance(taken, bool)
+            or not isinstance(taken, Real)
+            or not isfinite(taken)
+            or taken < 0
+        ):
+            cause = f"the simulator gave {excerpt(taken)} for '{works[index]}'"
+            raise InputError(cause, "give seconds, or None for a failure")
+        seconds += float(taken)
+    return seconds

@@ -1,0 +1,344 @@
+"""One graph of a cell under way: the step that is being followed, and what was asked of whom."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from ..actions import Option
+from ..cells.model import Branch
+from ..costs import spelled, total, unscaled
+from ..errors import InputError
+from ..graph import Graph
+from ..plan import Assignment
+from . import places
+from .choice import is_manual
+from .frame import Spot
+from .live import LiveGraph, Offer, offer_of
+from .messages import Message
+from .shop import Shop
+from .staffing import Staffing
+from .table import Row, Seen, fitted, rows_for
+
+
+class Lane:
+    def __init__(self, name: str, graph: Graph, shop: Shop) -> None:
+        self.name, self.shop, self.live = name, shop, LiveGraph(graph)
+        self.optimum = self.live.cost
+        #: The number of the part in hand, from 0, and its name if it has one.
+        self.part, self.part_name = -1, ""
+        self.row: Row | None = None
+        self.request: Message | None = None
+        self.mode = "clear"
+        #: The entangled leaves that are not met, as items.
+        self.awaited: set[int] = set()
+        #: Those of them that were ruled out to end a deadlock.
+        self.forgone: set[int] = set()
+        self._parked: dict[Spot, Row] = {}
+        self.staffing = Staffing(shop, "", self._rivals)
+        self._retries = 0
+
+    @property
+    def idle(self) -> bool:
+        """Whether it has no part in hand."""
+        return self.part < 0 or self.live.finished
+
+    def begin(self, part_name: str) -> None:
+        if self.part >= 0:
+            self.live.restart()
+        self.part, self.part_name = self.part + 1, part_name
+        self.forget()
+
+    def forget(self) -> None:
+        self.staffing = Staffing(self.shop, self.part_name, self._rivals)
+        self._parked, self._retries = {}, 0
+        self.forgone = set()
+
+    def say(self, kind: str, text: str, spot: Spot | None = None, **details: Any) -> None:
+        step = spot.path if spot else ()
+        self.shop.said.append(Message(kind, text, None, self.name, step, None, details))
+
+    def ready_steps(self, nodes: bool = True) -> Iterator[Spot]:
+        """The steps that can be worked on."""
+        return filter(self.is_ready, places.candidates(self.live._top, nodes))
+
+    def is_ready(self, spot: Spot) -> bool:
+        before = places.prerequisites(spot) if places.top_of(spot.frame) is self.live._top else None
+        return before is not None and not any(map(self.is_awaited, [spot, *before]))
+
+    def is_awaited(self, spot: Spot) -> bool:
+        return spot.frame is self.live._main and spot.item in self.awaited
+
+    def think(self) -> bool:
+        """Take up the best step, do a free one, or rule one out. False if there is none."""
+        found = self.shop.decide(self._best_step)
+        if found is None:
+            return False
+        spot = places.find(self.live._top, found[1:], arc=found[0] == "arc")
+        if self._is_automatic(spot):
+            self.complete(spot)
+        elif row := self._parked.pop(spot, None):
+            self.row = row
+        elif row := self.staffing.ground(spot):
+            before = self.live.cost
+            self._revise(row)
+            if not row.actions and self.shop.goal(spot):  # the goal holds already
+                self.complete(spot)
+            elif self.live.cost == before:
+                self.row = row
+            else:  # only a dearer team can do it, so another step may now be better
+                self._parked[spot] = row
+        else:
+            self.give_up(spot, "no agent can do it")
+        return True
+
+    def fitting(self, report: Seen, afresh: bool) -> list[Row]:
+        """The rows that go on with a reported action, or that begin with it; the best first."""
+        row = self.row
+        if afresh:
+            begun = [self._extended(old, report) for old in self._parked.values() if old.seen]
+            resumed = [new for new in begun if new and self.is_ready(new.spot)]
+            return resumed or rows_for(self._acting_steps(), [report], self.staffing.setting)
+        if row is None:
+            return []
+        same = self._extended(row, report)
+        others = (spot for spot in self._acting_steps() if spot != row.spot)
+        return [
+            *filter(None, [same]),
+            *rows_for(others, [*row.seen, report], self.staffing.setting),
+        ]
+
+    def advance(self, rows: list[Row]) -> None:
+        """An action was done, which these rows fit."""
+        old, row = self.row, rows[0]
+        index = len(row.seen) - 1
+        if old and old.spot != row.spot:
+            self.leave(keep=index == 0 and _independent(old.spot, row.spot))
+            row.followed = True
+            self.say("switch", f"following {_called(row.spot)}", row.spot)
+        self._parked.pop(row.spot, None)
+        if row.spot.cost is None:
+            self.say("note", f"{_called(row.spot)} leads to no solution", row.spot)
+        if not old or (old.spot, old.staff, old.binding) != (row.spot, row.staff, row.binding):
+            self.staffing.ground_rest(row)
+        work = replace(row, seen=row.seen[:index]).due
+        assert work is not None
+        asked = self.request.action if self.request else None
+        self.withdraw(quietly=asked is not None and asked.team == work.team)
+        self.row = row
+        self._account(row, index, work)
+        mode = "clear" if len(rows) == 1 or row.due is None else "ambiguous"
+        if mode != self.mode:
+            self.mode, names = mode, ["/".join(other.spot.path) for other in rows]
+            text = f"{mode}: {' or '.join(names) if mode != 'clear' else names[0]}"
+            self.say("mode", text, mode=mode, rows=names if mode != "clear" else names[:1])
+        if row.due is None:
+            self.complete(row.spot)
+        else:
+            self._revise(row)
+
+    def complete(self, spot: Spot) -> None:
+        """A ready step is done, with whatever of its actions was not reported one by one."""
+        row = self.row if self.row and self.row.spot == spot else self._parked.pop(spot, None)
+        if row is self.row:
+            request = self.request
+            self.withdraw(quietly=not (request and request.kind == "command" and request.action))
+            self.row = None
+        for node in places.prerequisites(spot) or ():
+            self._do(node, None)
+        self._do(spot, row)
+        self.mode = "clear"
+        self.tidy()
+
+    def tidy(self) -> None:
+        """The world has changed: drop a row that it overtook, and what was only pondered."""
+        if row := self.row:
+            cost = self.live._whole(row.spot.cost) if self.is_ready(row.spot) else None
+            if cost is None or (cost != self.live.cost and not row.followed):
+                self.leave(keep=cost is not None)
+        for spot, row in list(self._parked.items()):
+            if not row.seen or not self.is_ready(spot):
+                del self._parked[spot]
+                self._restore(spot)
+
+    def reconsider(self) -> None:
+        """The knowledge has changed: choose again for a step not begun whose object is gone."""
+        if self.row and not self.row.seen and not self.staffing.still_holds(self.row):
+            self.leave(keep=False)
+
+    def offers(self) -> list[Offer]:
+        offers = [
+            offer_of(spot, spot.path[:-1], self.live._whole(spot.cost))
+            for spot in self.ready_steps()
+        ]
+        return sorted((o for o in offers if o.cost is not None), key=lambda offer: offer.cost or 0)
+
+    def action_failed(self, why: str) -> None:
+        """The step begins again with another team, if there is one."""
+        row = self.row
+        assert row is not None
+        work, index = row.due, len(row.seen)
+        self.withdraw(quietly=True)
+        self.leave(keep=False)
+        if work is None or row.asked or row.effects:
+            self.give_up(row.spot, why, ask=not row.asked and bool(row.effects))
+            return
+        self.staffing.spent.setdefault(row.spot, set()).add((index, frozenset(work.team)))
+        other = self.staffing.ground(row.spot)
+        if other is None:
+            self.give_up(row.spot, why, ask=not is_manual(work.team, self.shop.cell._people))
+        else:
+            self._revise(other)
+            self._parked[row.spot] = other
+            self.say("note", f"{why}; trying another team", row.spot)
+
+    def give_up(self, spot: Spot, why: str, ask: bool = True) -> None:
+        """Rule a step out. If that leaves no way, try all again, or else ask a person."""
+        self.live._fail(spot)
+        if self.row and self.row.spot == spot:
+            self.leave(keep=False)
+        self.say("failed", f"{_called(spot)} has failed: {why}", spot)
+        self.tidy()
+        if self.live.cost is not None:
+            return
+        people = self.shop.cell._people
+        if self._retries < self.shop.cell.retries:
+            self._retries += 1
+            self.retry()
+            self.say("branch", "no way is left, so all that failed is tried again", merge="here")
+        elif ask and people and places.top_of(spot.frame):
+            spot.frame.pardon({spot.item})
+            actions = spot.frame.layout.actions(spot.item)
+            staff = [Option(people[:1], action.cheapest.cost) for action in actions]
+            self.row = Row(
+                spot, actions, staff, dict(self.staffing.setting(spot).bound), asked=True
+            )
+
+    def branch(self, name: str, branch: Branch) -> None:
+        """Raises `InputError`, with nothing changed, if the branch cannot be taken now."""
+        live, row, graph = self.live, self.row, branch.graph
+        if branch.merge == "here":
+            self.retry(graph)
+        elif branch.merge == "start":
+            live.restart(graph)
+            self.forget()
+        elif branch.merge == "next":
+            self._skip(graph)
+        elif branch.merge != "previous":
+            self._merge_at(branch.merge.partition("/")[2], graph)
+        elif not (row and row.seen and not live._made and graph is None):
+            live.repeat(graph)
+        if branch.merge != "here":
+            self.leave(keep=False)
+        self.say("branch", f"branch {name!r}", name=name, merge=branch.merge)
+        self.tidy()
+
+    def _skip(self, graph: Graph | None) -> None:
+        self.live._branch_layout(graph)
+        if self.row is None:
+            raise InputError("no step is under way")
+        for node in places.prerequisites(self.row.spot) or ():
+            self._do(node, None)
+        self.live._skip(self.row.spot, graph)
+
+    def _merge_at(self, node: str, graph: Graph | None) -> None:
+        """The branch leaves at the node that was met last, of those that are unused."""
+        bench = self.live._main.bench
+        if not bench.stock:
+            raise InputError("no node is met yet, to branch at")
+        self.live.branch([bench.tables.node_names[next(reversed(bench.stock))]], [node], graph)
+
+    def retry(self, graph: Graph | None = None) -> None:
+        self.live.retry(graph)
+        self.staffing.spent = {}
+
+    def leave(self, keep: bool) -> None:
+        """Stop following the row. If `keep`, it goes on later from where it is."""
+        self.withdraw()
+        row, self.row = self.row, None
+        if row and keep and row.seen:
+            self._parked[row.spot] = row
+        elif row:
+            self._restore(row.spot)
+
+    def withdraw(self, quietly: bool = False) -> None:
+        request, self.request = self.request, None
+        if request and not quietly:
+            text = f"cancel {request.action or '/'.join(request.step)}"
+            self.shop.said.append(replace(request, kind="cancel", text=text, details={}))
+
+    def _best_step(self) -> list[str] | None:
+        steps = places.best_steps(self.live._top) if self.live.cost is not None else ()
+        spot = next((spot for spot in steps if not self.is_awaited(spot)), None)
+        return spot and ["arc" if spot.item >= 0 else "node", *spot.path]
+
+    def _is_automatic(self, spot: Spot) -> bool:
+        """Nothing to do and nothing to pay. Where no step has actions, arcs are the work."""
+        frame, item = spot
+        if frame.layout.actions(item) or frame.own_cost(item) or self.shop.goal(spot):
+            return False
+        return item < 0 or bool(self.shop.cell._action_names)
+
+    def _rivals(self) -> Iterator[Row]:
+        yield from (lane.row for lane in self.shop.lanes if lane.row and lane is not self)
+        yield from (row for row in self._parked.values() if row.seen)
+
+    def _acting_steps(self) -> Iterator[Spot]:
+        return self.ready_steps(nodes=self.shop.cell._has_processes)
+
+    def _extended(self, row: Row, report: Seen) -> Row | None:
+        return fitted(
+            row.spot, row.actions, [*row.seen, report], self.staffing.setting(row.spot), row
+        )
+
+    def _account(self, row: Row, index: int, work: Assignment) -> None:
+        shop = self.shop
+        shop.spent = total(shop.spent, row.staff[index].cost)
+        if row.effects:
+            gone, new = row.effects[index]
+            shop.knowledge.facts = shop.knowledge.facts.difference(gone).union(new)
+        if hear := getattr(shop.simulator, "done", None):
+            hear(work, shop.knowledge)
+
+    def _revise(self, row: Row) -> None:
+        left, (frame, item) = row.left(), row.spot
+        if not self.shop.goal(row.spot):
+            frame.revise(item, None if left == row.actions else left)
+
+    def _restore(self, spot: Spot) -> None:
+        if places.top_of(spot.frame):
+            spot.frame.revise(spot.item, None)
+
+    def _do(self, spot: Spot, row: Row | None) -> None:
+        (frame, item), shop = spot, self.shop
+        layout, branch = frame.layout, self.live._branch
+        left = row.left() if row else layout.actions(item)
+        base = layout.own_cost(item) - layout.price(layout.actions(item))
+        shop.spent = total(shop.spent, unscaled(base + layout.price(left), layout.digits))
+        quiet = item < 0 and not layout.own_cost(item) and not layout.actions(item)
+        for step in self.live._do(spot):
+            if step != spot or not quiet:
+                kind = "solved" if step.item >= 0 else "met"
+                left_text = "no solution" if self.live.cost is None else spelled(self.live.cost)
+                text = f"{kind} {'/'.join(step.path)}; {left_text} to go"
+                self.say(kind, text, step, remaining=self.live.cost)
+        node = frame.bench.tables.parents[item] if item >= 0 else ~item
+        if row:
+            self.staffing.commit(row, frame.bench.pieces[node][-1])
+        if branch and self.live._branch is None:
+            self.say("merge", "back in the main graph")
+
+
+def _called(spot: Spot) -> str:
+    return repr("/".join(spot.path))
+
+
+def _independent(one: Spot, two: Spot) -> bool:
+    """Whether both steps can be in one solution, as far as their arcs show."""
+    above = dict([one, *one.frame.trail()])
+    frame, second = next((spot for spot in [two, *two.frame.trail()] if spot.frame in above), two)
+    tables = frame.bench.tables
+
+    def ends(item: int) -> set[int]:
+        return {tables.parents[item], *tables.children[item]} if item >= 0 else {~item}
+
+    return frame in above and ends(above[frame]).isdisjoint(ends(second))

@@ -1,0 +1,270 @@
+"""What each event does to a run. Each handler refuses before it changes anything."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from typing import Any
+
+from ..actions import Option
+from ..cells.knowledge import Knowledge, as_fact
+from ..cells.model import Branch
+from ..errors import InputError, listing, suggestion
+from ..names import as_name
+from . import places
+from .choice import is_manual
+from .floor import Floor
+from .frame import Spot
+from .lane import Lane
+from .messages import Message
+from .table import Seen
+
+Event = dict[str, Any]
+
+#: The branches that every run has.
+BRANCHES = {
+    "repeat": Branch("previous"),
+    "skip": Branch("next"),
+    "retry": Branch("here"),
+    "restart": Branch("start"),
+}
+
+
+def apply(floor: Floor, event: Event) -> None:
+    kind = event["event"]
+    if "graph" in event:
+        floor.lane(event["graph"])
+    if floor.stopped and kind in ("done", "failed", "met", "solved", "branch"):
+        raise InputError(f"the run has stopped: {floor.stopped}", "send `resume` to go on")
+    if kind in _HANDLERS:
+        _HANDLERS[kind](floor, event)
+
+
+def _done(floor: Floor, event: Event) -> None:
+    updates, knowledge = event.get("set", {}), floor.shop.knowledge
+    for name, properties in updates.items():
+        deepcopy(knowledge).add(name, None, properties)
+    _work_done(floor, event)
+    for name, properties in updates.items():
+        knowledge.add(name, None, properties)
+
+
+def _work_done(floor: Floor, event: Event) -> None:
+    lane = _requested(floor, event)
+    if lane and lane.row and lane.request:
+        row, work = lane.row, lane.request.action
+        if work is None:
+            floor.active = lane
+            lane.complete(row.spot)
+            return
+        args = tuple(event["args"]) if "args" in event else None
+        robots = lane.request.kind == "command"
+        if robots and args in (None, work.args):
+            args = work.args
+        elif robots and ("id" in event or "agent" in event):
+            raise InputError(f"these arguments do not fit '{work}'")
+        if (not robots or args == work.args) and (
+            rows := lane.fitting(Seen(work.action, args, work.team), afresh=False)
+        ):
+            floor.active = lane
+            lane.advance(rows)
+            return
+        if "id" in event:
+            raise InputError(f"these arguments do not fit '{work}'")
+    _unprompted(floor, event)
+
+
+def _unprompted(floor: Floor, event: Event) -> None:
+    """An action that nobody was asked for: the table says which step it belongs to."""
+    cell, action, team = floor.shop.cell, event["action"], _team(floor, event)
+    if team is None and len(cell._people) > 1:
+        raise InputError(f"nobody was asked to {action}", "say which `agent` did it")
+    team = team or cell._people or None
+    if team and not is_manual(team, cell._people) and set(team) <= set(cell.agents):
+        raise InputError(f"{'+'.join(team)} has no command to {action}", "a robot reports by `id`")
+    seen = Seen(action, tuple(event["args"]) if "args" in event else None, team)
+    lanes = _lanes(floor, event)
+    for afresh in False, True:
+        for lane in lanes:
+            if rows := lane.fitting(seen, afresh):
+                floor.active = lane
+                lane.advance(rows)
+                return
+    for name, branch in cell.branches.items():
+        if action in branch.on:
+            _branch(floor, event | {"name": name})
+            return
+    if not lanes:
+        raise InputError("no work is under way")
+    what = " ".join([action, *(seen.args or ()), *(["by", "+".join(team)] if team else [])])
+    floor.stop(f"'{what}' belongs to no feasible step")
+
+
+def _requested(floor: Floor, event: Event) -> Lane | None:
+    """The lane whose request an event answers."""
+    if "id" in event:
+        lane = next(
+            (n for n in floor.shop.lanes if n.request and n.request.id == event["id"]), None
+        )
+        if lane is None:
+            state = "is no longer open" if 0 < event["id"] <= floor.requested else "was never made"
+            raise InputError(f"request {event['id']} {state}", "`status` lists those that are open")
+        if not _answers(lane.request, event, _team(floor, event)):
+            raise InputError(f"request {event['id']} is another: {lane.request}")
+        return lane
+    names = floor.shop.cell._action_names
+    if event["action"] not in names:
+        remedy = suggestion(event["action"], names, "check the name")
+        raise InputError(f"there is no action {event['action']!r}", remedy)
+    team = _team(floor, event)
+    lanes = [lane for lane in _lanes(floor, event) if _answers(lane.request, event, team)]
+    exact = [n for n in lanes if n.request and n.request.data().get("args") == event.get("args")]
+    if len(exact or lanes) > 1:
+        raise InputError(f"several were asked to {event['action']}", "give the `agent` or the `id`")
+    return next(iter(exact or lanes), None)
+
+
+def _answers(request: Message | None, event: Event, team: tuple[str, ...] | None) -> bool:
+    if request is None or request.action is None:
+        return request is not None and "action" not in event
+    work = request.action
+    fits = team is None or not work.team or set(team) <= set(work.team)
+    return fits and event.get("action", work.action) == work.action
+
+
+def _team(floor: Floor, event: Event) -> tuple[str, ...] | None:
+    if not event.get("agent"):
+        return None
+    team = Option(event["agent"]).team
+    agents = [*floor.shop.cell.agents, *floor.shop.knowledge.instances("agent")]
+    for stranger in (agent for agent in team if agents and agent not in agents):
+        remedy = suggestion(stranger, agents, f"the agents are {listing(agents)}")
+        raise InputError(f"there is no agent {stranger!r}", remedy)
+    return team
+
+
+def _lanes(floor: Floor, event: Event) -> list[Lane]:
+    lanes = [floor.lane(event["graph"])] if "graph" in event else floor.shop.lanes
+    return [lane for lane in lanes if not lane.idle]
+
+
+def _step(floor: Floor, event: Event) -> tuple[Lane, Spot]:
+    """The node or arc that an event names. Of several graphs, the one where it can be done."""
+    found, errors = [], []
+    for lane in _lanes(floor, event):
+        try:
+            found.append(
+                (
+                    lane,
+                    places.find(
+                        lane.live._top, event["arc" if "arc" in event else "node"], "arc" in event
+                    ),
+                )
+            )
+        except InputError as error:
+            errors.append(error)
+    found = [(lane, spot) for lane, spot in found if lane.is_ready(spot)] or found
+    if len(found) > 1:
+        names = listing(lane.name for lane, _ in found)
+        raise InputError(f"{found[0][1].name!r} is in {names}", "say which `graph`")
+    if not found:
+        guesses = [error for error in errors if error.remedy.startswith("did you")]
+        raise next(iter(guesses or errors), InputError("no work is under way"))
+    return found[0]
+
+
+def _completed(floor: Floor, event: Event) -> None:
+    lane, spot = _step(floor, event)
+    if lane.is_ready(spot):
+        floor.active = lane
+        lane.complete(spot)
+    elif (
+        spot.item < 0 and ~spot.item in spot.frame.bench.met and not spot.frame.own_cost(spot.item)
+    ):
+        lane.say("note", f"{spot.name!r} is met already", spot)  # a free node needs no report
+    else:
+        awaited = [
+            s.name for s in [spot, *(places.prerequisites(spot) or ())] if lane.is_awaited(s)
+        ]
+        why = f"{listing(awaited)} waits for another graph" if awaited else places.why_not(spot)
+        raise InputError(f"{spot.name!r} is not feasible: {why}")
+
+
+def _failed(floor: Floor, event: Event) -> None:
+    if "arc" in event or "node" in event:
+        lane, spot = _step(floor, event)
+        if lane.is_awaited(spot):
+            raise InputError(f"{spot.name!r} follows another graph", "report the failure there")
+        lane.give_up(spot, "so it was reported", ask=False)
+    elif (asked := _requested(floor, event)) and (request := asked.request):
+        asked.action_failed(f"'{request.action or '/'.join(request.step)}' failed")
+    else:
+        raise InputError(f"nobody was asked to {event['action']}", "`status` lists the requests")
+
+
+def _branch(floor: Floor, event: Event) -> None:
+    name, branches = event["name"], BRANCHES | dict(floor.shop.cell.branches)
+    if name not in branches:
+        remedy = suggestion(name, branches, f"the branches are {listing(branches, 12)}")
+        raise InputError(f"there is no branch {name!r}", remedy)
+    graph, named, _ = branches[name].merge.partition("/")
+    stuck = [lane for lane in floor.shop.lanes if lane.live.cost is None]
+    lane = floor.lane(graph if named else event.get("graph", [*stuck, floor.active][0].name))
+    if lane.part < 0:
+        raise InputError(f"{lane.name!r} has not begun")
+    lane.branch(name, branches[name])
+    floor.skipped |= bool(named) or branches[name].merge == "next"
+
+
+def _know(floor: Floor, event: Event) -> None:
+    """Tried on a copy first, so that a refusal leaves nothing half done."""
+    for knowledge in deepcopy(floor.shop.knowledge), floor.shop.knowledge:
+        _update(floor, knowledge, event)
+    for lane in floor.shop.lanes:
+        lane.reconsider()
+
+
+def _update(floor: Floor, knowledge: Knowledge, event: Event) -> None:
+    facts = set(map(as_fact, event.get("facts", ())))
+    if event["event"] == "know" and "object" in event:
+        knowledge.add(event["object"], event.get("type"), event.get("properties"))
+    if facts and (domain := floor.shop.cell.domain):
+        from ..cells.planning import check_facts
+
+        check_facts(domain, knowledge, sorted(facts))
+    knowledge.facts = (
+        knowledge.facts | facts if event["event"] == "know" else knowledge.facts - facts
+    )
+    if event["event"] == "forget" and "object" in event:
+        knowledge.remove(event["object"])
+
+
+def _part(floor: Floor, event: Event) -> None:
+    name = as_name(event["name"], "a part") if "name" in event else ""
+    if floor.end and floor.end.part >= 0:
+        raise InputError("the closing work has begun", "begin a new run for more parts")
+    floor.parts.append(name)
+
+
+def _end(floor: Floor, _: Event) -> None:
+    if not floor.incoming:
+        raise InputError("this run awaits no more parts", "`end` is for a cell with `incoming`")
+    floor.incoming = False
+
+
+def _resume(floor: Floor, _: Event) -> None:
+    if not floor.stopped:
+        raise InputError("the run has not stopped")
+    floor.stopped = None
+
+
+_HANDLERS: dict[str, Callable[[Floor, Event], None]] = {
+    "done": _done,
+    "failed": _failed,
+    "met": _completed,
+    "solved": _completed,
+    "branch": _branch,
+    "know": _know,
+    "forget": _know,
+    "part": _part,
+    "end": _end,
+    "resume": _resume,
+}

@@ -1,0 +1,35 @@
+"""What the lanes of one run share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from ..cells.knowledge import Knowledge
+from ..cells.model import Cell, Goal
+from ..costs import Cost
+from .bench import Piece
+from .choice import Simulator
+from .frame import Spot
+from .messages import Message
+
+if TYPE_CHECKING:
+    from .lane import Lane
+
+
+@dataclass(slots=True)
+class Shop:
+    cell: Cell
+    knowledge: Knowledge
+    simulator: Simulator | None
+    #: Gives the actions of an arc's goal, as plain data; None if there are none.
+    plan: Callable[[Any], Any]
+    #: Makes a decision, or recalls it from a journal. Decisions are plain data.
+    decide: Callable[[Callable[[], Any]], Any]
+    said: list[Message] = field(default_factory=list)
+    lanes: "list[Lane]" = field(default_factory=list)
+    #: Objects that are bound for good, with what they went into.
+    taken: dict[str, Piece] = field(default_factory=dict)
+    spent: Cost = 0
+
+    def goal(self, spot: Spot) -> Goal | None:
+        return self.cell._goals.get((id(spot.frame.layout.graph), spot.item))

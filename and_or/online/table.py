@@ -1,0 +1,110 @@
+"""The action-state table: a row for each step that can be worked on, and which rows fit."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+from ..actions import Action, Option, Team
+from ..cells.knowledge import Fact
+from ..plan import Assignment
+from .choice import Binding, Setting, assigned, unify, variables
+from .frame import Spot
+
+
+@dataclass(frozen=True, slots=True)
+class Seen:
+    """An action that was reported. What is None was not said."""
+
+    action: str
+    args: tuple[str, ...] | None
+    team: Team | None
+
+
+@dataclass(eq=False, slots=True)
+class Row:
+    spot: Spot
+    actions: tuple[Action, ...]
+    #: Who is to do each action, and with what.
+    staff: list[Option]
+    binding: Binding
+    #: The actions done so far.
+    seen: list[Seen] = field(default_factory=list)
+    #: Whether a person was asked to stand in for the robots.
+    asked: bool = False
+    #: Whether a person chose it against the suggestion.
+    followed: bool = False
+    #: For planned actions, the facts that each deletes and adds.
+    effects: Sequence[tuple[list[Fact], list[Fact]]] = ()
+
+    @property
+    def due(self) -> Assignment | None:
+        """The next action."""
+        index = len(self.seen)
+        if index == len(self.actions):
+            return None
+        return assigned(self.actions[index], self.staff[index].team, self.binding)
+
+    def left(self) -> tuple[Action, ...]:
+        """The actions to come. Where a dearer team is to do one, it is the only team."""
+        pairs = list(zip(self.actions, self.staff, strict=True))[len(self.seen) :]
+        return tuple(
+            action
+            if option.cost == action.cheapest.cost
+            else Action(action.name, action.args, by=[option])
+            for action, option in pairs
+        )
+
+
+def fitted(
+    spot: Spot, actions: tuple[Action, ...], seen: Sequence[Seen], setting: Setting, old: Row | None
+) -> Row | None:
+    """The row of a step, if its actions begin with those seen. It keeps what it can of `old`."""
+    if len(seen) > len(actions) or any(
+        s.action != a.name for s, a in zip(seen, actions, strict=False)
+    ):
+        return None
+    binding = {v: setting.bound[v] for v in variables(actions) if v in setting.bound}
+    staff = list(old.staff) if old else [action.cheapest for action in actions]
+    for index, (report, action) in enumerate(zip(seen, actions, strict=False)):
+        option = _option(report.team, [staff[index], *action.options])
+        extended: Binding | None = binding
+        if old and report.args == assigned(action, (), old.binding).args:
+            extended = {
+                v: old.binding[v] for v in variables([action]) if v in old.binding
+            } | binding
+        elif report.args is not None:
+            extended = unify(action, report.args, binding, setting)
+        if option is None or extended is None:
+            return None
+        if option != staff[index]:  # whoever took over goes on
+            for later in range(index, len(actions)):
+                staff[later] = _option(option.team, actions[later].options) or staff[later]
+        staff[index], binding = option, extended
+    kept = {
+        v: name for v, name in (old.binding if old else {}).items() if name not in binding.values()
+    }
+    row = Row(spot, actions, staff, kept | binding, list(seen))
+    if old:
+        row.asked, row.followed, row.effects = old.asked, old.followed, old.effects
+    return row
+
+
+def rows_for(
+    spots: Iterable[Spot], seen: Sequence[Seen], setting: Callable[[Spot], Setting]
+) -> list[Row]:
+    """The rows that fit, cheapest first. Those that lead to no solution come last."""
+    rows = []
+    for spot in spots:
+        actions = spot.frame.layout.actions(spot.item)
+        if actions and actions[0].name == seen[0].action:
+            rows.append(fitted(spot, actions, seen, setting(spot), None))
+    costs = {row: row.spot.cost for row in rows if row}
+    return sorted(costs, key=lambda row: (costs[row] is None, costs[row] or 0))
+
+
+def _option(team: Team | None, options: Sequence[Option]) -> Option | None:
+    """An action that names nobody may be done by anybody. One agent may speak for a team."""
+    if team is None:
+        return options[0]
+    exact = (option for option in options if set(option.team) == set(team))
+    loose = (option for option in options if not option.team or set(team) < set(option.team))
+    return next(exact, None) or next(loose, None)

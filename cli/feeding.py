@@ -1,0 +1,150 @@
+"""Where `andor run` gets its events: a file, a pipe or a person at a terminal."""
+
+import json
+import os
+import select
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack
+from hashlib import sha256
+from itertools import accumulate
+from pathlib import Path
+from typing import Any
+
+import click
+
+from and_or import InputError
+from and_or.online import Message, TaskManager, simulate
+from and_or.translators import Journal
+from and_or.translators.text import decoded, read_text
+
+from .terminal import HELP, event_of, table_text
+
+#: A longer line is no event.
+MAX_LINE = 1_000_000
+
+
+class Stream:
+    """Lines that arrive as things happen."""
+
+    def __init__(self, descriptor: int | None) -> None:
+        self._descriptor, self._waiting = descriptor, b""
+        #: The run's time when an event last came, and this machine's.
+        self._last = 0.0, time.monotonic()
+
+    def events(self, manager: TaskManager, prompt: str = "") -> Iterator[Any]:
+        """Lines until the run has finished, and a tick whenever a request times out meanwhile."""
+        while manager.state != "finished":
+            if manager.time != self._last[0]:
+                self._last = manager.time, time.monotonic()
+            click.echo(prompt, nl=False, err=True)
+            deadline = manager.deadline
+            try:
+                line = self._read(None if deadline is None else deadline - self._now())
+            except EOFError:
+                return
+            yield {"event": "tick", "time": deadline} if line is None else line.strip()
+
+    def stamped(self, manager: TaskManager, event: Any) -> Any:
+        """Where time-outs need it, an event that has no time gets that of its arrival."""
+        if isinstance(event, dict) and manager._cell.timeouts:
+            return {"time": max(manager.time, round(self._now(), 3))} | event
+        return event
+
+    def _now(self) -> float:
+        return self._last[0] + time.monotonic() - self._last[1]
+
+    def _read(self, seconds: float | None) -> str | None:
+        """The next line; None if the seconds pass first. Raises `EOFError` at the end."""
+        clock = time.monotonic()
+        while b"\n" not in self._waiting and self._descriptor is not None:
+            if seconds is not None:
+                left = max(0.0, seconds - (time.monotonic() - clock))
+                if not select.select([self._descriptor], [], [], min(left, 1e6))[0]:
+                    return None
+            data = os.read(self._descriptor, 1 << 16)
+            self._waiting = self._waiting[:MAX_LINE] + data
+            self._descriptor = self._descriptor if data else None
+        if not self._waiting:
+            raise EOFError
+        line, _, self._waiting = self._waiting.partition(b"\n")
+        try:
+            return decoded(line, "<events>")
+        except InputError as error:
+            return f"<{error.cause}>"
+
+
+def open_events(path: str | None, stack: ExitStack) -> Stream | list[tuple[str, str]]:
+    """A regular file comes as its lines, each with a digest of the file up to there."""
+    if path in (None, "-"):
+        try:
+            return Stream(sys.stdin.fileno())
+        except (AttributeError, OSError, ValueError):  # closed, or not a real file
+            return Stream(None)
+    file = Path(str(path))
+    if file.exists() and not (file.is_file() or file.is_dir()):
+        return Stream(stack.enter_context(file.open("rb")).fileno())
+    lines = [line.strip() for line in read_text(file).split("\n") if line.strip()]
+    digests = accumulate(lines, _digest, initial=os.path.realpath(file))
+    return list(zip(lines, list(digests)[1:], strict=True))
+
+
+def _digest(before: str, line: str) -> str:
+    return sha256(f"{before}\n{line}".encode(errors="replace")).hexdigest()[:12]
+
+
+def from_lines(
+    manager: TaskManager,
+    lines: Stream | list[tuple[str, str]],
+    journal: Journal | None,
+    seed: int | None,
+) -> Iterator[Message]:
+    """With a `seed`, simulated agents take over if there are no events at all."""
+    yield from manager.start()
+    if isinstance(lines, Stream):
+        heard = False
+        for line in filter(None, lines.events(manager)):
+            heard = True
+            yield from manager.handle(lines.stamped(manager, _parsed(line)))
+        if seed is not None and not heard:
+            yield from simulate(manager, seed=seed)
+        return
+    known = {entry.get("source") for entry in journal.entries()} if journal else set()
+    for text, digest in lines:
+        if digest not in known:
+            if journal:
+                journal._source = digest
+            yield from manager.handle(_parsed(text))
+
+
+def from_terminal(manager: TaskManager) -> Iterator[Message]:
+    click.echo("Press Enter when the oldest request is done; `help` lists the rest.", err=True)
+    yield from manager.start()
+    keys = Stream(sys.stdin.fileno())
+    for line in keys.events(manager, "> "):
+        if isinstance(line, dict) or line.startswith("{"):
+            yield from manager.handle(keys.stamped(manager, _parsed(line)))
+        elif line in ("quit", "exit", "q"):
+            return
+        elif line in ("help", "?"):
+            yield Message("note", HELP)
+        else:
+            try:
+                event = event_of(line, manager)
+            except InputError as error:
+                yield Message("refused", str(error))
+                continue
+            for message in manager.handle(keys.stamped(manager, event)):
+                yield message
+                if message.kind == "status":
+                    yield from manager.requests
+                    yield Message("note", table_text(manager))
+
+
+def _parsed(line: str | dict[str, Any]) -> Any:
+    """What is not JSON stays text, for the manager to refuse."""
+    try:
+        return line if isinstance(line, dict) else json.loads(line)
+    except (ValueError, RecursionError):
+        return str(line).strip()[:200]

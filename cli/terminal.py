@@ -1,0 +1,71 @@
+"""What a person types to `andor run`, as events."""
+
+import shlex
+from typing import Any
+
+from and_or import InputError
+from and_or.costs import spelled
+from and_or.errors import suggestion
+from and_or.online import TaskManager
+from and_or.online.reports import BRANCHES
+
+HELP = """\
+  Enter, or done [N]                    the oldest request, or number N, is done
+  fail [N | ARC]                        it has failed; or an arc is ruled out
+  did ACTION [OBJECT...] [by AGENT]     a person did this instead
+  met NODE, solved ARC                  a whole step is done
+  repeat, skip, retry, restart          branch; `branch NAME` takes one of the cell's own
+  part [NAME], end                      another part has come; no more will
+  resume                                go on after an unexpected action
+  status                                the requests, and each step with the cost through it
+  quit                                  leave; with --journal, the run can go on later
+  {"event": ...}                        any event, as JSON"""
+
+_ALONE = ("end", "resume", "status")
+_NAMING = {"met": "node", "solved": "arc", "branch": "name", "part": "name", "fail": "arc"}
+
+
+def event_of(line: str, manager: TaskManager) -> dict[str, Any]:
+    try:
+        word, *rest = shlex.split(line) or ["done"]
+    except ValueError as error:
+        raise InputError(str(error).lower(), "quote names that hold blanks or quotes") from None
+    if word.isdecimal() and not rest:
+        word, rest = "done", [word]
+    kind, name = "failed" if word == "fail" else word, " ".join(rest)
+    if word in ("done", "fail") and (not rest or (name.isdecimal() and len(name) < 18)):
+        if not (rest or manager.requests):
+            raise InputError("no request is open", manager.reason or "see `status`")
+        return {
+            "event": kind,
+            "id": int(name) if rest else min(r.id or 0 for r in manager.requests),
+        }
+    if word in ("did", "done") and rest:
+        agent = rest[-1] if rest[1:-1][-1:] == ["by"] else None
+        args = rest[1:-2] if agent else rest[1:]
+        return {"event": "done", "action": rest[0], "args": args or None, "agent": agent}
+    if word in BRANCHES:
+        return {"event": "branch", "name": word, "graph": name or None}
+    if word in _NAMING:
+        return {"event": kind, _NAMING[word]: name or None}
+    if word in _ALONE and not rest:
+        return {"event": word}
+    known = ["done", "did", "help", "quit", *_ALONE, *_NAMING, *BRANCHES]
+    remedy = suggestion(word, set(known) - {word}, "`help` lists what you can type")
+    raise InputError(f"{line!r} is not understood", remedy)
+
+
+def table_text(manager: TaskManager) -> str:
+    """The action-state table."""
+    offers = manager.offers()
+    rows = [
+        (spelled(offer.cost or 0), f"{graph}: " * (len(offers) > 1) + str(offer), offer.actions)
+        for graph, own in offers.items()
+        for offer in own
+    ]
+    width = max((len(text) for _, text, _ in rows), default=0)
+    lines = [
+        f"{cost:>8}  {text:<{width}}  {', '.join(action.name for action in actions)}".rstrip()
+        for cost, text, actions in rows
+    ]
+    return "\n".join(lines) or "  no step can be worked on"

@@ -1,0 +1,4 @@
+"""Cells in YAML and JSON."""
+
+FORMAT = "and-or-cell"
+VERSION = 1
