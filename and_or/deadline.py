@@ -30,3 +30,10 @@ class Deadline:
         """Raise `TimeoutError` if the time is up. Whoever set the limit catches it."""
         if self.passed:
             raise TimeoutError
+
+
+def check_memory(megabytes: object) -> None:
+    """The other limit that solvers and planners take."""
+    is_number = isinstance(megabytes, int | float) and not isinstance(megabytes, bool)
+    if megabytes is not None and not (is_number and 0 < megabytes < 2**40):  # type: ignore[operator]
+        raise InputError(f"{excerpt(megabytes)} is not a memory limit", "give megabytes, above 0")

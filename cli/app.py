@@ -23,6 +23,7 @@ from and_or import (
 )
 from and_or.translators.output import inputs_protected
 
+from .assemble import assemble
 from .compare import compare, report
 from .convert import convert
 from .draw import draw
@@ -30,12 +31,25 @@ from .example import example
 from .info import info
 from .printing import print_json
 from .run import run
+from .schedule import schedule
 from .solve import solve
 from .validate import validate
 
 
 @click.group(
-    commands=[solve, convert, validate, info, draw, compare, report, run, example],
+    commands=[
+        solve,
+        convert,
+        validate,
+        info,
+        draw,
+        compare,
+        report,
+        run,
+        schedule,
+        assemble,
+        example,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="andor")

@@ -12,7 +12,7 @@ import click
 from and_or import InputError, Sharing
 from and_or.translators.text import read_text
 
-from .options import given
+from .options import given, temporal_option
 
 if TYPE_CHECKING:
     from and_or.compare import Comparison, Experiment
@@ -49,6 +49,7 @@ plots_option = click.option(
 @click.option("--memory", type=int, metavar="MB", help="Megabytes for each run.")
 @click.option("--repeats", type=int, metavar="N", help="Run everything N times.")
 @click.option("--optimal", is_flag=True, default=None, help="Ask every planner for the optimum.")
+@temporal_option
 @click.option(
     "--sharing",
     type=click.Choice([rule.value for rule in Sharing]),

@@ -12,13 +12,16 @@ from and_or.translators import save
 from and_or.translators.files import SUFFIXES, as_model, is_cell, read_any
 from and_or.translators.output import write_files
 
-from .options import given, model_options, note_scale, one_cell, pddl_options
+from .options import given, model_options, note_scale, one_cell, pddl_options, temporal_option
 
 if TYPE_CHECKING:
     from and_or.lifted import Domain, Problem
     from and_or.online import Cell
 
-_EXPORTS = {"pddl": ("encoding", "detail", "strips", "bound"), "hddl": ("detail", "strips")}
+_EXPORTS = {
+    "pddl": ("encoding", "detail", "strips", "bound", "temporal"),
+    "hddl": ("detail", "strips"),
+}
 _FORMATS = [*_EXPORTS, *dict.fromkeys(SUFFIXES.values())]
 
 
@@ -37,6 +40,7 @@ _FORMATS = [*_EXPORTS, *dict.fromkeys(SUFFIXES.values())]
     "--journal", metavar="FILE", help="Write only what remains of the run in this journal."
 )
 @pddl_options
+@temporal_option
 def convert(
     model: tuple[str, ...],
     sharing: str | None,
@@ -54,6 +58,14 @@ def convert(
             raise click.UsageError(f"--{name} goes with --to {formats}.")
     if format is None and Path(output).suffix.lower() not in SUFFIXES:
         raise click.UsageError(f"{output!r} names no format: add --to {', '.join(_FORMATS)}.")
+    if "temporal" in options:
+        if journal is not None or len(options) > 1:
+            raise click.UsageError(
+                "--temporal takes no --journal, and no other options of an export."
+            )
+        translators.to_temporal(one_cell(model, sharing, actions)).write(output)
+        click.echo(f"wrote domain.pddl, problem.pddl and names.json in {output}")
+        return
     # A problem has no rule, but the graph that is made of it has.
     to_graph = format not in _EXPORTS
     loaded: Graph | Problem | Domain

@@ -18,19 +18,27 @@ from .printing import print_fields
 @click.option("-o", "--output", metavar="PATH", help="A .yaml, .json or .txt (Genova) file.")
 def example(name: str | None, size: int | None, seed: int, output: str | None) -> None:
     """List the bundled examples, or print or write one."""
+    from and_or.assembly import Product
     from and_or.domains import catalog
     from and_or.translators.cellfile.writer import cell_text
+    from and_or.translators.products import product_text, save_product
 
     if name is None:
         if output is not None or size is not None:
             raise click.UsageError(f"Name an example: {', '.join(catalog.examples())}.")
         print_fields(catalog.examples().items())
         return
-    graph = catalog.built(name, size, seed)
+    model = catalog.built(name, size, seed)
     if output is None:
-        click.echo(
-            yaml_text(graph) if isinstance(graph, Graph) else cell_text(graph, "yaml"), nl=False
-        )
+        if isinstance(model, Product):
+            click.echo(product_text(model), nl=False)
+        else:
+            click.echo(
+                yaml_text(model) if isinstance(model, Graph) else cell_text(model, "yaml"), nl=False
+            )
+        return
+    if isinstance(model, Product):
+        save_product(model, output)
     else:
-        save(graph, output, format=None if Path(output).suffix else "yaml")
-        click.echo(f"wrote {output}")
+        save(model, output, format=None if Path(output).suffix else "yaml")
+    click.echo(f"wrote {output}")

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from and_or import Graph, InputError, Sharing, UnsupportedError
+from and_or import Graph, InputError, Sharing, Status, UnsupportedError
 from and_or.deadline import Deadline
-from and_or.translators.files import load_cell, read_files
+from and_or.translators.files import is_cell, load_cell, read_any, read_files
 from and_or.translators.options import DETAILS, ENCODINGS
 
 if TYPE_CHECKING:
@@ -17,6 +17,23 @@ if TYPE_CHECKING:
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+EXIT_CODES = {
+    Status.OPTIMAL: 0,
+    Status.SOLVED: 0,
+    Status.UNSOLVABLE: 1,
+    Status.GAVE_UP: 1,
+    Status.UNSUPPORTED: 2,
+    Status.TIMEOUT: 3,
+    Status.OUT_OF_MEMORY: 3,
+    Status.ERROR: 3,
+}
+
+temporal_option = click.option(
+    "--temporal",
+    is_flag=True,
+    default=None,
+    help="Take it as a scheduling problem, for the makespan.",
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
 
@@ -71,11 +88,11 @@ def load_whole(
 
 
 def one_cell(model: Sequence[str], sharing: str | None, actions: str | None) -> "Cell":
-    if len(model) > 1:
-        read_files(model, None, None, Deadline())
+    read = read_any(model, sharing, actions, Deadline()) if len(model) > 1 else None
+    if read is not None and not is_cell(read):
         remedy = "make a graph of a hierarchy first, with `andor convert -o graph.yaml`"
         raise UnsupportedError("this takes one graph or cell", remedy)
-    return load_cell(model[0], sharing=sharing, actions=actions)
+    return read if is_cell(read) else load_cell(model[0], sharing=sharing, actions=actions)
 
 
 def note_scale(problem: "Problem") -> None:

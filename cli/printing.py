@@ -56,20 +56,6 @@ def _plan_lines(plan: Plan) -> Iterator[str]:
         yield from (f"{indent}  - {work}" for work in step.actions)
 
 
-def steps_data(plan: Plan) -> list[dict[str, Any]]:
-    """The first MAX_JSON_STEPS steps."""
-    return [
-        {
-            "node": step.node,
-            "arc": step.arc,
-            "depth": depth,
-            "times": step.times,
-            "actions": [{"action": w.action, "args": w.args, "team": w.team} for w in step.actions],
-        }
-        for depth, step in islice(plan.walk(), MAX_JSON_STEPS)
-    ]
-
-
 def print_actions(plan: "lifted.Plan") -> None:
     lines = [f"  {action}" for action in plan.actions[: MAX_TEXT_LINES + 1]]
     if len(lines) > MAX_TEXT_LINES:

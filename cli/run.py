@@ -73,7 +73,7 @@ def run(
                 print_json("message", message.data())
     outcome = _outcome(manager) | {"seconds": round(clock.elapsed, 6)}
     if as_json:
-        print_json("run", outcome | {"messages": kept})
+        print_json("execution", outcome | {"messages": kept})
     elif as_text:
         click.echo(f"status: {outcome['status']}")
     else:

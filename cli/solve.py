@@ -9,8 +9,18 @@ from and_or import Graph, Plan, Result, Status
 from and_or.deadline import Deadline
 from and_or.planners import solve_with
 from and_or.translators import save_plan
+from and_or.translators.plans.writer import steps_data
 
-from .options import given, json_option, load_whole, model_options, pddl_options
+from .options import (
+    EXIT_CODES,
+    given,
+    json_option,
+    load_whole,
+    model_options,
+    one_cell,
+    pddl_options,
+    temporal_option,
+)
 from .printing import (
     MAX_JSON_STEPS,
     actions_data,
@@ -19,20 +29,9 @@ from .printing import (
     print_json,
     print_plan,
     short,
-    steps_data,
 )
+from .schedule import schedule_cell
 from .searching import search
-
-_EXIT_CODES = {
-    Status.OPTIMAL: 0,
-    Status.SOLVED: 0,
-    Status.UNSOLVABLE: 1,
-    Status.GAVE_UP: 1,
-    Status.UNSUPPORTED: 2,
-    Status.TIMEOUT: 3,
-    Status.OUT_OF_MEMORY: 3,
-    Status.ERROR: 3,
-}
 
 
 @click.command()
@@ -49,6 +48,7 @@ _EXIT_CODES = {
 @click.option("--timeout", type=float, metavar="S", help="Stop after S seconds.")
 @click.option("--memory", type=int, metavar="MB", help="Limit the memory of the search.")
 @pddl_options
+@temporal_option
 @click.option("--plan", "plan_file", metavar="FILE", help="Write the plan to FILE.")
 @json_option
 def solve(
@@ -64,6 +64,15 @@ def solve(
 ) -> int:
     """Find a plan, or prove that there is none. For a graph, native finds the cheapest."""
     deadline, options, rule = Deadline(timeout), given(options), None
+    if options.pop("temporal", False):
+        if options.pop("optimal") and planner != "native":
+            planner = planner.removesuffix("-opt") + "-opt"
+        if anytime or options.keys() - {"memory"}:
+            raise click.UsageError("--temporal takes no --anytime, and no options of an export.")
+        outputs = () if plan_file is None else (plan_file,)
+        return schedule_cell(
+            one_cell(model, sharing, actions), planner, timeout, outputs, as_json, **options
+        )
     result: Result[Any]
     try:
         loaded = load_whole(model, sharing, actions, deadline)
@@ -83,7 +92,7 @@ def solve(
         save_plan(result.plan, plan_file)
     if as_json:
         print_json("result", _data(result) | {"sharing": rule})
-        return _EXIT_CODES[result.status]
+        return EXIT_CODES[result.status]
     print_fields(
         [
             ("status", result.status),
@@ -103,14 +112,14 @@ def solve(
             print_plan(result.plan)
         else:
             print_actions(result.plan)
-    return _EXIT_CODES[result.status]
+    return EXIT_CODES[result.status]
 
 
 def _data(result: Result[Any]) -> dict[str, Any]:
     notes, plan = list(result.notes), result.plan
     steps: dict[str, Any] = {"steps": []}
     if isinstance(plan, Plan):
-        steps["steps"] = steps_data(plan)
+        steps["steps"] = steps_data(plan, MAX_JSON_STEPS)
         if plan.size > MAX_JSON_STEPS:
             notes.append(f"only the first {MAX_JSON_STEPS} of {short(plan.size)} steps are listed")
     elif plan is not None:

@@ -19,7 +19,7 @@ from and_or.graph import Sharing, as_sharing
 from and_or.names import as_name
 from and_or.planners.templates import INPUTS, words_of
 from and_or.translators.graphfile.document import parse_yaml
-from and_or.translators.graphfile.fields import Misplaced, each, get, mapping, record
+from and_or.translators.graphfile.fields import Misplaced, each, flag, get, mapping, record
 from and_or.translators.options import DETAILS, ENCODINGS
 from and_or.translators.text import read_text
 
@@ -113,6 +113,8 @@ class Experiment:
     optimal: bool = False
     #: Replaces the rule of every graph.
     sharing: Sharing | str | None = None
+    #: Takes the models as scheduling problems. A run's cost is then its makespan.
+    temporal: bool = False
 
     def __post_init__(self) -> None:
         for name in ("models", "planners"):
@@ -159,7 +161,8 @@ def _experiment(data: object, home: Path) -> Experiment:
         "timeout": _number,
         "memory": _integer,
         "repeats": _integer,
-        "optimal": _boolean,
+        "optimal": flag,
+        "temporal": flag,
         "sharing": as_sharing,
     }
     keys, required = ["format", "version", *readers], ["format", "version", "models"]
@@ -186,8 +189,8 @@ def _entrant(data: object, home: Path) -> Entrant:
         return Entrant.parse(as_name(data, "a planner"))
     readers: dict[str, Callable[[Any], object]] = {
         **dict.fromkeys(["name", "planner", "encoding", "detail", "command", "input"], as_name),
-        "strips": _boolean,
-        "optimal": _boolean,
+        "strips": flag,
+        "optimal": flag,
         "bound": _integer,
         "unsolvable": lambda items: tuple(each(items, _integer)),
     }
@@ -215,9 +218,3 @@ def _number(value: object) -> float:
         return float(str(value))
     except ValueError:
         raise InputError(f"{excerpt(value)} is not a number", "write it like 2.5") from None
-
-
-def _boolean(value: object) -> bool:
-    if str(value).lower() not in ("true", "false", "yes", "no"):
-        raise InputError(f"{excerpt(value)} is neither true nor false")
-    return str(value).lower() in ("true", "yes")

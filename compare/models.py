@@ -8,18 +8,20 @@ from dataclasses import dataclass, field
 from hashlib import sha256
 from pathlib import Path
 
-from and_or.domains import example
+from and_or.cells.model import Cell
+from and_or.domains import example, example_cell
 from and_or.errors import AndOrError, AndOrWarning, InputError, StrPath, warn
 from and_or.graph import Sharing
 from and_or.hierarchy import under
-from and_or.translators import load
+from and_or.translators import load, load_cell
+from and_or.translators.cellfile.writer import cell_text
 from and_or.translators.files import is_graph_text
 from and_or.translators.graphfile.writer import json_text
 from and_or.translators.text import read_text
 
 from .experiment import Family
 
-_GRAPHS = (".yaml", ".yml", ".json", ".txt", ".graphml")
+_GRAPHS = (".yaml", ".yml", ".json", ".txt", ".graphml", ".ddl")
 _DEFINE = re.compile(r"\(\s*define\s*\(\s*(domain|problem)\s+([^\s()]+)", re.IGNORECASE)
 _NAMED = re.compile(r"\(\s*:domain\s+([^\s()]+)", re.IGNORECASE)
 
@@ -36,7 +38,8 @@ class Model:
 
 @dataclass(frozen=True)
 class Packed:
-    #: A graph as JSON, with all its sub-graphs; or PDDL or HDDL; or nothing, after an `error`.
+    #: A graph as JSON, with all its sub-graphs; or a cell; or PDDL or HDDL; or nothing, after an
+    #: `error`.
     texts: list[str] = field(default_factory=list)
     is_graph: bool = False
     error: str = ""
@@ -48,8 +51,10 @@ class Packed:
         ]
 
 
-def pack(model: Model, sharing: Sharing | str | None) -> Packed:
+def pack(model: Model, sharing: Sharing | str | None, temporal: bool) -> Packed:
     try:
+        if temporal:
+            return Packed([cell_text(_cell(model)._under(sharing), "json")])
         if model.family is not None:
             graph = example(model.family, size=model.size, seed=model.seed)
         elif _heads(model.files[0]):
@@ -61,6 +66,13 @@ def pack(model: Model, sharing: Sharing | str | None) -> Packed:
     except AndOrError as error:
         error.file = error.file and Path(error.file).name  # results must not depend on the place
         return Packed(error=str(error))
+
+
+def _cell(model: Model) -> Cell:
+    if model.family is not None:
+        return example_cell(model.family, size=model.size, seed=model.seed)
+    with warnings.catch_warnings(action="ignore", category=AndOrWarning):
+        return load_cell(model.files[0])
 
 
 def find_models(sources: Sequence[StrPath | Family]) -> list[Model]:

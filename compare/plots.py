@@ -12,31 +12,19 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
+from and_or.translators.drawing.style import COLOURS, STYLE, undated
+
 from .scores import Comparison, is_answer
 from .tables import MARK, shown
 
-#: Okabe and Ito's colours, which stay apart for the colour-blind.
-_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999"]
 _MARKERS = "os^Dv<>Px"
-_STYLE: Any = {
-    "text.parse_math": False,
-    "svg.fonttype": "none",
-    "svg.hashsalt": "and-or",
-    "font.size": 9,
-    "pdf.fonttype": 42,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "grid.alpha": 0.25,
-    "legend.frameon": False,
-}
 
 
 def plots(comparison: Comparison, formats: Collection[str]) -> dict[str, dict[str, bytes]]:
     """Each plot that the runs allow, in each format."""
     found = {}
     makers: list[Callable[[Comparison], Figure | None]] = [cactus, scatter, scaling]
-    with rc_context(_STYLE), warnings.catch_warnings():
+    with rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a browser has its own fonts
         for make in makers:
             if (figure := make(comparison)) is not None:
@@ -46,13 +34,12 @@ def plots(comparison: Comparison, formats: Collection[str]) -> dict[str, dict[st
 
 def _saved(figure: Figure, format: str) -> bytes:
     file = io.BytesIO()
-    undated = {"Date": None} if format == "svg" else {"CreationDate": None}
-    figure.savefig(file, format=format, metadata={"Creator": MARK, **undated})
+    figure.savefig(file, format=format, metadata={"Creator": MARK, **undated(format)})
     return file.getvalue()
 
 
 def _look(number: int) -> dict[str, Any]:
-    return {"color": _COLOURS[number % len(_COLOURS)], "marker": _MARKERS[number % len(_MARKERS)]}
+    return {"color": COLOURS[number % len(COLOURS)], "marker": _MARKERS[number % len(_MARKERS)]}
 
 
 def _logarithmic(axes: Any, which: str) -> None:

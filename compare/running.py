@@ -73,6 +73,7 @@ def compare(
 
 def _entrants(experiment: Experiment, check: bool) -> list[Entrant]:
     usual = [n for n in installed_planners()[1:] if n.endswith("-opt") == experiment.optimal]
+    usual = [name for name in usual if name.startswith("aries") or not experiment.temporal]
     listed = experiment.planners or ["native", *(n for n in usual if n != "pyperplan-opt")]
     found: dict[str, Entrant] = {}
     for item in listed:
@@ -98,9 +99,10 @@ def _wanted(experiment: Experiment, entrants: list[Entrant]) -> Iterator[Pending
     """Planners take turns on each model, so that a drift in speed affects them alike."""
     limits = {key: getattr(experiment, key) for key in ("memory", "optimal")}
     limits["timeout"] = float(experiment.timeout)
+    limits |= {"temporal": True} if experiment.temporal else {}  # old keys stay as they were
     generated: dict[tuple[object, ...], str] = {}
     for model in find_models(experiment.models):
-        packed = pack(model, experiment.sharing)
+        packed = pack(model, experiment.sharing, experiment.temporal)
         twin = generated.setdefault((model.family, model.size, packed.digest), model.name)
         if model.family and twin != model.name:
             warn(f"{model.name} is left out: it is the same as {twin}")
@@ -121,6 +123,7 @@ def _wanted(experiment: Experiment, entrants: list[Entrant]) -> Iterator[Pending
                     "all_optimal": limits["optimal"],
                     "rank": rank,
                 }
+                settings |= {"temporal": True} if experiment.temporal else {}
                 if len(model.files) == 2:
                     settings["domain"] = os.path.relpath(model.files[0], model.files[1].parent)
                 own = {"planner": entrant.name, "repeat": repeat, "settings": settings}

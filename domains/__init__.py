@@ -1,5 +1,5 @@
 """Example problems, at any size."""
 
-from .catalog import example, example_cell, examples
+from .catalog import example, example_cell, example_product, examples
 
-__all__ = ["example", "example_cell", "examples"]
+__all__ = ["example", "example_cell", "example_product", "examples"]

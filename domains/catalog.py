@@ -1,28 +1,37 @@
 """The examples by name."""
 
 from collections.abc import Callable
+from functools import partial
 from random import Random
 from typing import NamedTuple
 
 from and_or import Graph, InputError, LimitError
+from and_or.assembly import Product, assemble
 from and_or.cells.model import Cell
 from and_or.collector import collector_paused
 from and_or.errors import suggestion
 
+from . import furniture
 from .balls import balls, first_order_balls
 from .chains import chain, tower
 from .hard import scarce_parts, set_cover
 from .inspection import branched_inspection, concurrent_inspection
+from .mosaic import mosaic
 from .screwing import screwing
 from .tables import first_order_table, nested_table, table
 
 
 class _Example(NamedTuple):
-    build: Callable[[int, Random], Graph | Cell]
+    build: Callable[[int, Random], Graph | Cell | Product]
     size: int
     #: About ten million arcs or actions.
     max_size: int
     summary: str
+
+
+def _fixed(make: Callable[[], Graph | Product], *_: object) -> Graph | Product:
+    """It has one size."""
+    return make()
 
 
 _EXAMPLES = {
@@ -36,7 +45,10 @@ _EXAMPLES = {
         lambda size, _: first_order_table(size), 4, 10**4, "the same, with legs bound at run time"
     ),
     "screwing": _Example(
-        lambda *_: screwing(), 1, 10**9, "a person screws a bolt into a plate, in one of three ways"
+        partial(_fixed, screwing),
+        1,
+        10**9,
+        "a person screws a bolt into a plate, in one of three ways",
     ),
     "balls": _Example(lambda size, _: balls(size), 2, 2000, "put SIZE balls into SIZE boxes"),
     "first-order-balls": _Example(
@@ -51,6 +63,16 @@ _EXAMPLES = {
     "branched-inspection": _Example(
         branched_inspection, 2, 10**5, "inspect SIZE parts; gestures teach a pose or repeat a step"
     ),
+    "mosaic": _Example(mosaic, 50, 10**5, "a robot and a person lay SIZE cubes, with synergies"),
+    **{
+        f"hrc-{make.__name__}": _Example(
+            partial(_fixed, make),
+            1,
+            10**9,
+            f"the {make.__name__} of the HRC model set, as a product",
+        )
+        for make in (furniture.table, furniture.chair, furniture.shelf, furniture.console)
+    },
     "chain": _Example(chain, 6, 400, "join a row of SIZE parts in any order (182: a million arcs)"),
     "tower": _Example(tower, 10, 5 * 10**6, "stack SIZE blocks: a graph as deep as it is large"),
     "set-cover": _Example(set_cover, 12, 2 * 10**6, "buy tools for SIZE jobs: hard under reuse"),
@@ -68,19 +90,33 @@ def examples() -> dict[str, str]:
 def example(name: str, *, size: int | None = None, seed: int = 0) -> Graph:
     """Build an example. The same size and seed always give the same graph.
 
-    An example that is a cell comes as the one graph of all its work: see `example_cell`.
+    A cell or a product comes as the one graph of all its work: see `example_cell`.
     """
     model = built(name, size, seed)
-    return model if isinstance(model, Graph) else model.to_graph()
+    return model if isinstance(model, Graph) else _as_cell(model).to_graph()
 
 
 def example_cell(name: str, *, size: int | None = None, seed: int = 0) -> Cell:
     """An example as a cell, with its objects, parts, branches and so on."""
-    model = built(name, size, seed)
+    return _as_cell(built(name, size, seed))
+
+
+def example_product(name: str) -> Product:
+    """One of the examples that are products, before it is assembled."""
+    if not isinstance(model := built(name, None, 0), Product):
+        raise InputError(
+            f"the example {name!r} is no product", "choose one whose name begins with hrc"
+        )
+    return model
+
+
+def _as_cell(model: Graph | Cell | Product) -> Cell:
+    if isinstance(model, Product):
+        return assemble(model)
     return Cell.of(model) if isinstance(model, Graph) else model
 
 
-def built(name: str, size: int | None, seed: int) -> Graph | Cell:
+def built(name: str, size: int | None, seed: int) -> Graph | Cell | Product:
     size = check_example(name, size)
     with collector_paused():
         return _EXAMPLES[name].build(size, Random(seed))

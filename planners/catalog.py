@@ -25,6 +25,8 @@ from . import process
 from .process import Exit
 
 DOMAIN, PROBLEM, PLAN = "domain.pddl", "problem.pddl", "problem.pddl.soln"
+#: A temporal task, as `up_engine` gets it.
+CELL = "cell.json"
 #: How `up_engine` answers: in a file, by a line in its log, and with Fast Downward's exit codes.
 ANSWER, PROVED = "answer.json", "the engine proved its plan optimal"
 STARTED = "seconds to start Unified Planning:"
@@ -156,7 +158,7 @@ def _enhsp(search: str, heuristic: str, optimal: bool) -> Planner:
     )
 
 
-_ENGINE = [sys.executable, "-P", "-m", "and_or.planners.up_engine"]
+ENGINE = [sys.executable, "-P", "-m", "and_or.planners.up_engine"]
 
 
 def _engine(
@@ -164,7 +166,7 @@ def _engine(
 ) -> Planner:
     return Planner(
         module=module,
-        command=lambda job: [*_ENGINE, "solve", name, str(job.seconds)],
+        command=lambda job: [*ENGINE, "solve", name, str(job.seconds)],
         failure=_downward_failure,
         max_cost=MAX_PLANNER_COST if "action-costs" in reads else None,
         reads=frozenset(reads),
@@ -260,7 +262,7 @@ def _describe(name: str) -> dict[str, Any]:
     """What Unified Planning knows of an engine."""
     with TemporaryDirectory(prefix="andor-") as folder:
         if name.isprintable():
-            process.run([*_ENGINE, "describe", name], Path(folder), 120, None)
+            process.run([*ENGINE, "describe", name], Path(folder), 120, None)
         path = Path(folder, ANSWER)
         return dict(json.loads(path.read_text())) if path.exists() else {"known": []}
 

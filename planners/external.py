@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import os
 from typing import TYPE_CHECKING, Any, overload
 
 from and_or import solve
 from and_or.deadline import Deadline
-from and_or.errors import InputError, UnsupportedError
+from and_or.errors import InputError
 from and_or.graph import Graph, Sharing
 from and_or.hierarchy import under
 from and_or.plan import Plan
@@ -15,6 +14,7 @@ from and_or.result import Result
 from and_or.translators.options import refuse_for_graphs, refuse_for_problems
 
 from .catalog import find
+from .process import check_limit
 
 if TYPE_CHECKING:
     from and_or import lifted
@@ -83,10 +83,7 @@ def solve_with(
             cause = "for a graph, memory applies to external planners only"
             raise InputError(cause, "name a planner, or leave it out")
         return solve(graph, sharing=sharing, timeout=timeout)
-    if memory is not None and not 0 < memory < 2**40:
-        raise InputError(f"{memory} is not a memory limit", "give megabytes, above 0")
-    if os.name != "posix":
-        raise UnsupportedError("external planners need Linux or macOS", "on Windows, use WSL")
+    check_limit(memory)
     engine = find(planner)
     if optimal and not engine.optimal:
         planner = planner.removesuffix("-opt") + "-opt"

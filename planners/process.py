@@ -8,6 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from and_or.deadline import check_memory
+from and_or.errors import UnsupportedError
+
 LOG = "planner.log"
 #: Only the end of a log is read: that is where planners give their verdict.
 LOG_TAIL = 64_000
@@ -18,6 +21,17 @@ class Exit:
     #: None if time ran out; 128 + N after signal N.
     code: int | None
     log: str
+
+    def tail(self) -> str:
+        last = "\n".join(self.log.strip().splitlines()[-8:])
+        return f"it exited with code {self.code}, saying:\n{last}"
+
+
+def check_limit(megabytes: int | None) -> None:
+    """Raise unless a planner can be run here, with this much memory."""
+    check_memory(megabytes)
+    if os.name != "posix":
+        raise UnsupportedError("external planners need Linux or macOS", "on Windows, use WSL")
 
 
 def run(command: Sequence[str], folder: Path, seconds: float, memory_bytes: int | None) -> Exit:

@@ -157,10 +157,7 @@ class Runner:
             return result
         status = planner.failure(end)
         if status in (Status.ERROR, Status.UNSUPPORTED):
-            tail = "\n".join(end.log.strip().splitlines()[-8:])
-            return Result(
-                status=status, notes=(f"it exited with code {end.code}, saying:\n{tail}",)
-            )
+            return Result(status=status, notes=(end.tail(),))
         return Result(status=status)
 
 

@@ -24,6 +24,7 @@ from and_or import AndOrError, Graph, Result, Status, UnsupportedError
 from and_or.collector import collector_paused
 from and_or.deadline import Deadline
 from and_or.planners.external import solve_with
+from and_or.translators.files import graph_or_cell, is_cell
 from and_or.translators.graphfile.document import parse_json
 from and_or.translators.graphfile.reader import read_data
 from and_or.translators.jsontext import to_json
@@ -39,20 +40,23 @@ def main(folder: Path, spawned: float) -> None:
     warnings.simplefilter("ignore")
     entrant = job["entrant"]
     # What the run will need is loaded now, so that it counts as start-up.
-    if not job["is_graph"]:
-        import_module("and_or.translators.pddl.reader")
-    if (entrant["command"], entrant["planner"]) != (None, "native"):
-        import_module("and_or.planners.running")
+    is_native = (entrant["command"], entrant["planner"]) == (None, "native")
+    if job.get("temporal"):
+        import_module("and_or.planners.temporal")
+        import_module("and_or.scheduling.search" if is_native else "and_or.planners.templates")
     elif not job["is_graph"]:
-        import_module("and_or.search.run")
+        import_module("and_or.translators.pddl.reader")
+        import_module("and_or.search.run" if is_native else "and_or.planners.running")
+    elif not is_native:
+        import_module("and_or.planners.running")
     phases["start-up"], deadline = time.time() - spawned, Deadline(job["timeout"])
-    result: Result[Any]
+    result: Any
     try:
         model = _read(job, deadline)
         phases["reading"] = deadline.elapsed
-        facts["size"] = len(model.arcs if isinstance(model, Graph) else model._universe.types)
+        facts["size"] = _size(model)
         deadline.check()
-        result = _solve(model, job, deadline)
+        result = (_schedule if job.get("temporal") else _solve)(model, job, deadline)
         # A search that is cut off may take a moment to hand over its plan. A proof gets no grace.
         late = deadline.elapsed - result.phases.get("validation", 0) - job["timeout"]
         if late > (1 if result.status is Status.SOLVED else 0):
@@ -60,7 +64,7 @@ def main(folder: Path, spawned: float) -> None:
                 status=Status.TIMEOUT,
                 phases=result.phases,
                 seconds=result.seconds,
-                encoding=result.encoding,
+                encoding=getattr(result, "encoding", "temporal"),
             )
     except TimeoutError:
         result = Result(status=Status.TIMEOUT)
@@ -72,15 +76,24 @@ def main(folder: Path, spawned: float) -> None:
     for name, seconds in (result.phases or {"search": result.seconds}).items():
         phases[name] = phases.get(name, 0) + seconds
     notes = [*result.notes, *filter(None, [result.reason and str(result.reason)])]
-    outcome = {"status": result.status, "cost": result.cost, "bound": result.bound, "notes": notes}
-    form = result.encoding or ("as it is" if entrant["planner"] == "native" else None)
+    cost = result.cost if isinstance(result, Result) else result.makespan
+    outcome = {"status": result.status, "cost": cost, "bound": result.bound, "notes": notes}
+    form = "as it is" if is_native else getattr(result, "encoding", "temporal")
     _finish(
         folder,
         outcome | facts | {"encoding": form, "phases": {k: round(s, 6) for k, s in phases.items()}},
     )
 
 
+def _size(model: Any) -> int:
+    if is_cell(model):
+        return sum(len(graph.arcs) for graph in model.graphs.values())
+    return len(model.arcs if isinstance(model, Graph) else model._universe.types)
+
+
 def _read(job: dict[str, Any], deadline: Deadline) -> Any:
+    if job.get("temporal"):
+        return graph_or_cell(Path("cell.json"), job["texts"][0], None, None)
     if job["is_graph"]:
         with collector_paused():
             return read_data(parse_json(job["texts"][0], Path("graph")).data, Path("graph"))
@@ -89,20 +102,37 @@ def _read(job: dict[str, Any], deadline: Deadline) -> Any:
     return read_model(list(zip(job["texts"], job["files"], strict=True)), deadline)
 
 
+def _command(job: dict[str, Any]) -> Any:
+    from and_or.planners.templates import command_planner
+
+    own = job["entrant"]
+    return command_planner(
+        own["command"], own["input"], own["optimal"], own["unsolvable"], job["repeat"]
+    )
+
+
+def _schedule(cell: Any, job: dict[str, Any], deadline: Deadline) -> Any:
+    """It is told of a little less time, as it takes all it gets and must still hand over."""
+    from and_or.planners.temporal import run_temporal, schedule_with
+
+    entrant, left = job["entrant"], max(deadline.left * 0.9, deadline.left - 1)
+    if entrant["command"] is not None:
+        return run_temporal(cell, entrant["name"], _command(job), deadline, job["memory"])
+    name = entrant["planner"]
+    if job["optimal"] and name != "native":
+        name = name.removesuffix("-opt") + "-opt"
+    return schedule_with(
+        cell, name, timeout=left, memory=None if name == "native" else job["memory"]
+    )
+
+
 def _solve(model: Any, job: dict[str, Any], deadline: Deadline) -> Result[Any]:
     entrant, is_graph = job["entrant"], job["is_graph"]
     bound = None if is_graph or model.network is None else entrant["bound"]
     if entrant["command"] is not None:
         from and_or.planners.running import Runner
-        from and_or.planners.templates import command_planner
 
-        planner = command_planner(
-            entrant["command"],
-            entrant["input"],
-            entrant["optimal"],
-            entrant["unsolvable"],
-            job["repeat"],
-        )
+        planner = _command(job)
         runner = Runner(entrant["name"], planner, deadline, job["memory"], False, entrant["strips"])
         return runner.solve(model, entrant["encoding"], entrant["detail"], bound)
     options = {"optimal": job["optimal"]}

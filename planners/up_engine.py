@@ -2,11 +2,14 @@
 
     up_engine.py describe NAME           writes what the engine reads, as JSON, to ANSWER
     up_engine.py solve NAME SECONDS      solves DOMAIN and PROBLEM, and writes PLAN
+    up_engine.py schedule NAME SECONDS   solves the temporal export of CELL, and writes PLAN
+    up_engine.py improve NAME SECONDS    the same, and writes each better plan
 
 Engines load only here, in a child process: some are GPL, and none is trusted to stop in time.
 """
 
 import json
+import os
 import sys
 import time
 import warnings
@@ -15,7 +18,17 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from .catalog import ANSWER, COST_FUNCTIONS, DOMAIN, ENGINE_CODES, PLAN, PROBLEM, PROVED, STARTED
+from .catalog import (
+    ANSWER,
+    CELL,
+    COST_FUNCTIONS,
+    DOMAIN,
+    ENGINE_CODES,
+    PLAN,
+    PROBLEM,
+    PROVED,
+    STARTED,
+)
 
 #: Our names for the features that an engine may lack, and theirs.
 _FEATURES = {
@@ -64,21 +77,17 @@ def solve(name: str, seconds: float) -> int:
     start = time.monotonic()
     from and_or.translators import load_problem, plan_from_up, save_plan, to_up
 
-    factory = _factory()
-    print(STARTED, f"{time.monotonic() - start:.6f}", flush=True)  # noqa: T201
+    factory = _started(start)
     with warnings.catch_warnings(action="ignore"):
         problem = to_up(load_problem(DOMAIN, PROBLEM)).problem
     supported = factory.engine(name).supported_kind().features
     counts_steps = problem.quality_metrics[0].is_minimize_sequential_plan_length()
     if counts_steps and "PLAN_LENGTH" not in supported:
         problem.clear_quality_metrics()
-    # An engine that is chosen by name only warns of what it lacks, and then answers wrongly.
-    if not factory.engine(name).supports(problem.kind):
-        print("it lacks", ", ".join(sorted(problem.kind.features - supported)))  # noqa: T201
+    if _lacks(factory.engine(name), problem):
         return ENGINE_CODES["UNSUPPORTED_PROBLEM"]
-    left = max(0.1, (seconds - (time.monotonic() - start)) * _SHARE)
     with factory.OneshotPlanner(name=name) as engine:
-        result = engine.solve(problem, timeout=left if left < float("inf") else None)
+        result = engine.solve(problem, timeout=_left(seconds, start, _SHARE))
     for message in result.log_messages or ():
         print(message.message)  # noqa: T201
     if result.plan is None:
@@ -89,6 +98,56 @@ def solve(name: str, seconds: float) -> int:
     return 0
 
 
+def schedule(name: str, seconds: float, improve: bool) -> int:
+    start = time.monotonic()
+    from and_or.translators import load_cell, to_temporal
+    from and_or.translators.output import write_files
+    from and_or.translators.temporal.to_up import plan_text
+
+    factory = _started(start)
+    with warnings.catch_warnings(action="ignore"):
+        export = to_temporal(load_cell(CELL))
+    problem = export.to_up()
+    # Aries looks only for plans that end by a fixed time, which is 10,000 unless it is told.
+    actions = export._encoded.operators
+    horizon = sum(int((action.duration or 0) * export.scale) + 1 for action in actions)
+    os.environ["ARIES_PLANNING_HORIZON"] = str(max(10_000, min(horizon, 2 * 10**7)))
+    if _lacks(factory.engine(name), problem):
+        return ENGINE_CODES["UNSUPPORTED_PROBLEM"]
+    with (factory.AnytimePlanner if improve else factory.OneshotPlanner)(name=name) as engine:
+        left = _left(seconds, start, 1)
+        results = (
+            engine.get_solutions(problem, timeout=left)
+            if improve
+            else [engine.solve(problem, timeout=left)]
+        )
+        for result in results:
+            if result.plan is not None:
+                write_files({Path(PLAN): plan_text(result.plan, export.scale)})
+    return 0 if Path(PLAN).exists() else ENGINE_CODES.get(result.status.name, 1)
+
+
+def _started(start: float) -> Any:
+    factory = _factory()
+    print(STARTED, f"{time.monotonic() - start:.6f}", flush=True)  # noqa: T201
+    return factory
+
+
+def _lacks(engine: Any, problem: Any) -> bool:
+    """An engine that is chosen by name only warns of what it lacks, and then answers wrongly."""
+    if lacks := not engine.supports(problem.kind):
+        missing = problem.kind.features - engine.supported_kind().features
+        print("it lacks", ", ".join(sorted(missing)))  # noqa: T201
+    return lacks
+
+
+def _left(seconds: float, start: float, share: float) -> float | None:
+    left = max(0.1, (seconds - (time.monotonic() - start)) * share)
+    return left if left < float("inf") else None
+
+
 if __name__ == "__main__":
     verb, name, *rest = sys.argv[1:]
+    if verb in ("schedule", "improve"):
+        sys.exit(schedule(name, float(rest[0]), verb == "improve"))
     sys.exit(describe(name) if verb == "describe" else solve(name, float(rest[0])))

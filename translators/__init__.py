@@ -19,16 +19,22 @@ if TYPE_CHECKING:
     from .export import PddlExport
     from .exporting import to_hddl, to_pddl
     from .hierarchical.to_graph import Grounding, to_graph
+    from .importers.grammar import ActionTree, parse_actions
     from .journal import Journal
     from .pddl.reader import load_domain, load_problem, parse_domain, parse_problem
     from .pddl.texts import format_domain, format_problem
     from .plans.reader import load_plan, validate_file
+    from .products import load_product, save_product
+    from .schedules import load_schedule, save_schedule
+    from .temporal.export import TemporalExport, to_temporal
 
 __all__ = [
+    "ActionTree",
     "Bridge",
     "Grounding",
     "Journal",
     "PddlExport",
+    "TemporalExport",
     "draw",
     "format_domain",
     "format_problem",
@@ -42,18 +48,24 @@ __all__ = [
     "load_model",
     "load_plan",
     "load_problem",
+    "load_product",
+    "load_schedule",
+    "parse_actions",
     "parse_domain",
     "parse_problem",
     "plan_from_up",
     "plan_to_up",
     "save",
     "save_plan",
+    "save_product",
+    "save_schedule",
     "to_dot",
     "to_graph",
     "to_hddl",
     "to_networkx",
     "to_pddl",
     "to_tarski",
+    "to_temporal",
     "to_up",
     "validate_file",
 ]
@@ -71,6 +83,10 @@ _HOMES = {
     "export": ["PddlExport"],
     "exporting": ["to_hddl", "to_pddl"],
     "hierarchical.to_graph": ["Grounding", "to_graph"],
+    "importers.grammar": ["ActionTree", "parse_actions"],
+    "products": ["load_product", "save_product"],
+    "schedules": ["load_schedule", "save_schedule"],
+    "temporal.export": ["TemporalExport", "to_temporal"],
     "journal": ["Journal"],
     "pddl.reader": ["load_domain", "load_problem", "parse_domain", "parse_problem"],
     "pddl.texts": ["format_domain", "format_problem"],

@@ -18,6 +18,7 @@ from .genova.writer import genova_files
 from .graphfile.document import Document, parse_json, parse_yaml
 from .graphfile.reader import read_document
 from .graphfile.writer import json_text, yaml_text
+from .importers.task_trees import is_task_tree, read_task_tree
 from .output import write_files
 from .text import line_at, read_text
 
@@ -37,6 +38,8 @@ SUFFIXES = {
     ".gv": "dot",
 }
 _FIRST_LINE = re.compile(r"^[^\S\n]*([^#\s].{0,2000})", re.MULTILINE)
+_TIMELINES = re.compile(r"(?>\s+|//.*|/\*[\s\S]*?\*/)*+(DOMAIN\s+\S+\s*\{|PROBLEM\s+\S+\s*\()")
+_MODEL_MARK = re.compile(r'and-or-(cell|product|actions)\b|"combination"')
 _GENOVA_HEADER = re.compile(r"\S*[^:\s]\s+\d+\s+\S+\s*(#.*)?")
 
 
@@ -53,7 +56,7 @@ def load(
         from .hierarchical.legend import exported_graph
 
         return under(exported_graph(Path(path)), sharing)
-    return as_model(_graph_or_cell(Path(path), read_text(path), sharing, actions), path)
+    return as_model(graph_or_cell(Path(path), read_text(path), sharing, actions), path)
 
 
 def load_model(
@@ -82,8 +85,11 @@ def is_cell(model: object) -> "TypeGuard[Cell]":
 
 def as_model(read: "T | Cell", path: StrPath) -> "T | Graph":
     """A cell as the one graph of its work."""
+    if not is_cell(read):
+        return cast("T", read)
+    read._warn_of_timing("one graph", path)
     try:
-        return read.to_graph() if is_cell(read) else cast("T", read)
+        return read.to_graph()
     except AndOrError as error:
         raise error.at(path) from None
 
@@ -102,8 +108,10 @@ def read_any(
         )
     texts = [(read_text(path), Path(path)) for path in paths]
     formats = [_recognise(text, path) for text, path in texts]
+    if formats == ["timelines"] * 2:
+        return _timelines(texts)._under(sharing)
     if len(texts) == 1 and formats != ["pddl"]:
-        return _graph_or_cell(texts[0][1], texts[0][0], sharing, actions)
+        return graph_or_cell(texts[0][1], texts[0][0], sharing, actions)
     for (_, path), format in zip(texts, formats, strict=True):
         if format != "pddl":
             remedy = "give a graph alone, or a domain and a problem"
@@ -136,23 +144,55 @@ def load_cell(
 
     if os.path.isdir(path):  # noqa: PTH112
         return Cell.of(load(path, sharing=sharing, actions=actions))
-    model = _graph_or_cell(Path(path), read_text(path), sharing, actions)
+    model = graph_or_cell(Path(path), read_text(path), sharing, actions)
     return Cell.of(model) if isinstance(model, Graph) else model
 
 
-def _graph_or_cell(
+def graph_or_cell(
     path: Path, text: str, sharing: Sharing | str | None, actions: StrPath | None
 ) -> "Graph | Cell":
+    kind = _recognise(text, path)
+    if actions is None and kind == "timelines":
+        return _timelines([(text, path)])._under(sharing)
+    if actions is None and kind == "product":
+        return _assembled(path)._under(sharing)
     with collector_paused():
         opened = _open(path, None if actions is None else Path(actions), text)
-        if isinstance(opened, Graph):
-            return under(opened, sharing)
-        data = opened.data if isinstance(opened.data, dict) else {}
-        if "graphs" not in data and data.get("format") != CELL_FORMAT:
-            return under(read_document(opened, _open), sharing)
+        model = opened if isinstance(opened, Graph) else _from_document(opened)
+        return under(model, sharing) if isinstance(model, Graph) else model._under(sharing)
+
+
+def _from_document(document: Document) -> "Graph | Cell":
+    data = document.data if isinstance(document.data, dict) else {}
+    format = data.get("format")
+    if "graphs" in data or format == CELL_FORMAT:
         from .cellfile.reader import read_cell
 
-        return read_cell(opened, _open)._under(sharing)
+        return read_cell(document, _open)
+    if "components" in data or format == "and-or-product":
+        return _assembled(document.file)
+    if ("people" in data and "root" not in data) or format == "and-or-actions":
+        from .importers.grammar import read_actions
+
+        return read_actions(document)
+    return read_task_tree(document) if is_task_tree(data) else read_document(document, _open)
+
+
+def _timelines(texts: list[tuple[str, Path]]) -> "Cell":
+    from .importers.timelines import read_timelines
+
+    return read_timelines(texts)
+
+
+def _assembled(path: Path) -> "Cell":
+    from and_or.assembly import assemble
+
+    from .products import load_product
+
+    try:
+        return assemble(load_product(path))
+    except AndOrError as error:
+        raise error.at(path) from None
 
 
 def save(
@@ -208,6 +248,9 @@ def _open(path: Path, actions: Path | None = None, text: str | None = None) -> G
         raise UnsupportedError(
             f"this looks like {what}, not a graph file", remedy, file=path, line=line
         )
+    if format in ("timelines", "product"):
+        cause = "timelines and products are no sub-graphs, and have no action lists"
+        raise UnsupportedError(cause, "convert the file first", file=path, line=1)
     if format == "genova":
         return read_genova(path, text, actions)
     if actions is not None:
@@ -226,12 +269,14 @@ def is_graph_text(text: str, path: Path) -> bool:
     first = _FIRST_LINE.search(text)
     if first is None or (format := _recognise(text, path)) in ("pddl", "dot"):
         return False
+    if format in ("timelines", "product"):
+        return path.suffix.lower() != ".pdl"
     if format == "genova":
         return _GENOVA_HEADER.fullmatch(first[1]) is not None
     keys = (rf"""(^|[{{,])\s*["']?{key}["']?\s*:""" for key in ("root", "nodes"))
     return (
         format == "graphml"
-        or CELL_FORMAT in text[:2000]
+        or _MODEL_MARK.search(text[:2000]) is not None
         or (
             "and-or-pddl-names" not in first.string[:200]
             and all(re.search(key, text, re.M) for key in keys)
@@ -244,6 +289,8 @@ def _recognise(text: str, path: Path) -> str:
     if found is None:
         raise InputError("the file is empty", "see `andor example table`", file=path, line=1)
     first, by_suffix = found[1], SUFFIXES.get(path.suffix.lower())
+    if _TIMELINES.match(text) or path.suffix.lower() in (".ddl", ".pdl"):
+        return "timelines"
     if first.startswith(";") or re.match(r"\(\s*(define|in-package|$|;)", first, re.IGNORECASE):
         return (
             "pddl"
@@ -255,7 +302,7 @@ def _recognise(text: str, path: Path) -> str:
     if first.startswith(("(", "==>")):
         return "pddl"
     if first.startswith("<"):
-        return "graphml"
+        return "product" if "<comp_config" in text else "graphml"
     if re.match(r"(strict\s+)?digraph\b.*\{", first):
         return "dot"
     if first.startswith("{"):

@@ -1,17 +1,30 @@
 """The cell and its parts."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
-from ..actions import Action, Option
+from ..actions import Action, Option, argument_texts
 from ..costs import CostLike, as_cost
-from ..errors import AndOrError, InputError, LimitError, excerpt, expect, listing, suggestion
+from ..errors import (
+    AndOrError,
+    InputError,
+    LimitError,
+    StrPath,
+    excerpt,
+    expect,
+    listing,
+    suggestion,
+    warn,
+)
 from ..graph import Graph, Sharing
 from ..hierarchy import all_graphs, under
 from ..names import as_name
+from ..plan import Assignment
+from . import timing
 from .entanglement import Links, links_of, refuse_deadlock
 from .joining import in_sequence, joined
 from .knowledge import Fact, Knowledge, as_fact
@@ -24,6 +37,15 @@ MAX_PARTS = 1_000_000
 #: The name under which a cell's `end` graph runs.
 END = "end"
 _PERSON = re.compile(r"(human|person|operator|worker)[\W_]*\d*", re.IGNORECASE)
+#: How each field for scheduling is checked and put in its one form.
+_TIMING: dict[str, Callable[[Any], object]] = {
+    "before": lambda rows: tuple(map(timing.as_pair, rows)),
+    "deadlines": timing.as_deadlines,
+    "areas": lambda areas: {as_name(k, "an area"): timing.listed(v) for k, v in areas.items()},
+    "synergy": lambda rows: tuple(map(timing.as_synergy, rows)),
+    "control": lambda kinds: {text: timing.as_control(kind) for text, kind in kinds.items()},
+    "holds": timing.listed,
+}
 
 
 @dataclass(frozen=True)
@@ -87,11 +109,18 @@ class Cell:
     domain: "Domain | None" = None
     #: By ``graph/arc``, where the graph may be a sub-graph.
     goals: Mapping[str, Goal] = field(default_factory=dict)
+    #: For scheduling. Steps are written ``graph/step``, and actions as `Selector`s.
+    before: Sequence[tuple[str, str]] = ()
+    deadlines: Mapping[str, CostLike] = field(default_factory=dict)
+    areas: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    synergy: Sequence[tuple[str, str, CostLike]] = ()
+    control: Mapping[str, str] = field(default_factory=dict)
+    holds: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         if not isinstance(self.graphs, Mapping):
             raise TypeError("expected graphs by name; for a single one, use `Cell.of(graph)`")
-        checks = {
+        checks: dict[str, Callable[[], object]] = {
             "graphs": self._check_graphs,
             "parts": self._check_parts,
             "entangled": lambda: refuse_deadlock(self.graphs, self._links),
@@ -101,6 +130,7 @@ class Cell:
             "retries": lambda: _count(self.retries, "retries"),
             "branches": self._check_branches,
             "goals": self._check_goals,
+            **{key: partial(self._check_timing, key) for key in _TIMING},
         }
         for key, check in checks.items():
             try:
@@ -156,23 +186,39 @@ class Cell:
     @cached_property
     def _goals(self) -> dict[tuple[int, int], Goal]:
         """By the `id` of a graph and the number of its arc."""
-        named = [*self.graphs.items(), *((graph.name, graph) for graph in self._all_graphs())]
-        arcs = (
-            {f"{name}/{arc}": (graph, arc) for name, graph in reversed(named) for arc in graph.arcs}
-            if self.goals
-            else {}
-        )
         found = {}
         for key, goal in self.goals.items():
-            if key not in arcs:
-                raise InputError(
-                    f"there is no arc {key!r}", suggestion(key, arcs, "write graph/arc")
-                )
-            graph, arc = arcs[key]
-            if graph.arcs[arc].actions or graph.arcs[arc].subgraph:
-                raise InputError(f"{key!r} has a goal, and actions or a sub-graph", "keep one")
-            found[id(graph), graph._tables.arc_ids[arc]] = goal
+            for ref in self._steps.find(key):
+                tables = next(g for g in self._all_graphs() if id(g) == ref[0])._tables
+                if ref[1] < 0 or ref[1] in tables.arc_actions or ref[1] in tables.subgraphs:
+                    cause = f"{key!r} has a goal, but is not an arc without actions and sub-graph"
+                    raise InputError(cause, "keep one")
+                found[ref] = goal
         return found
+
+    @cached_property
+    def _steps(self) -> timing.Steps:
+        own = [*self.graphs.items(), *([(END, self.end)] if self.end else [])]
+        others = [(g.name, g) for g in self._all_graphs() if g.name not in dict(own)]
+        return timing.Steps([*own, *others])
+
+    def _allows(self, knowledge: Knowledge, work: Assignment) -> bool:
+        """By the properties that are known. One that an object lacks rules nothing out."""
+        wanted = {**self.requires.get("*", {}), **self.requires.get(work.action, {})}
+        for arg in work.args:
+            known = knowledge.properties(arg) or knowledge.properties(arg.rpartition("-")[0])
+            reach = known.get("reachable_by", work.team)
+            if any(
+                a not in (reach if isinstance(reach, list | tuple) else [reach]) for a in work.team
+            ):
+                return False
+            if any(known.get(key, value) != value for key, value in wanted.items()):
+                return False
+        return True
+
+    def _warn_of_timing(self, who: str, file: StrPath | None = None) -> None:
+        if keys := [key for key in ("before", "deadlines", "areas") if getattr(self, key)]:
+            warn(f"{who} leaves out the cell's {listing(keys)}, which only scheduling keeps", file)
 
     @property
     def _count(self) -> int:
@@ -240,6 +286,38 @@ class Cell:
             graph, _, node = branch.merge.partition("/")
             if node and (graph not in self.graphs or node not in self.graphs[graph].nodes):
                 raise InputError(f"there is no node {branch.merge!r} to merge at", "check the name")
+
+    def _check_timing(self, key: str) -> None:
+        value: Any = _TIMING[key](getattr(self, key))
+        object.__setattr__(self, key, value)
+        if not value:
+            return
+        if key in ("before", "deadlines"):
+            for step in chain(*value) if key == "before" else value:
+                self._steps.find(step)
+            return
+        rows = {
+            "areas": lambda: chain(*value.values()),
+            "synergy": lambda: chain(*(r[:2] for r in value)),
+        }
+        texts = list(rows[key]() if key in rows else value)
+        selection = timing.Selection(map(as_name, texts), self._steps)
+        used = {text for work in self._works() for text in selection.fitting(work)}
+        for text in (text for text in texts if text not in used):
+            remedy = suggestion(
+                text.split()[0], self._action_names.keys() - {text.split()[0]}, "check its names"
+            )
+            raise InputError(f"no action is {text!r}", remedy)
+
+    def _works(self) -> Iterator[timing.Work]:
+        for graph in self._all_graphs():
+            tables = graph._tables
+            nodes = ((~node, actions) for node, actions in tables.node_actions.items())
+            for item, actions in chain(tables.arc_actions.items(), nodes):
+                for action in actions:
+                    for option in action.options:
+                        args = argument_texts(action)
+                        yield timing.Work(action.name, args, option.team, (id(graph), item))
 
     def _check_goals(self) -> None:
         if self._goals and self.domain is None:

@@ -201,19 +201,7 @@ def _expected(staff: Iterable[Option]) -> float:
 
 
 def is_allowed(action: Action, team: Team, binding: Binding, setting: Setting) -> bool:
-    """By the properties that are known. One that an object lacks rules nothing out."""
-    requires = setting.cell.requires
-    wanted = {**requires.get("*", {}), **requires.get(action.name, {})}
-    for name in (part for arg in action.args for part in bound_parts(arg, binding)):
-        known = setting.knowledge.properties(name) or setting.knowledge.properties(
-            name.split("-")[0]
-        )
-        reach = known.get("reachable_by", team)
-        if not set(team) <= ({*reach} if isinstance(reach, list | tuple) else {reach}):
-            return False
-        if any(known.get(key, value) != value for key, value in wanted.items()):
-            return False
-    return True
+    return setting.cell._allows(setting.knowledge, assigned(action, team, binding))
 
 
 def _simulate(

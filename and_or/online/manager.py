@@ -46,6 +46,7 @@ class TaskManager:
         journal: Log | None = None,
     ) -> None:
         self._cell = cell = model if isinstance(model, Cell) else Cell.of(model)
+        cell._warn_of_timing("the task manager")
         knowledge = deepcopy(cell.knowledge)
         plan = partial(planned, cell, knowledge, planner)
         self._shop = Shop(cell, knowledge, simulator, plan, self._decide)

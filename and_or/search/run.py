@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 
 from ..collector import collector_paused
 from ..costs import Cost, unscaled
-from ..deadline import Deadline
-from ..errors import InputError, LimitError
+from ..deadline import Deadline, check_memory
+from ..errors import LimitError
 from ..lifted.checks import check
 from ..lifted.model import Problem
 from ..lifted.plan import Plan
@@ -32,8 +32,7 @@ class Run:
         progress: Callable[[Progress], object] | None,
     ) -> None:
         self.deadline = Deadline(timeout)
-        if memory is not None and not (isinstance(memory, int | float) and 0 < memory < 2**40):
-            raise InputError(f"{memory!r} is not a memory limit", "give megabytes, above 0")
+        check_memory(memory)
         self.problem, self.memory, self.progress = check(problem), memory, progress
         self.board = Board(problem)
         self.best: Plan | None = None

@@ -151,7 +151,7 @@ class _Program:
         solver = self._solver()
         solver.parameters.use_ls_only = True
         solver.parameters.max_deterministic_time = LOCAL_SEARCH_WORK
-        found = _solve_interruptibly(solver, self.model) in (self.api.OPTIMAL, self.api.FEASIBLE)
+        found = solve_interruptibly(solver, self.model) in (self.api.OPTIMAL, self.api.FEASIBLE)
         return self._choice(solver) if found else None
 
     def minimize(
@@ -174,7 +174,7 @@ class _Program:
         solver.parameters.add_lp_constraints_lazily = False
         solver.parameters.root_lp_iterations = 100_000
         solver.parameters.only_add_cuts_at_level_zero = True
-        status = _solve_interruptibly(solver, self.model)
+        status = solve_interruptibly(solver, self.model)
         if status == self.api.INFEASIBLE:
             return None, None, True
         if status == self.api.MODEL_INVALID:
@@ -197,7 +197,7 @@ class _Program:
         return self.level.follow(picks)
 
 
-def _solve_interruptibly(solver: Any, model: Any) -> Any:
+def solve_interruptibly(solver: Any, model: Any) -> Any:
     """Search in a thread, so that Ctrl-C reaches Python and is not mistaken for a time-out."""
     from concurrent.futures import ThreadPoolExecutor, wait
 

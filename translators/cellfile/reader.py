@@ -7,6 +7,7 @@ from math import isfinite
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from and_or.cells import timing
 from and_or.cells.knowledge import Knowledge, as_fact
 from and_or.cells.model import END, Branch, Cell, Goal
 from and_or.costs import as_cost
@@ -45,6 +46,12 @@ _PLAIN: dict[str, Callable[[Any], object]] = {
         data if isinstance(data, dict) else {"*": data}, "seconds", lambda s: as_cost(s, "time-out")
     ),
     "retries": whole,
+    "before": lambda data: each(data, lambda pair: timing.as_pair(each(pair, name))),
+    "deadlines": lambda data: keyed(data, "times by step", lambda t: as_cost(t, "deadline")),
+    "areas": lambda data: keyed(data, "areas with their actions", names),
+    "synergy": lambda data: each(data, timing.as_synergy),
+    "control": lambda data: keyed(data, "kinds of control by action", timing.as_control),
+    "holds": names,
 }
 _KEYS = (
     *("format", "version", "sharing", "graphs", "subgraphs", END, "branches", *_PLAIN),

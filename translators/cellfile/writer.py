@@ -6,7 +6,7 @@ from and_or.cells.knowledge import Knowledge, fact_text
 from and_or.cells.model import END, Cell, Goal
 from and_or.graph import Graph
 
-from ..graphfile.layout import Block, Text, as_json, as_yaml
+from ..graphfile.layout import Block, Lines, Text, as_json, as_yaml
 from ..graphfile.writer import body_data, keys_of, subgraphs_data
 from . import FORMAT, VERSION
 
@@ -46,6 +46,12 @@ def _cell_data(cell: Cell) -> Block:
             "timeouts": Block(cell.timeouts),
             "retries": cell.retries,
             "goals": Block({arc: _goal_data(goal) for arc, goal in cell.goals.items()}),
+            "before": Lines(cell.before),
+            "deadlines": Block(cell.deadlines),
+            "areas": Block(cell.areas),
+            "control": Block(cell.control),
+            "holds": cell.holds,
+            "synergy": Lines(cell.synergy),
         }
     )
     if cell.parts != 1:

@@ -13,6 +13,7 @@ from and_or.errors import AndOrError, InputError, UnsupportedError
 from and_or.graph import Graph
 
 from ..text import line_at
+from ..xmltext import without_prologue
 from .networks import graph_of, to_networkx
 
 
@@ -36,14 +37,10 @@ def graphml_text(graph: Graph) -> str:
 
 
 def read_graphml(text: str, path: Path) -> Graph:
-    if found := re.search(r"<!ENTITY", text):
-        line = line_at(text, found.start())
-        raise UnsupportedError("XML entities are not read", "write them out", file=path, line=line)
+    text = without_prologue(text, path)
     if found := re.search(r"<hyperedge\b", text):
         line, remedy = line_at(text, found.start()), "make each a vertex of the kind 'and'"
         raise UnsupportedError("GraphML hyperedges are not read", remedy, file=path, line=line)
-    # The text is decoded already, whatever its declaration says.
-    text = re.sub(r"\A\s*<\?xml[^>\n]*\?>", "", text)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # of keys without a type, and ports

@@ -64,6 +64,12 @@ class Document:
         return line
 
 
+def parse_data(text: str, file: Path) -> Document:
+    """JSON if it begins so and is not named as YAML."""
+    is_json = text.lstrip().startswith("{") and file.suffix.lower() not in (".yaml", ".yml")
+    return parse_json(text, file) if is_json else parse_yaml(text, file)
+
+
 def parse_yaml(text: str, file: Path) -> Document:
     return Document(file, _build(_yaml_events(text, file), file), lambda: _yaml_events(text, file))
 

@@ -1,8 +1,9 @@
 """Write a plan in the IPC format, in the user's own names."""
 
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from and_or.costs import spelled
 from and_or.errors import LimitError, StrPath
@@ -33,6 +34,20 @@ def save_plan(plan: "Plan | lifted.Plan", path: StrPath) -> None:
         raise LimitError(f"the plan has over {MAX_STEPS:,} steps", "save a sub-graph's", file=path)
     cost = [] if plan.cost is None else [f"; cost = {spelled(plan.cost)}"]
     write_files({Path(path): "\n".join([f"{HEADER} {VERSION}", *_lines(plan), *cost, ""])})
+
+
+def steps_data(plan: Plan, most: int | None = None) -> list[dict[str, Any]]:
+    """The steps, or the first `most`, as JSON has them."""
+    return [
+        {
+            "node": step.node,
+            "arc": step.arc,
+            "depth": depth,
+            "times": step.times,
+            "actions": [{"action": w.action, "args": w.args, "team": w.team} for w in step.actions],
+        }
+        for depth, step in islice(plan.walk(), most)
+    ]
 
 
 def _lines(plan: Plan) -> Iterator[str]:

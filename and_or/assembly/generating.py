@@ -1,0 +1,34 @@
+"""From a product to the work of assembling it."""
+
+from ..cells.model import Cell
+from ..collector import collector_paused
+from ..errors import InputError, expect
+from .product import Product
+from .recipes import recipe_graph
+from .subassemblies import subassembly_graph
+
+FORMS = ("recipes", "subassemblies")
+#: The most parts, or ways to join two subassemblies.
+LIMIT = 100_000
+
+
+def form_of(product: Product, form: str | None) -> str:
+    expect(product, Product, "build one, or read a file with `load_product`")
+    if form not in (None, *FORMS):
+        raise InputError(f"{form!r} is not a form", f"use {' or '.join(FORMS)}")
+    return form or FORMS[not product.links]
+
+
+def assemble(product: Product, *, form: str | None = None, limit: int = LIMIT) -> Cell:
+    """A cell with one graph, in which whoever picks a thing goes on to place it.
+
+    By default the form is ``recipes`` if the product has links, and else ``subassemblies``.
+    """
+    form = form_of(product, form)
+    with collector_paused():
+        graph = (recipe_graph if form == "recipes" else subassembly_graph)(product, limit)
+    pickers, placers = (
+        {frozenset(o.team) for o in product._do(n, "it").options} for n in ("pick", "place")
+    )
+    holds = pickers & placers and len(product.components) > 1
+    return Cell.of(graph, holds=["pick"] if holds else [])

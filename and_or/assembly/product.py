@@ -1,0 +1,182 @@
+"""A product: its components, how they are connected, and who does what to connect them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+
+from ..actions import Action, Option
+from ..errors import AndOrError, InputError, LimitError, excerpt, expect, listing, suggestion
+from ..names import as_name
+
+#: The allocation is Costa's. The seconds are ours, and each costs its longest.
+OPERATIONS = {
+    "pick": (Option("robot", 5, (4, 5)),),
+    "place": (Option("robot", 5, (4, 5)),),
+    "snap": (Option("human", 4, (2, 4)),),
+    "position_screw": (Option("human", 3, (2, 3)),),
+    "fasten_screw": (Option("human", 6, (4, 6)),),
+}
+MAX_SCREWS = 1000
+
+
+@dataclass(frozen=True, slots=True)
+class Connection:
+    """Its `name` is ``first-second`` unless given. It is made `after` the connections so named."""
+
+    first: str
+    second: str
+    screws: int = 0
+    name: str = ""
+    after: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        if as_name(self.first, "a component") == as_name(self.second, "a component"):
+            raise InputError(f"{self.first!r} is connected to itself", "name two components")
+        if type(self.screws) is not int or self.screws < 0:
+            raise InputError(f"{excerpt(self.screws)} is not a number of screws")
+        if self.screws > MAX_SCREWS:
+            raise LimitError(f"one connection has over {MAX_SCREWS:,} screws")
+        after = [self.after] if isinstance(self.after, str) else self.after
+        object.__setattr__(self, "name", as_name(self.name or f"{self.first}-{self.second}"))
+        object.__setattr__(self, "after", tuple(as_name(name, "a connection") for name in after))
+
+
+@dataclass(frozen=True)
+class Product:
+    """`components` gives each its kind. Those of a kind in `links`, such as brackets, join others.
+
+    `operations` replaces the teams, costs and durations of some of the five operations.
+    """
+
+    components: Mapping[str, str]
+    connections: Sequence[Connection]
+    _: KW_ONLY
+    name: str = "product"
+    links: Sequence[str] = ()
+    operations: Mapping[str, Sequence[Option]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        links = [self.links] if isinstance(self.links, str) else self.links
+        object.__setattr__(self, "links", tuple(links))
+        object.__setattr__(self, "connections", tuple(self.connections))
+        object.__setattr__(self, "operations", {k: tuple(v) for k, v in self.operations.items()})
+        checks = {
+            "components": self._check_components,
+            "links": self._check_links,
+            "operations": self._check_operations,
+            "connections": self._check_connections,
+        }
+        for key, check in checks.items():
+            try:
+                check()
+            except AndOrError as error:
+                error._key = key
+                raise
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.components)} components, {len(self.connections)} connections"
+        return f"<Product {self.name!r}: {sizes}>"
+
+    @cached_property
+    def _order(self) -> list[Connection]:
+        """The connections, each after those that it must follow."""
+        named = {connection.name: connection for connection in self.connections}
+        sorter = TopologicalSorter({name: connection.after for name, connection in named.items()})
+        return [named[name] for name in sorter.static_order()]
+
+    @cached_property
+    def _at(self) -> dict[str, dict[str, Connection]]:
+        """Each component's connections, by the component at the other end."""
+        found: dict[str, dict[str, Connection]] = {name: {} for name in self.components}
+        for connection in self.connections:
+            found[connection.first][connection.second] = connection
+            found[connection.second][connection.first] = connection
+        return found
+
+    def _fetch(self, thing: str) -> list[Action]:
+        return [self._do("pick", thing), self._do("place", thing)]
+
+    def _connect(self, connections: Iterable[Connection]) -> list[Action]:
+        """All are snapped before any is screwed, as the pieces must first sit right."""
+        chosen = sorted(connections, key=lambda connection: self._ranks[connection.name])
+        names = {connection.name for connection in chosen}
+        apart = any(names.intersection(connection.after) for connection in chosen)
+        actions = []
+        for group in [[connection] for connection in chosen] if apart else [chosen]:
+            actions += [self._do("snap", c.first, c.second) for c in group]
+            for c in group:
+                pair = [
+                    self._do(name, c.first, c.second) for name in ("position_screw", "fasten_screw")
+                ]
+                actions += pair * c.screws
+        return actions
+
+    @cached_property
+    def _ranks(self) -> dict[str, int]:
+        return {connection.name: rank for rank, connection in enumerate(self._order)}
+
+    @cached_property
+    def _made(self) -> dict[tuple[str, ...], Action]:
+        return {}
+
+    def _do(self, operation: str, *things: str) -> Action:
+        if (key := (operation, *things)) not in self._made:
+            options = self.operations.get(operation, OPERATIONS[operation])
+            self._made[key] = Action(operation, things, by=options)
+        return self._made[key]
+
+    def _check_components(self) -> None:
+        as_name(self.name, "a product")
+        if not self.components:
+            raise InputError("the product has no components", "list them")
+        for name, kind in self.components.items():
+            as_name(kind, "a kind")
+            if "+" in as_name(name, "a component"):
+                raise InputError(f"the component {name!r} has a + in its name", "rename it")
+
+    def _check_links(self) -> None:
+        kinds = dict.fromkeys(self.components.values())
+        for kind in (kind for kind in self.links if kind not in kinds):
+            raise InputError(
+                f"no component is of the kind {kind!r}", suggestion(kind, kinds, "check it")
+            )
+
+    def _check_operations(self) -> None:
+        for name, options in self.operations.items():
+            if name not in OPERATIONS:
+                remedy = suggestion(name, OPERATIONS, f"they are {listing(OPERATIONS)}")
+                raise InputError(f"there is no operation {name!r}", remedy)
+            Action(name, by=options)
+
+    def _check_connections(self) -> None:
+        names: set[str] = set()
+        pairs: set[frozenset[str]] = set()
+        for connection in self.connections:
+            expect(connection, Connection, "write Connection(first, second)")
+            pair = frozenset((connection.first, connection.second))
+            for end in sorted(pair - self.components.keys()):
+                remedy = suggestion(end, self.components, "add it to the components")
+                raise InputError(f"{connection.name!r} has the unknown component {end!r}", remedy)
+            if pair in pairs or connection.name in names:
+                raise InputError(f"the connection {connection.name!r} is given twice", "keep one")
+            names.add(connection.name)
+            pairs.add(pair)
+        for connection in self.connections:
+            for name in (name for name in connection.after if name not in names):
+                remedy = suggestion(name, sorted(names), "connections are named first-second")
+                raise InputError(f"{connection.name!r} comes after the unknown {name!r}", remedy)
+        try:
+            _ = self._ranks
+        except CycleError as error:
+            cycle = " before ".join(map(repr, error.args[1]))
+            raise InputError(f"the precedence contradicts itself: {cycle}", "remove one") from None
+        reached = dict.fromkeys([next(iter(self.components))])
+        stack = list(reached)
+        while stack:
+            new = [name for name in self._at[stack.pop()] if name not in reached]
+            reached |= dict.fromkeys(new)
+            stack += new
+        if loose := [name for name in self.components if name not in reached]:
+            gap = f"nothing connects {listing(loose)} to {listing(reached, 3)}"
+            raise InputError(f"the product is in pieces: {gap}", "add a connection")

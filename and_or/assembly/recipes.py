@@ -1,0 +1,203 @@
+"""Costa's parts and recipes, all in one graph of linear size.
+
+A *part* is a structural component with some of its links built on. A *recipe* gives each link to
+one of the components that it joins; its other connections are the *assemblies*, made between parts.
+
+Each structural component has an arc for each of its parts, and each link an arc for each component
+that may carry it. Two kinds of leaves, consumed once, make these agree. A link goes into one part
+at most. And the *socket* of a component for a link is used either by a part that lacks the link, or
+by the arc that says the component carries it.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from heapq import heappop, heappush
+from itertools import combinations
+from itertools import product as each_of
+
+from ..errors import LimitError, UnsupportedError, expect
+from ..graph import Graph
+from .product import Connection, Product
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    body: str
+    links: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return "+".join([self.body, *self.links])
+
+
+@dataclass(frozen=True, slots=True)
+class Recipe:
+    elements: tuple[Part, ...]
+    assemblies: tuple[Connection, ...]
+
+
+def parts(product: Product) -> list[Part]:
+    """One part of each sort: those of one kind of body, with like links in like places."""
+    sorts: dict[object, Part] = {}
+    for body in _bodies(product):
+        links = _links_at(product, body)
+        for part in _parts_of(body, links):
+            places = tuple(
+                (i, product.components[n]) for i, n in enumerate(links) if n in part.links
+            )
+            sorts.setdefault((product.components[body], places), part)
+    return list(sorts.values())
+
+
+def recipes(product: Product) -> Iterator[Recipe]:
+    """Each recipe that the precedence allows, one by one. The graph holds them without a list."""
+    bodies = _bodies(product)
+    links = [name for name in product.components if name not in bodies]
+    for owners in each_of(*(_owners(product, link) for link in links)):
+        owner = dict(zip(links, owners, strict=True))
+        elements = [
+            Part(b, tuple(n for n in _links_at(product, b) if owner[n] == b)) for b in bodies
+        ]
+        if all(_can_be_built(product, part) for part in elements):
+            built = {c.name for part in elements for c in _built_in(product, part)}
+            yield Recipe(
+                tuple(elements), tuple(c for c in product.connections if c.name not in built)
+            )
+
+
+def recipe_graph(product: Product, limit: int) -> Graph:
+    bodies = _bodies(product)
+    if sum(2 ** len(_links_at(product, body)) for body in bodies) > limit:
+        cause = f"the components have so many links that there are over {limit:,} parts"
+        raise LimitError(cause, "raise the limit, or give the busiest component fewer links")
+    graph = Graph(f"{product.name} assembled", name=product.name)
+    for name in product.components:
+        graph.add_node(name, actions=product._fetch(name))
+    for body in bodies:
+        links = _links_at(product, body)
+        graph.add_node(_element(body), actions=product._fetch(_element(body)) if links else ())
+        for part in _parts_of(body, links):
+            lacking = [link for link in links if link not in part.links]
+            if _can_be_built(product, part) and all(_owners(product, n) != [body] for n in lacking):
+                sockets = [_socket(body, link) for link in lacking]
+                actions = product._connect(_built_in(product, part))
+                ends = _element(body), [body, *part.links, *sockets]
+                graph.add_arc(*ends, name=f"build {part}", actions=actions)
+    unused, due, stage = dict.fromkeys(bodies), list[str](), list[str]()
+    for joint in _joints(product):
+        touched = (
+            list(product._at[joint]) if isinstance(joint, str) else [joint.first, joint.second]
+        )
+        due += [_element(body) for body in touched if unused.pop(body, True) is None]
+        if isinstance(joint, str) and _owners(product, joint) == touched[:1] == touched:
+            continue  # built into its only component
+        made = f"{joint if isinstance(joint, str) else joint.name} joined"
+        for name, leaves, connections in _ways(product, joint):
+            graph.add_arc(
+                made, [*stage, *due, *leaves], name=name, actions=product._connect(connections)
+            )
+        stage, due = [made], []
+    graph.add_arc(graph.root, [*stage, *due, *map(_element, unused)], name="finish")
+    return graph
+
+
+def _ways(
+    product: Product, joint: str | Connection
+) -> Iterator[tuple[str, list[str], list[Connection]]]:
+    if isinstance(joint, Connection):
+        yield f"join {joint.name}", [], [joint]
+        return
+    for owner in _owners(product, joint):
+        others = [connection for body, connection in product._at[joint].items() if body != owner]
+        if owner is None:
+            yield f"join {joint} loose", [joint], others
+        else:
+            yield f"join {joint} on {owner}", [_socket(owner, joint)], others
+
+
+def _joints(product: Product) -> list[str | Connection]:
+    """The links, and the connections without one, in an order that grows one piece if it can."""
+    bodies = _bodies(product)
+
+    def joint_of(c: Connection) -> str | Connection:
+        return next((end for end in (c.first, c.second) if end not in bodies), c)
+
+    named = {connection.name: connection for connection in product.connections}
+    waits: dict[str | Connection, set[str | Connection]] = {}
+    for connection in product.connections:
+        joint = joint_of(connection)
+        waits.setdefault(joint, set()).update(
+            {joint_of(named[n]) for n in connection.after} - {joint}
+        )
+    joints = list(waits)
+    numbers = {joint: number for number, joint in enumerate(joints)}
+    later: dict[str | Connection, list[str | Connection]] = {joint: [] for joint in joints}
+    for joint, earlier in waits.items():
+        for other in earlier:
+            later[other].append(joint)
+    order: dict[str | Connection, None] = {}
+    near: set[str | Connection] = set()
+    queue = [(True, number) for number, joint in enumerate(joints) if not waits[joint]]
+    while queue:
+        if (joint := joints[heappop(queue)[1]]) in order:
+            continue
+        order[joint] = None
+        ends = product._at[joint] if isinstance(joint, str) else (joint.first, joint.second)
+        touching = {joint_of(c) for body in ends for c in product._at[body].values()} - near
+        near |= touching
+        for other in later[joint]:
+            waits[other].remove(joint)
+        for other in (other for other in (*touching, *later[joint]) if not waits[other]):
+            heappush(queue, (other not in near, numbers[other]))
+    if len(order) < len(joints):
+        cause = "the precedence goes back and forth between links, which recipes close one by one"
+        raise UnsupportedError(cause, "use the form `subassemblies`")
+    return list(order)
+
+
+def _bodies(product: Product) -> dict[str, None]:
+    expect(product, Product, "build one, or read a file with `load_product`")
+    bodies = {name: None for name, kind in product.components.items() if kind not in product.links}
+    for connection in product.connections:
+        if connection.first not in bodies and connection.second not in bodies:
+            cause = f"{connection.name!r} joins two links, which recipes do not allow"
+            raise UnsupportedError(cause, "use the form `subassemblies`")
+    if not bodies:
+        raise UnsupportedError("the product has only a link", "use the form `subassemblies`")
+    return bodies
+
+
+def _links_at(product: Product, body: str) -> list[str]:
+    return [name for name in product._at[body] if product.components[name] in product.links]
+
+
+def _owners(product: Product, link: str) -> list[str | None]:
+    """A link that must wait for another connection may also stay loose until then."""
+    own = product._at[link]
+    names = {body: {c.name for c in product._at[body].values()} for body in own if own[body].after}
+    able = [body for body in own if body not in names or names[body].issuperset(own[body].after)]
+    return [*[None] * bool(names), *able]
+
+
+def _parts_of(body: str, links: list[str]) -> Iterator[Part]:
+    return (
+        Part(body, some) for count in range(len(links) + 1) for some in combinations(links, count)
+    )
+
+
+def _built_in(product: Product, part: Part) -> list[Connection]:
+    return [product._at[part.body][link] for link in part.links]
+
+
+def _can_be_built(product: Product, part: Part) -> bool:
+    """Parts are built apart, so a connection in one can only follow others in the same."""
+    connections = _built_in(product, part)
+    names = {connection.name for connection in connections}
+    return all(names.issuperset(connection.after) for connection in connections)
+
+
+def _element(body: str) -> str:
+    return f"{body} part"
+
+
+def _socket(body: str, link: str) -> str:
+    return f"{body} socket for {link}"

@@ -1,0 +1,198 @@
+"""Carry a schedule out when durations are only known to lie in their intervals."""
+
+from decimal import ROUND_CEILING, Decimal
+
+from ..cells.model import Cell
+from ..costs import EXACT, Cost, CostLike, as_cost, spelled, total, unscaled
+from ..deadline import Deadline
+from ..errors import InputError, expect
+from ..graph import Graph
+from .model import Schedule, Task
+from .network import Network
+from .rules import Rules
+from .solution import Past, Picks, partial_order
+from .timelines import picks_of, task_of, timed, windows
+from .validation import Fault
+
+#: CP-SAT's effort for each part of a new schedule, in its own units, which are about seconds.
+EFFORT = 0.3
+#: A task that overruns is expected to need this much of its longest duration again.
+OVERRUN = Decimal("0.25")
+
+
+class Dispatcher:
+    """Says which tasks may start. Report each start, end and refusal, with its time.
+
+    It keeps the schedule's order on each agent and area, not its times. So any durations within
+    their intervals break no constraint, and end no later than the makespan. It schedules the rest
+    anew when a task is refused, takes a time outside its interval, or starts after its window;
+    with `replan` off, only when one is refused.
+    """
+
+    def __init__(self, model: Graph | Cell, schedule: Schedule, *, replan: bool = True) -> None:
+        expect(schedule, Schedule, "a result has its schedule, if any, in `.schedule`")
+        self._network = network = Network(Rules(model), Deadline())
+        try:
+            picks, ids = picks_of(network, schedule)
+        except Fault as fault:
+            raise InputError(f"the schedule is not one of this model: {fault}") from None
+        rounds = zip(network.roots, schedule.rounds, strict=True)
+        self._graphs = {root.copy: row.graph for root, row in rounds}
+        self._eager, self._replans, self._stuck = replan, 0, False
+        self._now: Cost = 0
+        #: When each task began, and when it ended or is expected to at the latest.
+        self._starts: dict[int, Cost] = {}
+        self._ends: dict[int, Cost] = {}
+        self._running: set[int] = set()
+        self._refused: set[tuple[int, int]] = set()
+        tasks = dict(zip(ids, schedule.tasks, strict=True))
+        starts, ends = {n: t.start for n, t in tasks.items()}, {n: t.end for n, t in tasks.items()}
+        self._follow(picks, partial_order(network, picks, starts, ends))
+
+    @property
+    def ready(self) -> list[Task]:
+        """The tasks that may start now, the most urgent first. All may start at once."""
+        tasks = [] if self._stuck else map(self._task, self._ready)
+        return sorted(tasks, key=lambda task: (task.window[1], task.id))
+
+    @property
+    def running(self) -> list[Task]:
+        return [self._task(task) for task in sorted(self._running)]
+
+    @property
+    def finished(self) -> bool:
+        return not (self._ready or self._running or self._stuck)
+
+    @property
+    def stuck(self) -> bool:
+        """Whether refusals have left no way to finish what was begun."""
+        return self._stuck
+
+    @property
+    def replans(self) -> int:
+        return self._replans
+
+    def start(self, task: Task | int, time: CostLike) -> None:
+        number = self._known(task, self._ready, "ready")
+        now = self._time(time)
+        late = now > self._windows[number][1]
+        self._now = self._starts[number] = now
+        self._ends[number] = total(now, self._picks.mode(self._network, number).terms.planned)
+        self._ready.remove(number)
+        self._running.add(number)
+        if late and self._eager:
+            self._replan()
+
+    def finish(self, task: Task | int, time: CostLike) -> None:
+        number = self._known(task, self._running, "running")
+        self._now = now = self._time(time)
+        terms, start = self._picks.mode(self._network, number).terms, self._starts[number]
+        expected = total(start, terms.duration[0]) <= now <= total(start, terms.planned)
+        self._ends[number] = now
+        self._running.remove(number)
+        self._release([number])
+        if not expected and self._eager:
+            self._replan()
+
+    def refuse(self, task: Task | int, time: CostLike) -> None:
+        """Its team will not do a ready task, or gives up a running one."""
+        number = self._known(task, self._ready | self._running, "ready or running")
+        self._now = self._time(time)
+        self._refused.add((number, self._picks.modes[number]))
+        if number in self._running:
+            self._running.remove(number)
+            del self._starts[number], self._ends[number]
+        self._stuck = not self._replan()
+
+    def tick(self, time: CostLike) -> None:
+        """Time has passed with no report, so a task may be overdue."""
+        self._now = self._time(time)
+        if self._eager and any(self._ends[task] < self._now for task in self._running):
+            self._replan()
+
+    def record(self) -> Schedule:
+        """What was done and when, once all is finished."""
+        if not self.finished:
+            raise InputError("the work is not finished")
+        times = {task: (start, self._ends[task]) for task, start in self._starts.items()}
+        return timed(self._network, self._picks, times, exact=False)
+
+    def _known(self, task: Task | int, among: set[int], state: str) -> int:
+        number = task.id if isinstance(task, Task) else task
+        if number not in among:
+            raise InputError(f"the task '{task}' is not {state}", "see `ready` and `running`")
+        return number
+
+    def _time(self, time: CostLike) -> Cost:
+        now = as_cost(time, "time")
+        if now < self._now:
+            raise InputError(
+                f"the time {spelled(now)} is before the last one, {spelled(self._now)}"
+            )
+        return now
+
+    def _task(self, number: int) -> Task:
+        planned = self._picks.mode(self._network, number).terms.planned
+        start = self._starts.get(number, self._now)
+        span = start, self._ends.get(number, total(start, planned))
+        return task_of(
+            self._network, self._picks, self._graphs, number, span, self._windows[number]
+        )
+
+    def _left(self) -> dict[int, Cost]:
+        return {
+            task: EXACT.subtract(end, self._now) if task in self._running and end > self._now else 0
+            for task, end in self._ends.items()
+        }
+
+    def _follow(self, picks: Picks, order: dict[int, list[int]]) -> None:
+        self._picks = picks
+        self._windows = windows(self._network, picks, order, self._now, self._left())
+        self._later: dict[int, list[int]] = {point: [] for point in order}
+        for point, before in order.items():
+            for other in before:
+                self._later[other].append(point)
+        self._waiting = {point: len(before) for point, before in order.items()}
+        self._ready: set[int] = set()
+        self._release(
+            [point for point, count in self._waiting.items() if not count and self._passes(point)]
+        )
+
+    def _passes(self, point: int) -> bool:
+        """Nothing holds the point back now. It is behind us, unless it is work to be done."""
+        if point in self._picks.modes and point not in self._starts:
+            self._ready.add(point)
+        return point not in self._ready and point not in self._running
+
+    def _release(self, behind: list[int]) -> None:
+        for point in behind:
+            for other in self._later[point]:
+                self._waiting[other] -= 1
+                if not self._waiting[other] and self._passes(other):
+                    behind.append(other)
+
+    def _replan(self) -> bool:
+        """If the deadlines can no longer be kept, they are dropped. False if that does not help."""
+        from .search import Search
+
+        network = self._network
+        for task in self._running:
+            if self._ends[task] <= self._now:
+                more = EXACT.multiply(OVERRUN, self._picks.mode(network, task).terms.duration[1])
+                self._ends[task] = total(self._now, more or unscaled(1, network.digits))
+        begun = {t: (self._picks.modes[t], self._whole(left)) for t, left in self._left().items()}
+        for elapsed in [self._whole(self._now)] * bool(network.rules.deadlines) + [None]:
+            search = Search(network, Deadline(), Past(begun, self._refused, elapsed))
+            search.effort = EFFORT
+            if found := search.best().solution:
+                self._replans += 1
+                self._follow(
+                    found.picks, partial_order(network, found.picks, found.starts, found.ends)
+                )
+                return True
+        return False
+
+    def _whole(self, time: Cost) -> int:
+        return int(
+            Decimal(time).scaleb(self._network.digits, EXACT).to_integral_value(ROUND_CEILING)
+        )

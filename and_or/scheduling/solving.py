@@ -1,0 +1,158 @@
+"""The scheduler's front door. CP-SAT loads on first use."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from random import Random
+from typing import TYPE_CHECKING
+
+from ..cells.model import Cell
+from ..collector import collector_paused
+from ..costs import unscaled
+from ..deadline import Deadline
+from ..errors import InputError, LimitError, expect
+from ..graph import Graph
+from ..result import Status
+from ..solver.native import solve
+from ..validation import Verdict
+from .model import Schedule, Scheduled
+from .network import Network
+from .rules import Rules
+from .solution import Past
+from .timelines import missed, schedule_of
+from .validation import Checked, Fault
+
+if TYPE_CHECKING:
+    from .search import Found, Search
+
+#: Seconds. Proofs can take for ever, and a good schedule comes early.
+TIMEOUT = 20
+#: The seconds for finding out why there is no schedule.
+REASON_SECONDS = 5
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Front:
+    """Schedules by rising makespan and falling synergy."""
+
+    schedules: tuple[Schedule, ...]
+    #: Whether it is proved that these are the whole Pareto front.
+    complete: bool
+    #: The outcome of the search for the shortest.
+    shortest: Scheduled
+
+
+def schedule(
+    model: Graph | Cell,
+    *,
+    timeout: float | None = TIMEOUT,
+    progress: Callable[[Scheduled], object] | None = None,
+) -> Scheduled:
+    """Choose arcs, teams and times for the least makespan; then the least synergy, then cost.
+
+    When the `timeout` ends the search, the result has the best schedule and bound so far.
+    `progress` hears of shorter schedules on the way.
+    """
+    rules, deadline = Rules(model), Deadline(timeout)
+    if (search := _search(rules, deadline)) is None:
+        return Scheduled(status=Status.TIMEOUT, seconds=deadline.elapsed)
+    if progress is not None:
+        from .search import Found
+
+        search.report = lambda solution, bound: progress(_result(search, Found(solution, bound)))
+    return _result(search, search.best())
+
+
+def best_schedules(
+    model: Graph | Cell, count: int, *, timeout: float | None = TIMEOUT
+) -> list[Scheduled]:
+    """Up to `count` schedules that differ in an arc or a team, shortest first.
+
+    Each is ``optimal`` if no other, apart from those before it, is shorter. If there is no schedule
+    at all, the one result says why.
+    """
+    if type(count) is not int or count < 1:
+        raise InputError(f"{count!r} is not a number of schedules", "give 1 or more")
+    rules, deadline = Rules(model), Deadline(timeout)
+    if (search := _search(rules, deadline)) is None:
+        return [Scheduled(status=Status.TIMEOUT, seconds=deadline.elapsed)]
+    ranked = list(search.ranked(count))
+    kept = [found for found in ranked if found.solution] or ranked
+    bounds = [found.bound for found in kept]
+    kept.sort(key=lambda found: found.solution.makespan if found.solution else 0)
+    # Where time ran out, a later search may have done better: the bounds go by place.
+    return [_result(search, replace(f, bound=bound)) for f, bound in zip(kept, bounds, strict=True)]
+
+
+def pareto_front(model: Graph | Cell, *, timeout: float | None = TIMEOUT) -> Front:
+    """The schedules that no other beats in both makespan and synergy."""
+    rules, deadline = Rules(model), Deadline(timeout)
+    if (search := _search(rules, deadline)) is None:
+        shortest = Scheduled(status=Status.TIMEOUT, seconds=deadline.elapsed)
+        return Front(schedules=(), complete=False, shortest=shortest)
+    first, solutions, complete = search.front()
+    schedules = tuple(schedule_of(search.network, solution) for solution in solutions)
+    best = replace(first, solution=solutions[0]) if solutions else first
+    return Front(schedules=schedules, complete=complete, shortest=_result(search, best))
+
+
+def random_schedule(model: Graph | Cell, *, seed: int = 0) -> Schedule:
+    """A feasible schedule with random arcs, teams and order: a baseline."""
+    search, random = _search(Rules(model), Deadline()), Random(seed)
+    assert search is not None
+    for _ in range(20):
+        if solution := search.any(random):
+            return schedule_of(search.network, solution)
+    raise LimitError("chance found no schedule", "see whether `schedule` finds one")
+
+
+def validate(model: Graph | Cell, schedule: Schedule) -> Verdict:
+    """Check the plans, and the times against all of the model. Durations may be any it allows."""
+    expect(schedule, Schedule, "a result has its schedule, if any, in `.schedule`")
+    try:
+        verdict = Checked(Rules(model), schedule.rounds, [(t.start, t.end) for t in schedule.tasks])
+    except Fault as fault:
+        return Verdict(valid=False, message=str(fault))
+    late = next(verdict.late(), "")
+    return Verdict(valid=not late, cost=None if late else verdict.cost, message=late)
+
+
+def _search(rules: Rules, deadline: Deadline) -> "Search | None":
+    from .search import Search
+
+    try:
+        with collector_paused():
+            return Search(Network(rules, deadline), deadline)
+    except TimeoutError:
+        return None
+
+
+def _result(search: "Search", found: "Found") -> Scheduled:
+    network, notes = search.network, list(search.network.rules.notes)
+    if found.bound is None:
+        reason = _reason(search)
+        return Scheduled(status=Status.UNSOLVABLE, reason=reason, seconds=search.deadline.elapsed)
+    if not found.least_synergy:
+        notes.append("the synergy is not proved the least for this makespan")
+    status = Status.OPTIMAL if found.proved else Status.SOLVED
+    return Scheduled(
+        status=status if found.solution else Status.TIMEOUT,
+        schedule=schedule_of(network, found.solution) if found.solution else None,
+        bound=unscaled(found.bound, network.digits),
+        seconds=search.deadline.elapsed,
+        notes=tuple(notes),
+    )
+
+
+def _reason(search: "Search") -> str:
+    from .search import Search
+
+    network = search.network
+    for name, graph in {name: graph for _, name, graph in network.rules.rounds()}.items():
+        if reason := solve(graph, timeout=REASON_SECONDS).reason:
+            return f"in {name!r}, {reason}" if len(network.roots) > 1 else reason.text
+    if network.rules.deadlines:
+        free = Search(network, Deadline(REASON_SECONDS), Past(elapsed=None)).best().solution
+        if free:
+            late = missed(network, free)
+            return f"the deadlines cannot all be kept; in a schedule without them, {late}"
+    return "every solution breaks the cell's constraints, or needs a team that its objects rule out"

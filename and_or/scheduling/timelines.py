@@ -1,0 +1,204 @@
+"""From the solvers' terms to a validated `Schedule` with start windows, and back."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import localcontext
+
+from ..costs import EXACT, Cost, tidy, unscaled
+from ..plan import Plan, assign
+from ..plan import Step as PlanStep
+from .model import Round, Schedule, Task
+from .network import Network, Step
+from .solution import Picks, Solution, partial_order
+from .validation import Checked, Fault, Moment
+
+Times = Mapping[int, tuple[Cost, Cost]]
+
+
+def schedule_of(network: Network, solution: Solution) -> Schedule:
+    """One of our own solutions, once the validator agrees."""
+    try:
+        return timed(network, solution.picks, times_of(network, solution))
+    except Fault as fault:
+        raise RuntimeError(f"our schedule failed validation, which is a bug: {fault}") from None
+
+
+def missed(network: Network, solution: Solution) -> str:
+    """A deadline that a solution misses."""
+    try:
+        timed(network, solution.picks, times_of(network, solution))
+    except Fault as fault:
+        return str(fault)
+    return "none is missed"
+
+
+def times_of(network: Network, solution: Solution) -> Times:
+    digits, starts, ends = network.digits, solution.starts, solution.ends
+    return {
+        t: (unscaled(starts[t], digits), unscaled(ends[t], digits)) for t in solution.picks.modes
+    }
+
+
+def timed(network: Network, picks: Picks, times: Times, exact: bool = True) -> Schedule:
+    """Raises `Fault`. Unless `exact`, tasks may take any time and miss deadlines."""
+    rounds, tasks = [], list[int]()
+    for (part, name, _), root in zip(network.rules.rounds(), network.roots, strict=True):
+        rounds.append(Round(part, name, _plan(network, picks, root, tasks)))
+    return checked(network, rounds, [times[task] for task in tasks], exact)
+
+
+def checked(
+    network: Network,
+    rounds: Sequence[Round],
+    times: Sequence[tuple[Cost, Cost]],
+    exact: bool = True,
+) -> Schedule:
+    """Raises `Fault`."""
+    verdict = Checked(network.rules, rounds, times, exact)
+    if exact and (late := next(verdict.late(), None)):
+        raise Fault(late)
+    picks, ids = _located(network, verdict)
+    by_id = dict(zip(ids, times, strict=True))
+    starts, ends = ({task: pair[end] for task, pair in by_id.items()} for end in (0, 1))
+    found = windows(network, picks, partial_order(network, picks, starts, ends))
+    names = {root.copy: row.graph for root, row in zip(network.roots, rounds, strict=True)}
+    tasks = [task_of(network, picks, names, task, by_id[task], found[task]) for task in ids]
+    return Schedule(
+        rounds=tuple(rounds),
+        tasks=tuple(tasks),
+        makespan=tidy(verdict.makespan),
+        synergy=verdict.synergy,
+        cost=verdict.cost,
+    )
+
+
+def task_of(
+    network: Network,
+    picks: Picks,
+    graphs: Mapping[int, str],
+    number: int,
+    span: tuple[Cost, Cost],
+    window: tuple[Cost, Cost],
+) -> Task:
+    """`graphs` has the name of each top-level copy."""
+    terms, steps = picks.mode(network, number).terms, [network.points[number].step]
+    while steps[-1].outer:
+        steps.append(steps[-1].outer)
+    return Task(
+        id=number,
+        part=steps[0].part,
+        graph=graphs[steps[-1].copy],
+        step=tuple(step.name for step in reversed(steps)),
+        action=terms.work,
+        start=tidy(span[0]),
+        end=tidy(span[1]),
+        duration=terms.duration,
+        control=terms.control,
+        window=window,
+    )
+
+
+def windows(
+    network: Network,
+    picks: Picks,
+    order: Mapping[int, list[int]],
+    now: Cost = 0,
+    left: Mapping[int, Cost] | None = None,
+) -> dict[int, tuple[Cost, Cost]]:
+    """When each task can start at the soonest, and must at the latest to keep the makespan.
+
+    `left` has the time that begun tasks still need.
+    """
+    quick: dict[int, Cost] = dict.fromkeys(order, 0)
+    slow = quick.copy()
+    for task in picks.modes:
+        terms = picks.mode(network, task).terms
+        quick[task], slow[task] = terms.duration[0], terms.planned
+    quick, slow = quick | dict(left or {}), slow | dict(left or {})
+    with localcontext(EXACT):
+        soonest, planned = (_starts(order, lengths, now) for lengths in (quick, slow))
+        makespan = max(planned[point] + slow[point] for point in order)
+        latest_end = dict.fromkeys(order, makespan)
+        for point in reversed(list(order)):
+            if (limit := network.points[point].deadline) is not None:
+                due = max(unscaled(limit, network.digits), planned[point] + slow[point])
+                latest_end[point] = min(latest_end[point], due)
+            for other in order[point]:
+                latest_end[other] = min(latest_end[other], latest_end[point] - slow[point])
+        return {
+            task: (tidy(soonest[task]), tidy(latest_end[task] - slow[task])) for task in picks.modes
+        }
+
+
+def _starts(
+    order: Mapping[int, list[int]], lengths: Mapping[int, Cost], now: Cost
+) -> dict[int, Cost]:
+    starts: dict[int, Cost] = {}
+    for point, before in order.items():
+        starts[point] = max((starts[other] + lengths[other] for other in before), default=now)
+    return starts
+
+
+def picks_of(network: Network, schedule: Schedule) -> tuple[Picks, list[int]]:
+    """A schedule's steps and teams in a network, and the points of its tasks. Raises `Fault`."""
+    times = [(task.start, task.end) for task in schedule.tasks]
+    return _located(network, Checked(network.rules, schedule.rounds, times, exact=False))
+
+
+def _located(network: Network, verdict: Checked) -> tuple[Picks, list[int]]:
+    steps: set[Step] = set()
+    points: dict[Moment, int] = {}
+    stack = list(zip(network.roots, verdict.roots, strict=True))
+    while stack:
+        node, visit = stack.pop()
+        if node in steps:
+            continue
+        arcs = [arc for arc in node.below or () if arc.name == visit.step.arc]
+        steps.update([node, *arcs])
+        tasks = [task for step in (*arcs, node) for task in step.tasks]
+        points.update(zip(visit.tasks, tasks, strict=True))
+        for arc in arcs:
+            stack += zip(arc.below or (), visit.children, strict=True)
+            if arc.needs and visit.inner:
+                stack.append((arc.needs, visit.inner))
+    modes = {
+        point: [mode.terms for mode in network.points[point].modes].index(task.terms)
+        for task, point in points.items()
+        if task.terms
+    }
+    return Picks(frozenset(steps), modes), [points[task] for task in verdict.tasks]
+
+
+def _plan(network: Network, picks: Picks, root: Step, tasks: list[int]) -> Plan:
+    """The plan of one copy. Its tasks are added to `tasks`, in the order of its steps."""
+    plans: list[list[PlanStep]] = [[]]
+    for node, arc in _children_first(picks, root):
+        if node is None:
+            plans.append([])
+            continue
+        inner = Plan(tuple(plans.pop())) if arc and arc.needs else None
+        own = [*(arc.tasks if arc else ()), *node.tasks]
+        tasks += own
+        actions = []
+        for task in own:
+            action, team = network.points[task].action, picks.mode(network, task).terms.work.team
+            assert action is not None
+            actions.append(assign(action, next(o for o in action.options if o.team == team)))
+        plans[-1].append(PlanStep(node.name, arc.name if arc else None, tuple(actions), inner))
+    return Plan(tuple(plans[0]))
+
+
+def _children_first(picks: Picks, root: Step) -> Iterator[tuple[Step | None, Step | None]]:
+    """Each node with its arc. A pair of None marks where a sub-graph's steps begin."""
+    seen: set[Step] = set()
+    stack: list[Step | tuple[Step | None, Step | None]] = [root]
+    while stack:
+        node = stack.pop()
+        if isinstance(node, tuple):
+            yield node
+        elif node not in seen:
+            seen.add(node)
+            arc = next((arc for arc in node.below or () if arc in picks.steps), None)
+            stack.append((node, arc))
+            if arc and arc.needs:
+                stack += [arc.needs, (None, None)]
+            stack += reversed(arc.below or []) if arc else []

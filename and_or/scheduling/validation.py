@@ -1,0 +1,251 @@
+"""Check a schedule against its model.
+
+This judges the scheduler and the temporal export, so it uses nothing of theirs. Plans go to the
+plain validator; times are checked on the plans' own steps, by name and in the user's decimals.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from decimal import localcontext
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise, product
+
+from ..actions import Action
+from ..cells.timing import Ref
+from ..costs import EXACT, Cost, spelled, tidy
+from ..graph import Graph, Sharing
+from ..plan import Step, outline
+from ..validation import validate
+from .model import Round
+from .rules import Rules, Terms
+
+
+class Fault(Exception):
+    """Why a schedule is invalid."""
+
+
+@dataclass(eq=False, slots=True)
+class Moment:
+    """A point in the order of work; or, with `terms`, a task."""
+
+    after: "list[Moment]"
+    terms: Terms | None = None
+    start: Cost = 0
+    end: Cost = 0
+    path: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        work = self.terms.work if self.terms else ""
+        return f"'{work}' of {'/'.join(self.path)} ({spelled(self.start)} to {spelled(self.end)})"
+
+
+@dataclass(eq=False, slots=True)
+class Visit:
+    """A step of a plan, with those that it uses."""
+
+    step: Step
+    children: "list[Visit]"
+    begin: Moment
+    met: Moment
+    inner: "Visit | None" = None
+    tasks: list[Moment] = field(default_factory=list)
+
+
+@dataclass(eq=False, slots=True)
+class _Copy:
+    graph: Graph
+    gate: list[Moment]
+    path: tuple[str, ...]
+    made: dict[str, list[Visit]] = field(default_factory=dict)
+    open: Visit | None = None
+
+
+class Checked:
+    """Raises `Fault`. With `exact` off, tasks may take any time."""
+
+    def __init__(
+        self,
+        rules: Rules,
+        rounds: Sequence[Round],
+        times: Sequence[tuple[Cost, Cost]],
+        exact: bool = True,
+    ) -> None:
+        self._rules = rules
+        self.tasks: list[Moment] = []
+        self.roots: list[Visit] = []
+        self._moments: list[Moment] = []
+        #: By part and step: the copy of the graph, and when the step begins and ends.
+        self._spans: dict[tuple[int, Ref], list[tuple[_Copy, Moment, Moment]]] = {}
+        self._held: list[tuple[Moment, Moment]] = []
+        with localcontext(EXACT):
+            self.cost = tidy(self._plans(rounds))
+            if len(times) != len(self.tasks):
+                raise Fault(
+                    f"the plans have {len(self.tasks)} actions, but {len(times)} have times"
+                )
+            for task, span in zip(self.tasks, times, strict=True):
+                task.start, task.end = span
+                least, most = _terms(task).duration
+                if task.start < 0 or not (least if exact else 0) <= task.end - task.start:
+                    raise Fault(f"{task} starts before 0, or takes less than {spelled(least)}")
+                if exact and task.end - task.start > most:
+                    raise Fault(f"{task} takes more than {spelled(most)}")
+            self._order()
+            self._resources()
+            self.synergy = tidy(self._synergy())
+        self.makespan = max((task.end for task in self.tasks), default=0)
+
+    def late(self) -> Iterator[str]:
+        """The deadlines that are missed."""
+        for ref, time, text in self._rules.deadlines:
+            for part in range(self._rules.cell._count + 1):
+                for _, _, end in self._spans.get((part, ref), ()):
+                    if end.end > time:
+                        when, due = spelled(end.end), spelled(time)
+                        yield f"{text} ends at {when}, after its deadline of {due}"
+
+    def _plans(self, rounds: Sequence[Round]) -> Cost:
+        cell, wanted = self._rules.cell, list(self._rules.rounds())
+        if [row[:2] for row in rounds] != [row[:2] for row in wanted]:
+            raise Fault("it does not have one plan for each part and graph, in the cell's order")
+        cost: Cost = 0
+        last: dict[str, Moment] = {}
+        tops: dict[tuple[int, str], _Copy] = {}
+        for (part, name, graph), (*_, plan) in zip(wanted, rounds, strict=True):
+            verdict = validate(graph, plan)
+            if verdict.cost is None:
+                raise Fault(f"in the plan of {name!r}, {verdict.message}")
+            cost += verdict.cost
+            gate = [last[name]] if name in last else [] if part else [*last.values()]
+            copies = [_Copy(graph, gate, ())]
+            for depth, step, opens in outline(plan):
+                self._visit(copies, depth, step, opens, part)
+            self.roots.append(copies[0].made[graph.root][-1])
+            tops[part, name], last[name] = copies[0], self.roots[-1].met
+        for part, (leaf, source) in product(range(1, cell._count + 1), cell._links.items()):
+            assert source is not None
+            given = self._at(tops[part, source[0]], part, source[1])
+            for begin, _ in self._at(tops[part, leaf[0]], part, leaf[1]):
+                if not given:
+                    raise Fault(f"{'/'.join(leaf)} follows {'/'.join(source)}, which is never met")
+                begin.after.append(given[0][1])
+        return cost
+
+    def _at(self, copy: _Copy, part: int, node: str) -> list[tuple[Moment, Moment]]:
+        spans = self._spans.get((part, (id(copy.graph), ~copy.graph._tables.node_ids[node])), ())
+        return [(begin, end) for owner, begin, end in spans if owner is copy]
+
+    def _visit(self, copies: list[_Copy], depth: int, step: Step, opens: bool, part: int) -> None:
+        copy, graph = copies[depth], copies[depth].graph
+        arc = None if step.arc is None else graph.arcs[step.arc]
+        if step.times != 1:
+            raise Fault(f"'{step}' is to be done {step.times} times; each needs its own times")
+        visit, copy.open = copy.open, None
+        if visit is None:
+            reuses = graph.sharing is Sharing.REUSE
+            shelves = [copy.made[child] for child in reversed(arc.children if arc else ())]
+            children = [shelf[0] if reuses else shelf.pop() for shelf in shelves][::-1]
+            begin = self._moment([*copy.gate, *(child.met for child in children)])
+            visit = Visit(step, children, begin, begin)
+        if opens:
+            assert arc and arc.subgraph
+            copy.open = visit
+            copies.append(_Copy(arc.subgraph, [visit.begin], (*copy.path, arc.name)))
+            return
+        last = visit.begin
+        if step.inner:
+            inner = copies.pop()
+            visit.inner = inner.made[inner.graph.root][-1]
+            last = visit.inner.met
+        tables, node = graph._tables, graph.nodes[step.node]
+        owners = [(tables.arc_ids[arc.name], arc.name, arc.actions)] if arc else []
+        for item, name, actions in [
+            *owners,
+            (~tables.node_ids[node.name], node.name, node.actions),
+        ]:
+            ref, before = (id(graph), item), None
+            for action in actions:
+                last = self._task(action, step, len(visit.tasks), ref, part, last)
+                last.path = (*copy.path, name)
+                visit.tasks.append(last)
+                if before and _terms(before).holds:
+                    self._held.append((before, last))
+                before = last
+            last = self._moment([last])
+            self._spans.setdefault((part, ref), []).append((copy, visit.begin, last))
+        visit.met = last
+        copy.made.setdefault(step.node, []).append(visit)
+
+    def _task(
+        self, action: Action, step: Step, index: int, ref: Ref, part: int, last: Moment
+    ) -> Moment:
+        team = set(step.actions[index].team if step.actions else action.cheapest.team)
+        option = next(option for option in action.options if set(option.team) == team)
+        task = self._moment([last])
+        task.terms = self._rules.terms(action, option, ref, part)
+        if task.terms is None:
+            raise Fault(f"what is known of its objects rules out {action.name!r} in '{step}'")
+        self.tasks.append(task)
+        return task
+
+    def _moment(self, after: list[Moment]) -> Moment:
+        self._moments.append(Moment(after))
+        return self._moments[-1]
+
+    def _order(self) -> None:
+        for part, (first, then, _) in product(
+            range(self._rules.cell._count + 1), self._rules.before
+        ):
+            pairs = product(self._spans.get((part, first), ()), self._spans.get((part, then), ()))
+            for (one, _, end), (two, begin, _) in pairs:
+                if one is two or first[0] != then[0]:
+                    begin.after.append(end)
+        try:
+            order = list(TopologicalSorter({m: m.after for m in self._moments}).static_order())
+        except CycleError:
+            raise Fault("its steps would have to wait for each other in a circle") from None
+        blame: dict[Moment, Moment] = {}
+        for moment in order:
+            latest = max(moment.after, key=lambda other: other.end, default=None)
+            if latest and moment.terms and moment.start < latest.end:
+                raise Fault(f"{moment} starts before {blame.get(latest, latest)} has ended")
+            if latest and not moment.terms:
+                moment.start = moment.end = latest.end
+                blame[moment] = blame.get(latest, latest)
+
+    def _resources(self) -> None:
+        until = {task: task.end for task in self.tasks}
+        for first, second in self._held:
+            if set(_terms(first).work.team) != set(_terms(second).work.team):
+                raise Fault(f"the team of {first} must go on with {second}")
+            until[first] = second.start
+        uses: dict[str, list[tuple[Cost, Cost, Moment]]] = {}
+        for task in self.tasks:
+            spans = {f"the agent {agent!r}": until[task] for agent in _terms(task).work.team}
+            spans |= {f"the area {area!r}": task.end for area in _terms(task).areas}
+            for resource, end in spans.items():
+                if end > task.start:
+                    uses.setdefault(resource, []).append((task.start, end, task))
+        for resource, rows in uses.items():
+            for (_, end, one), (start, _, two) in pairwise(sorted(rows, key=lambda row: row[:2])):
+                if start < end:
+                    raise Fault(f"{two} needs {resource}, which {one} has")
+
+    def _synergy(self) -> Cost:
+        total: Cost = 0
+        running: list[Moment] = []
+        sensitive = (task for task in self.tasks if _terms(task).kinds and task.end > task.start)
+        for task in sorted(sensitive, key=lambda task: task.start):
+            running = [other for other in running if other.end > task.start]
+            for other in running:
+                value = self._rules.synergy(_terms(task), _terms(other))
+                if value is None:
+                    raise Fault(f"{task} must not overlap {other}")
+                total += value
+            running.append(task)
+        return total
+
+
+def _terms(task: Moment) -> Terms:
+    assert task.terms is not None
+    return task.terms

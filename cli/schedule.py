@@ -1,0 +1,139 @@
+"""`andor schedule`."""
+
+from pathlib import Path
+from statistics import fmean
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from and_or import Status, planners, translators
+from and_or.costs import spelled
+from and_or.translators.output import write_files
+
+from .options import EXIT_CODES, json_option, model_options, one_cell
+from .printing import MAX_TEXT_LINES, print_fields, print_json
+
+if TYPE_CHECKING:
+    from and_or.online import Cell
+    from and_or.scheduling import Schedule, Scheduled
+
+_MEASURES = "execution_time", "idle_time", "concurrent_time", "replans"
+
+
+@click.command()
+@model_options
+@click.option("--planner", default="native", metavar="NAME", help="native, aries or aries-opt.")
+@click.option("--timeout", type=float, metavar="S", help="Stop after S seconds (default 20).")
+@click.option("--best", type=click.IntRange(min=1), metavar="K", help="The K shortest schedules.")
+@click.option("--pareto", is_flag=True, help="The Pareto front of makespan against synergy.")
+@click.option("--simulate", type=click.IntRange(min=1), metavar="N", help="Execute it N times.")
+@click.option("--seed", type=int, default=0, metavar="N", help="The seed of the first execution.")
+@click.option(
+    "-o",
+    "--output",
+    "outputs",
+    multiple=True,
+    metavar="FILE",
+    help="A Gantt chart (.svg, .png, .pdf), a plan for the temporal export (.plan), or JSON.",
+)
+@json_option
+def schedule(
+    model: tuple[str, ...], sharing: str | None, actions: str | None, **options: Any
+) -> int:
+    """Choose arcs, teams and times for the least makespan."""
+    return schedule_cell(one_cell(model, sharing, actions), **options)
+
+
+def schedule_cell(
+    cell: "Cell",
+    planner: str,
+    timeout: float | None,
+    outputs: tuple[str, ...],
+    as_json: bool,
+    best: int | None = None,
+    pareto: bool = False,
+    simulate: int | None = None,
+    seed: int = 0,
+    memory: int | None = None,
+) -> int:
+    from and_or import scheduling
+    from and_or.scheduling.solving import TIMEOUT
+    from and_or.translators.schedules import schedule_data, write_schedule
+
+    if (best and pareto) or ((best or pareto) and planner != "native"):
+        raise click.UsageError("--best and --pareto are for the native scheduler, one at a time.")
+    timeout, more = TIMEOUT if timeout is None else timeout, dict[str, Any]()
+    others: list[Schedule] = []
+    if best:
+        result, *rest = scheduling.best_schedules(cell, best, timeout=timeout)
+        others = [found.schedule for found in rest if found.schedule]
+        more["complete"] = all(found.status is Status.OPTIMAL for found in (result, *rest))
+    elif pareto:
+        front = scheduling.pareto_front(cell, timeout=timeout)
+        result, others, more["complete"] = front.shortest, list(front.schedules[1:]), front.complete
+    else:
+        result = planners.schedule_with(cell, planner, timeout=timeout, memory=memory)
+    if (found := result.schedule) and simulate:
+        runs = [scheduling.execute(cell, found, seed=seed + number) for number in range(simulate)]
+        more["simulation"] = {
+            key: round(fmean(float(getattr(r, key)) for r in runs), 2) for key in _MEASURES
+        }
+    data = {
+        **{key: getattr(result, key) for key in ("status", "bound", "planner", "reason", "notes")},
+        "seconds": round(result.seconds, 6),
+        **more,
+        **(
+            schedule_data(found)
+            if found
+            else dict.fromkeys(["makespan", "synergy", "cost"]) | {"steps": []}
+        ),
+        **({"others": list(map(schedule_data, others))} if best or pareto else {}),
+    }
+    for path in map(Path, outputs if found else ()):
+        assert found is not None
+        if path.suffix.lower() == ".plan":
+            write_files({path: translators.to_temporal(cell).plan(found)})
+        else:
+            write_schedule(found, path, data)
+    if as_json:
+        print_json("schedule", data)
+    else:
+        _print(result, others, more)
+    return EXIT_CODES[result.status]
+
+
+def _print(result: "Scheduled", others: "list[Schedule]", more: dict[str, Any]) -> None:
+    found = result.schedule
+    means = more.get("simulation", {})
+    print_fields(
+        [
+            ("status", result.status),
+            ("makespan", result.makespan),
+            ("bound", None if result.status is Status.OPTIMAL else result.bound),
+            ("synergy", found and (found.synergy or None)),
+            ("cost", found and found.cost),
+            ("reason", result.reason),
+            ("planner", f"{result.planner}, in {result.seconds:.3f} s"),
+            *(("note", note) for note in result.notes),
+            *(
+                (f"mean {key.replace('_', ' ')}", f"{means[key]:g}{' %' * (key in _MEASURES[1:3])}")
+                for key in means
+            ),
+        ]
+    )
+    if found and "complete" in more:
+        click.echo(
+            "makespan  synergy     cost" + "  (time ran out: not proved)" * (not more["complete"])
+        )
+        for one in found, *others:
+            click.echo(
+                "{:>8} {:>8} {:>8}".format(*map(spelled, (one.makespan, one.synergy, one.cost)))
+            )
+    if found:
+        tasks = sorted(found.tasks, key=lambda task: (task.start, task.end))
+        click.echo("   start      end  start window   action")
+        for task in tasks[:MAX_TEXT_LINES]:
+            window = " to ".join(map(spelled, task.window))
+            click.echo(f"{spelled(task.start):>8} {spelled(task.end):>8}  {window:<13}  {task}")
+        if len(tasks) > MAX_TEXT_LINES:
+            click.echo(f"  ... {len(tasks)} tasks in all; -o FILE writes them")

@@ -1,0 +1,90 @@
+"""Schedule with an external planner, on the temporal export."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from and_or.cells.model import Cell
+from and_or.deadline import Deadline
+from and_or.errors import InputError, UnsupportedError
+from and_or.graph import Graph
+from and_or.result import Status
+from and_or.scheduling import Scheduled, schedule
+from and_or.scheduling.solving import TIMEOUT
+from and_or.translators.cellfile.writer import cell_text
+from and_or.translators.temporal.export import to_temporal
+
+from . import process
+from .catalog import CELL, ENGINE, PLAN, STARTED, Planner, command_of, find
+
+
+def schedule_with(
+    model: Graph | Cell, planner: str, *, timeout: float | None = TIMEOUT, memory: int | None = None
+) -> Scheduled:
+    """Schedule with ``native``, or with an engine of Unified Planning that takes durative actions.
+
+    ``aries`` gives its first plan, and ``aries-opt`` its best within the time. PDDL keeps actions a
+    little apart, so no verdict of a planner counts as a proof: a plan is ``solved``.
+    """
+    deadline = Deadline(timeout)
+    if planner == "native":
+        if memory is not None:
+            raise InputError("memory applies to external planners only", "leave it out")
+        return schedule(model, timeout=timeout)
+    process.check_limit(memory)
+    return run_temporal(model, planner, engine_for(planner, deadline), deadline, memory)
+
+
+def engine_for(name: str, deadline: Deadline) -> Planner:
+    engine, improves = name.removesuffix("-opt"), name.endswith("-opt")
+    if improves and deadline.left == float("inf"):
+        raise UnsupportedError(
+            f"{name} never ends its search for a better schedule", "give a timeout"
+        )
+    verb = "improve" if improves else "schedule"
+    return replace(
+        find(name),
+        command=lambda job: [*ENGINE, verb, engine, str(job.seconds)],
+        plans=lambda folder, _: [(folder / PLAN).read_text()] if (folder / PLAN).exists() else [],
+        java=False,
+    )
+
+
+def run_temporal(
+    model: Graph | Cell, name: str, planner: Planner, deadline: Deadline, memory: int | None
+) -> Scheduled:
+    cell, start = model if isinstance(model, Cell) else Cell.of(model), deadline.elapsed
+    export = to_temporal(cell)
+    with TemporaryDirectory(prefix="andor-") as temporary:
+        folder = Path(temporary)
+        texts = export.domain, export.problem, cell_text(cell, "json")
+        for file, text in zip((*planner.files, CELL), texts, strict=True):
+            (folder / file).write_text(text, encoding="utf-8")
+        phases = {"translation": deadline.elapsed - start}
+        command = command_of(planner, memory, deadline.left, ())
+        end = process.run(command, folder, deadline.left, memory and int(memory * 2**20))
+        phases["search"] = deadline.elapsed - start - phases["translation"]
+        plans = planner.plans(folder, end)
+    if started := re.search(rf"^{STARTED} ([\d.]+)$", end.log, re.MULTILINE):
+        phases |= {"start-up": float(started[1]), "search": phases["search"] - float(started[1])}
+    found, status, notes = None, Status.SOLVED, list(export._network.rules.notes)
+    if plans:
+        try:
+            found = export.schedule(plans[0])
+        except InputError as error:
+            status, notes = Status.ERROR, [f"its plan is invalid: {error}"]
+        phases["validation"] = deadline.elapsed - start - sum(phases.values())
+    else:
+        status = Status.TIMEOUT if end.code is None else planner.failure(end)
+        status = Status.GAVE_UP if status is Status.UNSOLVABLE else status
+        notes = [end.tail()] * (status in (Status.ERROR, Status.UNSUPPORTED))
+    seconds = deadline.elapsed
+    return Scheduled(
+        status=status,
+        schedule=found,
+        seconds=seconds,
+        planner=name,
+        notes=tuple(notes),
+        phases=phases,
+    )

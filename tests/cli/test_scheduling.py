@@ -1,0 +1,57 @@
+import json
+from pathlib import Path
+
+from outside import data, require_planner
+
+
+def test_from_a_parts_list_to_a_validated_timed_plan(andor):
+    andor("example hrc-table -o table.yaml")
+    made = andor("assemble table.yaml -o cell.yaml")
+    assert all(
+        text in made.out for text in ("parts:       20", "recipes:     16", "assemblies:  4")
+    )
+    found = andor("schedule cell.yaml --timeout 2 -o s.json -o s.png -o s.plan --simulate 2 --json")
+    assert (found.code, found.data["cost"], len(found.data["steps"])) == (0, 372, 80)
+    assert (
+        found.data["bound"] <= found.data["makespan"] > found.data["simulation"]["execution_time"]
+    )
+    assert Path("s.png").read_bytes().startswith(b"\x89PNG")
+    for options in "--plan s.json", "--plan s.plan --temporal":
+        assert (
+            andor(f"validate cell.yaml {options} --json").data["makespan"] == found.data["makespan"]
+        )
+    assert andor("validate tea.yaml --plan s.json").code == 1
+    assert andor("convert table.yaml --to pddl --temporal -o out").code == 0
+    assert ":durative-action" in Path("out/domain.pddl").read_text()
+    assert andor("assemble table.yaml -o x.yaml --form subassemblies --limit 9").code == 3
+
+
+def test_the_best_few_and_the_front(andor):
+    andor("example mosaic --size 4 -o m.yaml")
+    best = andor("schedule m.yaml --best 3 --json").data
+    assert (len(best["others"]), best["complete"]) == (2, True)
+    front = andor("schedule m.yaml --pareto --json").data
+    assert front["synergy"] > front["others"][-1]["synergy"] == 0
+    assert "makespan  synergy" in andor("schedule m.yaml --pareto").out
+
+
+def test_no_schedule(andor):
+    none = andor("schedule diamond.yaml --json")
+    assert (none.code, none.data["status"], none.data["makespan"]) == (1, "unsolvable", None)
+    assert "compete" in none.data["reason"]
+
+
+def test_aries_runs_beside_the_native_scheduler(andor):
+    require_planner("aries")
+    ddl = data("mosaic/cybernetics_2x2.ddl")
+    assert andor(f"solve {ddl} --temporal --planner aries --json").data["makespan"] in (69, 92)
+    assert andor(f"compare {ddl} --temporal --timeout 60 -o out").code == 0
+    runs = {
+        run["planner"]: run
+        for run in map(json.loads, Path("out/results.jsonl").read_text().splitlines())
+    }
+    assert (runs["native"]["status"], runs["native"]["cost"], runs["aries"]["status"]) == (
+        "optimal",
+        69,
+        "solved",
+    )

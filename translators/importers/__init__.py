@@ -1,0 +1,1 @@
+"""Readers for what users already have: timelines, task trees, action sequences, products."""

@@ -1,0 +1,210 @@
+"""Zhang's collaborative action grammar: from what people were seen to do, to concurrent graphs."""
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from lark import Lark, Token, Tree, UnexpectedInput
+
+from and_or.actions import Action
+from and_or.cells.model import Cell
+from and_or.errors import InputError, LimitError, excerpt
+from and_or.graph import Graph
+
+from ..graphfile.document import Document
+from ..graphfile.fields import check_version, each, get, keyed, name, names, reading, record, within
+
+FORMAT, VERSION = "and-or-actions", 1
+ACTIONS = (
+    *("cut", "stir", "pour", "transfer", "roll", "spread", "sprinkle", "squeeze", "wrap", "coat"),
+    *("heat", "grip", "mix", "dip"),
+)
+COLLABORATIONS = ("holding", "handover")
+MAX_WORDS = 100
+_HAND = re.compile(r"[LR]H_(.+)")
+#: Over one letter for each word. Where it is ambiguous, a phrase goes with the nearest hand.
+_GRAMMAR = """
+hp: H O | hp ap | hp cp | H op | H ap
+ap: A O | A op | A hp
+cp: C hp
+op: O O | O op
+H: "H"
+C: "C"
+O: "O"
+A: "A"
+"""
+
+
+@dataclass(frozen=True, slots=True)
+class ActionTree:
+    """A phrase (HP, AP, CP, OP) with its parts, or a word (H, O, A, C)."""
+
+    symbol: str
+    parts: "tuple[ActionTree, ...]" = ()
+    word: str = ""
+
+    def __str__(self) -> str:
+        return f"({self.symbol} {self.word or ' '.join(map(str, self.parts))})"
+
+    def words(self, symbol: str) -> list[str]:
+        """All its words of one kind, in order."""
+        own = [self.word] * (self.symbol == symbol)
+        return own + [word for part in self.parts for word in part.words(symbol)]
+
+
+def parse_actions(sentence: str, actions: Collection[str] = ()) -> ActionTree:
+    """The tree of a sentence like ``RH_P1 knife cut tomato``. `actions` are more verbs."""
+    words = sentence.split()
+    if len(words) > MAX_WORDS:
+        raise LimitError(f"a sentence has over {MAX_WORDS} words", "write one action in each")
+    symbols = "".join(_symbol(word, actions) for word in words)
+    try:
+        return _tree(_parser().parse(symbols), words)
+    except UnexpectedInput as error:
+        ended = getattr(getattr(error, "token", None), "type", "") == "$END"
+        fault = (
+            "it ends too soon" if ended else f"{words[error.pos_in_stream or 0]!r} is out of place"
+        )
+        remedy = (
+            "write a hand, its object, an action and its objects; list new verbs under `actions`"
+        )
+        raise InputError(f"{excerpt(sentence)} is not a sentence: {fault}", remedy) from None
+
+
+@cache
+def _parser() -> Lark:
+    return Lark(_GRAMMAR, start="hp", parser="lalr")
+
+
+def _symbol(word: str, actions: Collection[str]) -> str:
+    if _HAND.fullmatch(word):
+        return "H"
+    return "C" if word in COLLABORATIONS else "A" if word in ACTIONS or word in actions else "O"
+
+
+def _tree(node: Tree[Token] | Token, words: list[str]) -> ActionTree:
+    if isinstance(node, Token):
+        return ActionTree(node.type, word=words[node.start_pos or 0])
+    return ActionTree(node.data.upper(), tuple(_tree(child, words) for child in node.children))
+
+
+def read_actions(document: Document) -> Cell:
+    with reading(document, ()):
+        check_version(document.data, FORMAT, VERSION, "a file of actions")
+        data = record(
+            document.data,
+            "a file of actions",
+            ("format", "version", "name", "actions", "people"),
+            ["people"],
+        )
+        verbs = get(data, "actions", names, ())
+        told = within(
+            "people", keyed, data["people"], "sentences by person", lambda found: each(found, name)
+        )
+    trees: dict[str, list[ActionTree]] = {person: [] for person in told}
+    for person, sentences in told.items():
+        for index, sentence in enumerate(sentences):
+            with reading(document, ("people", person, index)):
+                tree = parse_actions(sentence, verbs)
+                if person not in _people(tree):
+                    raise InputError(
+                        f"no hand of {person} is in {sentence!r}",
+                        f"write RH_{person} or LH_{person}",
+                    )
+                if not (tree.words("A") or tree.words("C")) and len(tree.words("O")) > 1:
+                    objects = "; if one is a verb, list it under `actions`"
+                    raise InputError(f"{sentence!r} has objects, but no action{objects}")
+            if not trees[person] or _gist(trees[person][-1]) != _gist(tree):
+                trees[person].append(tree)
+    with reading(document, ("people",)):
+        return _concurrent(trees, get(data, "name", name, document.file.stem))
+
+
+def _people(tree: ActionTree) -> list[str]:
+    return list(dict.fromkeys(hand[3:] for hand in tree.words("H")))
+
+
+def _gist(tree: ActionTree) -> tuple[object, ...]:
+    """What makes two clips one action. Ingredients, which may be hidden, do not count."""
+    if tree.symbol == "OP" or not tree.parts:
+        return ("O", tree.words("O")[-1]) if tree.symbol[0] == "O" else (tree.symbol, tree.word)
+    if tree.symbol == "AP" and tree.parts[0].word == "transfer":
+        return ("transfer", *tree.words("O")[-2:])
+    return tuple(map(_gist, tree.parts))
+
+
+def _concurrent(trees: dict[str, list[ActionTree]], title: str) -> Cell:
+    """A graph for each person. Joint work lies in the first one's, and the others wait for it."""
+    graphs, entangled = {}, {}
+    #: Each joint action that a person has done, by its count: the node and the leaves that it
+    #: needs.
+    joint: dict[tuple[object, int], tuple[str, list[str]]] = {}
+    arcs: dict[str, list[tuple[str, list[str], dict[str, Any]]]] = {}
+    for person, own in trees.items():
+        arcs[person], counts, before = [], dict[object, int](), "start"
+        for number, tree in enumerate(own, 1):
+            gist = _gist(tree)
+            key = gist, counts.setdefault(gist, 0)
+            counts[gist] += 1
+            verb = next(iter([*tree.words("C"), *tree.words("A"), "grasp"]))
+            children, work = [before], {"name": f"{verb}{number}"}
+            if len(_people(tree)) > 1 and key in joint:
+                done, needs = joint[key]
+                needs.append(ready := f"{person}_ready{number}")
+                entangled[f"{done.partition('/')[0]}/{ready}"] = f"{person}/{before}"
+                entangled[f"{person}/together{number}"] = done
+                arcs[person].append((f"after{number}", [*children, f"together{number}"], work))
+            else:
+                joint[key] = f"{person}/after{number}", children
+                arcs[person].append(
+                    (f"after{number}", children, work | {"actions": list(_primitives(tree))})
+                )
+            before = f"after{number}"
+    for person, rows in arcs.items():
+        graphs[person] = graph = Graph(rows[-1][0] if rows else "start", name=person)
+        for parent, children, fields in rows:
+            graph.add_arc(parent, children, **fields)
+    people = dict.fromkeys(
+        [*trees, *(p for own in trees.values() for tree in own for p in _people(tree))]
+    )
+    return Cell(graphs, name=title, entangled=entangled, people=list(people))
+
+
+def _primitives(tree: ActionTree) -> Iterator[Action]:
+    """Grasp, engage, actuate and place, by reading the tree from its leaves up."""
+    held: dict[str, tuple[str, str]] = {}  # by hand: the person and the object
+
+    def do(primitive: str, team: list[str], *args: str) -> Action:
+        return Action(primitive, args, by=[team], cost=1)
+
+    def hand(phrase: ActionTree, helpers: list[str]) -> Iterator[Action]:
+        first, rest = phrase.parts
+        own = phrase.words("H")[0]
+        team = list(dict.fromkeys([own[3:], *helpers]))
+        if first.symbol == "HP":
+            yield from hand(first, helpers)
+        if rest.symbol in ("O", "OP"):
+            if own not in held:
+                held[own] = own[3:], rest.words("O")[-1]
+                yield do("grasp", team[:1], held[own][1])
+        elif rest.symbol == "CP":
+            kind, partner = rest.parts
+            taker = partner.words("H")[0]
+            if kind.word == "handover" and own in held:
+                held[taker] = taker[3:], held.pop(own)[1]
+                yield do("handover", list(dict.fromkeys([own[3:], taker[3:]])), held[taker][1])
+            yield from hand(partner, team if kind.word == "holding" else [])
+        else:
+            verb, target = rest.parts
+            objects = target.words("O")
+            if target.symbol == "HP":
+                yield from hand(target, [])
+                team = list(dict.fromkeys([*team, *_people(target)]))
+            for place in objects[-2:] if verb.word == "transfer" else objects[-1:]:
+                yield do("engage", team, place)
+                yield do("actuate", team, verb.word, *objects)
+
+    yield from hand(tree, [])
+    yield from (do("place", [person], thing) for person, thing in held.values())

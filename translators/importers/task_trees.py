@@ -1,0 +1,85 @@
+"""The task trees of ScazLab's task-models: sequential, parallel and alternative combinations."""
+
+from typing import Any
+
+from and_or.actions import Action
+from and_or.errors import InputError, excerpt, suggestion
+from and_or.graph import Graph
+from and_or.names import free_name
+
+from ..graphfile.document import Document, Place
+from ..graphfile.fields import each, get, is_blank, name, names, reading, record, within
+
+AGENTS = ("robot", "human")
+COMBINATIONS = ("sequential", "parallel", "alternative")
+_KEYS = ("name", "id", "parent", "combination", "attributes", "children")
+
+
+def is_task_tree(data: dict[str, Any]) -> bool:
+    return (
+        isinstance(data.get("nodes"), dict)
+        and "combination" in data["nodes"]
+        and "root" not in data
+    )
+
+
+def read_task_tree(document: Document) -> Graph:
+    """Each combination becomes a graph. A leaf is an action of cost 1, by its agent or either."""
+    with reading(document, ()):
+        record(document.data, "a task tree", ("name", "nodes"))
+    todo: list[tuple[Graph, Place, dict[str, Any]]] = []
+    taken: set[str] = set()
+
+    def declare(task: object, place: Place) -> Graph | Action:
+        with reading(document, place):
+            data = record(task, "a task", _KEYS, ["name"])
+            title = " ".join(within("name", name, data["name"]).split())
+            if is_blank(data.get("combination")) and not data.get("children"):
+                agents = [agent for agent in AGENTS if agent in get(data, "attributes", names, ())]
+                return Action(title, by=agents or AGENTS, cost=1)
+            todo.append((Graph("done", name=free_name(title, taken)), place, data))
+            taken.add(todo[-1][0].name)
+            return todo[-1][0]
+
+    top = declare(document.data["nodes"], ("nodes",))
+    for graph, place, data in todo:
+        with reading(document, place):
+            combination = within("combination", _combination, data.get("combination"))
+            children = get(data, "children", lambda found: each(found, lambda child: child), [])
+            if not children:
+                raise InputError(f"{graph.name!r} combines no tasks", "give it children")
+        _combine(
+            graph,
+            combination,
+            [declare(c, (*place, "children", i)) for i, c in enumerate(children)],
+        )
+    if isinstance(top, Action):
+        _combine(graph := Graph("done", name=top.name), "sequential", [top])
+        return graph
+    return top
+
+
+def _combination(value: object) -> str:
+    if str(value).lower() not in COMBINATIONS:
+        remedy = suggestion(
+            str(value).lower(), COMBINATIONS, "use Sequential, Parallel or Alternative"
+        )
+        raise InputError(f"{excerpt(value)} is no combination", remedy)
+    return str(value).lower()
+
+
+def _combine(graph: Graph, combination: str, tasks: list[Graph | Action]) -> None:
+    made: list[str] = []
+    for number, task in enumerate(tasks, 1):
+        arc = free_name(task.name, graph.arcs)
+        ends = combination == "alternative" or (
+            combination == "sequential" and number == len(tasks)
+        )
+        work: dict[str, Any] = (
+            {"subgraph": task} if isinstance(task, Graph) else {"actions": [task]}
+        )
+        before = made[-1:] if combination == "sequential" else []
+        made.append(graph.root if ends else f"{arc} done")
+        graph.add_arc(made[-1], before, name=arc, **work)
+    if combination == "parallel":
+        graph.add_arc(graph.root, made, name=free_name("all", graph.arcs))

@@ -1,0 +1,124 @@
+"""Products in YAML and JSON, and in Costa's XML."""
+
+from pathlib import Path
+from typing import Any
+
+from and_or.assembly import Connection, Product
+from and_or.assembly.product import OPERATIONS
+from and_or.errors import InputError, StrPath, excerpt, expect
+
+from .graphfile.actions import action_data, read_actions
+from .graphfile.document import parse_data
+from .graphfile.fields import (
+    Misplaced,
+    check_version,
+    each,
+    get,
+    keyed,
+    mapping,
+    name,
+    names,
+    reading,
+    record,
+    whole,
+    within,
+)
+from .graphfile.layout import Block, Lines, as_json, as_yaml
+from .output import write_files
+from .text import read_text
+
+FORMAT, VERSION = "and-or-product", 1
+_KEYS = ("format", "version", "name", "components", "links", "connections", "operations")
+
+
+def load_product(path: StrPath) -> Product:
+    """Read a bill of materials: our YAML or JSON, or Costa's XML."""
+    text, path = read_text(path), Path(path)
+    if text.lstrip().startswith("<"):
+        from .importers.costa import read_costa
+
+        return read_costa(text, path)
+    document = parse_data(text, path)
+    with reading(document, ()):
+        check_version(mapping(document.data, "a product"), FORMAT, VERSION, "a product")
+        data = record(document.data, "a product", _KEYS, ("components", "connections"))
+        return Product(
+            within("components", _components, data["components"]),
+            within("connections", each, data["connections"], _connection),
+            name=get(data, "name", name, path.stem),
+            links=get(data, "links", names, ()),
+            operations=get(data, "operations", _operations, {}),
+        )
+
+
+def save_product(product: Product, path: StrPath) -> None:
+    """As JSON if the suffix says so, and else as YAML."""
+    data = _product_data(product)
+    write_files({Path(path): (as_json if Path(path).suffix.lower() == ".json" else as_yaml)(data)})
+
+
+def product_text(product: Product) -> str:
+    return as_yaml(_product_data(product))
+
+
+def _components(data: object) -> dict[str, str]:
+    if not isinstance(data, list):
+        return keyed(data, "components with their kinds", name)
+    found = each(data, name)
+    for index in (i for i, component in enumerate(found) if found.index(component) < i):
+        raise Misplaced(InputError(f"{found[index]!r} is listed twice", "rename one"), index)
+    return {component: component for component in found}
+
+
+def _connection(data: object) -> Connection:
+    keys = "between", "screws", "name", "after"
+    fields = (
+        {"between": data}
+        if isinstance(data, list)
+        else record(data, "a connection", keys, keys[:1])
+    )
+    ends = names(fields["between"])
+    if len(ends) != 2:
+        raise InputError(f"{excerpt(ends)} are not two components", "write [first, second]")
+    screws, label = get(fields, "screws", whole, 0), get(fields, "name", name, "")
+    return Connection(ends[0], ends[1], screws, label, get(fields, "after", names, ()))
+
+
+def _operations(data: object) -> dict[str, Any]:
+    def options(key: str, body: object) -> object:
+        fields = record(body, "an operation", ("by", "cost", "duration"))
+        usual = OPERATIONS[key][0]
+        defaults = {"by": "+".join(usual.team), "duration": usual.duration, "cost": usual.cost}
+        try:
+            return read_actions([{"name": key} | defaults | fields])[0].options
+        except Misplaced as found:
+            raise Misplaced(found.error, *found.place[1:]) from None
+
+    fields = record(data, "`operations`", OPERATIONS)
+    return {key: within(key, options, key, body) for key, body in fields.items()}
+
+
+def _product_data(product: Product) -> Block:
+    expect(product, Product, "build one, or read a file with `load_product`")
+    connections = Lines()
+    for c in product.connections:
+        label = "" if c.name == f"{c.first}-{c.second}" else c.name
+        fields = {
+            "between": [c.first, c.second],
+            "screws": c.screws,
+            "name": label,
+            "after": c.after,
+        }
+        connections.append({key: value for key, value in fields.items() if value})
+    data = Block(format=FORMAT, name=product.name, links=product.links)
+    data |= {
+        "components": Block(product.components),
+        "connections": connections,
+        "operations": Block(),
+    }
+    for key in OPERATIONS:
+        written = action_data(product._do(key))
+        own = {k: v for k, v in written.items() if k != "name"} if isinstance(written, dict) else {}
+        data["operations"][key] = {"cost": 0} | own
+    data["version"] = VERSION  # last, so that a file that is cut short anywhere is refused
+    return data

@@ -1,0 +1,130 @@
+"""Schedules as JSON."""
+
+from pathlib import Path
+from typing import Any
+
+from and_or.cells.model import Cell
+from and_or.costs import as_cost
+from and_or.deadline import Deadline
+from and_or.errors import AndOrError, InputError, StrPath, expect
+from and_or.graph import Graph
+from and_or.plan import Assignment, Plan, Step
+from and_or.scheduling import Round, Schedule
+from and_or.scheduling.network import Network
+from and_or.scheduling.rules import Rules
+from and_or.scheduling.timelines import checked
+from and_or.scheduling.validation import Fault
+
+from .graphfile.document import parse_json
+from .graphfile.fields import check_version, each, mapping, name, names, reading, whole, within
+from .graphfile.layout import Block, Lines, as_json
+from .output import write_files
+from .plans.writer import steps_data
+from .text import read_text
+
+FORMAT, VERSION = "and-or-schedule", 1
+
+
+class InvalidScheduleError(InputError):
+    """The file is well formed, but what it says breaks the model's rules."""
+
+
+def schedule_data(schedule: Schedule) -> dict[str, Any]:
+    steps = [
+        {
+            "id": task.id,
+            "part": task.part,
+            "graph": task.graph,
+            "step": task.step,
+            "action": task.action.action,
+            "args": task.action.args,
+            "team": task.action.team,
+            **{
+                key: getattr(task, key) for key in ("start", "end", "duration", "control", "window")
+            },
+        }
+        for task in schedule.tasks
+    ]
+    plans = [
+        {"part": part, "graph": graph, "steps": steps_data(plan)}
+        for part, graph, plan in schedule.rounds
+    ]
+    totals = {key: getattr(schedule, key) for key in ("makespan", "synergy", "cost")}
+    return totals | {"steps": Lines(steps), "plans": Lines(plans)}
+
+
+def save_schedule(schedule: Schedule, path: StrPath) -> None:
+    """As a Gantt chart if the suffix is .svg, .png or .pdf, and else as JSON."""
+    expect(schedule, Schedule, "a result has its schedule, if any, in `.schedule`")
+    write_schedule(schedule, Path(path), schedule_data(schedule))
+
+
+def write_schedule(schedule: Schedule, path: Path, data: dict[str, Any]) -> None:
+    suffix = path.suffix.lower()[1:]
+    if suffix in ("svg", "png", "pdf"):
+        from .drawing.gantt import gantt
+
+        write_files({path: gantt(schedule, suffix)})
+    else:
+        write_files({path: as_json(Block({"format": FORMAT, "version": VERSION} | data))})
+
+
+def load_schedule(model: Graph | Cell, path: StrPath) -> Schedule:
+    """Read and validate a schedule of ours, or a planner's plan for the model's temporal export."""
+    text = read_text(path)
+    if not text.lstrip().startswith("{"):
+        from .temporal.encoding import Encoded
+        from .temporal.export import TemporalExport
+
+        try:
+            return TemporalExport(Encoded(Network(Rules(model), Deadline()))).schedule(text)
+        except InputError as error:
+            kind = InputError if error.line and error.remedy else InvalidScheduleError
+            raise kind(error.cause, error.remedy, file=path, line=error.line) from None
+    document = parse_json(text, Path(path))
+    with reading(document, ()):
+        check_version(document.data, FORMAT, VERSION, "a schedule")
+        rounds = _field(document.data, "plans", lambda plans: each(plans, _round))
+        times = _field(document.data, "steps", lambda steps: each(steps, _span))
+    try:
+        schedule = checked(Network(Rules(model), Deadline()), rounds, [row[:2] for row in times])
+    except Fault as fault:
+        raise InvalidScheduleError(str(fault), file=path) from None
+    except AndOrError as error:
+        raise error.at(path) from None
+    for index, (task, (*_, work)) in enumerate(zip(schedule.tasks, times, strict=True)):
+        if (work.action, set(work.team)) != (task.action.action, set(task.action.team)):
+            cause = f"`steps` has '{work}' where `plans` has '{task}'"
+            raise InvalidScheduleError(cause, file=path, line=document.line(("steps", index)))
+    return schedule
+
+
+def _field(data: object, key: str, read: Any) -> Any:
+    if key not in mapping(data, "an object"):
+        raise InputError(f"{key!r} is missing", "add it")
+    return within(key, read, mapping(data, "an object")[key])
+
+
+def _span(data: object) -> tuple[Any, Any, Assignment]:
+    start, end = (_field(data, key, lambda time: as_cost(time, "time")) for key in ("start", "end"))
+    return start, end, _work(data)
+
+
+def _work(data: object) -> Assignment:
+    args, team = (tuple(_field(data, key, names)) for key in ("args", "team"))
+    return Assignment(_field(data, "action", name), args, team)
+
+
+def _round(data: object) -> Round:
+    levels: dict[int, list[Step]] = {}
+
+    def step(row: object) -> None:
+        depth, arc = _field(row, "depth", whole), _field(row, "arc", lambda arc: arc and name(arc))
+        inner = Plan(tuple(levels.pop(depth + 1))) if depth + 1 in levels else None
+        actions = tuple(_field(row, "actions", lambda found: each(found, _work)))
+        levels.setdefault(depth, []).append(Step(_field(row, "node", name), arc, actions, inner))
+
+    _field(data, "steps", lambda steps: each(steps, step))
+    return Round(
+        _field(data, "part", whole), _field(data, "graph", name), Plan(tuple(levels.get(0, ())))
+    )
