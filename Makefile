@@ -31,6 +31,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/andor compare benchmarks/assembly.yaml --jobs 2 -o build/assembly
 	$(BIN)/python benchmarks/harness.py
 	$(BIN)/python benchmarks/online.py $(DATA)
+	$(BIN)/python benchmarks/scheduling.py $(DATA)
 	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/hierarchies.py $(DATA)/hddl
 	$(BIN)/python benchmarks/native_hierarchies.py $(DATA)/hddl

@@ -3,6 +3,7 @@
 import json
 import os
 import select
+import stat
 import sys
 import time
 from collections.abc import Iterator
@@ -48,7 +49,7 @@ class Stream:
 
     def stamped(self, manager: TaskManager, event: Any) -> Any:
         """Where time-outs need it, an event that has no time gets that of its arrival."""
-        if isinstance(event, dict) and manager._cell.timeouts:
+        if isinstance(event, dict) and manager._cell.timeouts and event.get("event") != "status":
             return {"time": max(manager.time, round(self._now(), 3))} | event
         return event
 
@@ -75,19 +76,21 @@ class Stream:
             return f"<{error.cause}>"
 
 
-def open_events(path: str | None, stack: ExitStack) -> Stream | list[tuple[str, str]]:
-    """A regular file comes as its lines, each with a digest of the file up to there."""
+def open_events(path: str | None, stack: ExitStack) -> Stream | list[str]:
+    """A regular file, on standard input too, comes as its lines."""
     if path in (None, "-"):
         try:
-            return Stream(sys.stdin.fileno())
+            descriptor = sys.stdin.fileno()
         except (AttributeError, OSError, ValueError):  # closed, or not a real file
             return Stream(None)
-    file = Path(str(path))
-    if file.exists() and not (file.is_file() or file.is_dir()):
+        if not (stat.S_ISREG((facts := os.fstat(descriptor)).st_mode) and facts.st_size):
+            return Stream(descriptor)
+        text = decoded(sys.stdin.buffer.read(), "<events>")
+    elif (file := Path(str(path))).exists() and not (file.is_file() or file.is_dir()):
         return Stream(stack.enter_context(file.open("rb")).fileno())
-    lines = [line.strip() for line in read_text(file).split("\n") if line.strip()]
-    digests = accumulate(lines, _digest, initial=os.path.realpath(file))
-    return list(zip(lines, list(digests)[1:], strict=True))
+    else:
+        text = read_text(file)
+    return [line.strip() for line in text.split("\n") if line.strip()]
 
 
 def _digest(before: str, line: str) -> str:
@@ -96,7 +99,7 @@ def _digest(before: str, line: str) -> str:
 
 def from_lines(
     manager: TaskManager,
-    lines: Stream | list[tuple[str, str]],
+    lines: Stream | list[str],
     journal: Journal | None,
     seed: int | None,
 ) -> Iterator[Message]:
@@ -110,12 +113,32 @@ def from_lines(
         if seed is not None and not heard:
             yield from simulate(manager, seed=seed)
         return
-    known = {entry.get("source") for entry in journal.entries()} if journal else set()
-    for text, digest in lines:
-        if digest not in known:
-            if journal:
-                journal._source = digest
-            yield from manager.handle(_parsed(text))
+    digests = list(accumulate(lines, _digest, initial=""))[1:]
+    seen = _seen(journal.entries(), lines, digests) if journal else 0
+    if seen:
+        yield Message("note", f"the journal has the first {seen} event(s) of this file already")
+    for number in range(seen, len(lines)):
+        if journal:
+            journal._source = number + 1, digests[number]
+        yield from manager.handle(_parsed(lines[number]))
+
+
+def _seen(entries: list[dict[str, Any]], lines: list[str], digests: list[str]) -> int:
+    """How many lines the journal has. An edit to those is refused: they would be done twice."""
+    sources = [(*entry["source"], entry["event"]) for entry in entries if "source" in entry]
+    known = {digest for _, digest, _ in sources}
+    seen = next((n for n, digest in enumerate(digests) if digest not in known), len(digests))
+    first = max((n for n, source in enumerate(sources) if source[0] == 1), default=0)
+    last = {number: event for number, _, event in sources[first:] if number > seen}
+    same = sum(
+        _parsed(lines[number - 1]) == event
+        for number, event in last.items()
+        if number <= len(lines)
+    )
+    if last and seen < len(lines) and 2 * (seen + same) >= seen + len(last):
+        cause = f"the events are those of the journal, but changed from event {seen + 1} on"
+        raise InputError(cause, "add corrections at the end, or give only the new events")
+    return seen
 
 
 def from_terminal(manager: TaskManager) -> Iterator[Message]:

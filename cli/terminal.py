@@ -26,6 +26,8 @@ _NAMING = {"met": "node", "solved": "arc", "branch": "name", "part": "name", "fa
 
 
 def event_of(line: str, manager: TaskManager) -> dict[str, Any]:
+    if line.startswith("<"):  # arrow keys and the like
+        raise InputError("that was not text", "`help` lists what you can type")
     try:
         word, *rest = shlex.split(line) or ["done"]
     except ValueError as error:
@@ -51,6 +53,8 @@ def event_of(line: str, manager: TaskManager) -> dict[str, Any]:
     if word in _ALONE and not rest:
         return {"event": word}
     known = ["done", "did", "help", "quit", *_ALONE, *_NAMING, *BRANCHES]
+    if word in manager._cell._action_names:
+        raise InputError(f"{word!r} is an action", f"if you did it, type `did {line}`")
     remedy = suggestion(word, set(known) - {word}, "`help` lists what you can type")
     raise InputError(f"{line!r} is not understood", remedy)
 

@@ -12,6 +12,7 @@ import pytest
 from and_or import solve
 from and_or.compare import load_experiment
 from and_or.online import TaskManager, simulate
+from and_or.scheduling import schedule
 from and_or.translators import load, load_cell, validate_file
 from outside import PROJECT, require_planner
 
@@ -34,6 +35,8 @@ def blocks(page, language):
         "docs/plugin.md",
         "docs/compare.md",
         "docs/running.md",
+        "docs/assembly.md",
+        "docs/scheduling.md",
     ],
 )
 def test_python_prints_what_its_comments_say(page, tmp_path, monkeypatch, capsys):
@@ -62,6 +65,12 @@ def test_the_sample_cell(tmp_path):
     manager = TaskManager(load_cell(tmp_path / "cell.yaml"))
     assert sum(message.id is not None for message in simulate(manager)) == 7
     assert manager.optimal
+
+
+@pytest.mark.parametrize("page", ["assembly", "importers"])
+def test_the_sample_models_can_be_scheduled(page, tmp_path):
+    (tmp_path / "model.yaml").write_text(*blocks(f"docs/{page}.md", "yaml"))
+    assert schedule(load_cell(tmp_path / "model.yaml")).status == "optimal"
 
 
 def test_the_sample_files(tmp_path):

@@ -36,7 +36,7 @@ class Journal:
             raise
         self._count = len(self._entries)
         #: Where the next event comes from, so that a file of events can be resumed too.
-        self._source: str | None = None
+        self._source: tuple[int, str] | None = None
 
     def entries(self) -> list[dict[str, Any]]:
         """Those that the file had when it was opened."""

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, islice, product
 from math import inf, isfinite
 from numbers import Real
@@ -12,7 +12,7 @@ from ..actions import Action, Argument, Option, Team, Variable
 from ..cells.knowledge import Knowledge
 from ..cells.model import Cell
 from ..costs import Cost, total
-from ..errors import InputError, excerpt
+from ..errors import InputError, excerpt, listing
 from ..plan import Assignment
 
 Binding = dict[Variable, str]
@@ -47,8 +47,8 @@ class Setting:
     #: Variables that are bound already, and objects that others have.
     bound: Mapping[Variable, str]
     taken: Collection[str]
-    #: The teams that have failed at an action, with its position.
-    spent: Collection[tuple[int, frozenset[str]]]
+    #: What has been tried for this step and has failed.
+    spent: Collection[Assignment]
 
 
 def choose(actions: Sequence[Action], setting: Setting) -> tuple[list[Option], Binding] | None:
@@ -58,7 +58,7 @@ def choose(actions: Sequence[Action], setting: Setting) -> tuple[list[Option], B
     def rank(staff: Sequence[Option]) -> tuple[Cost, int]:
         return total(*(o.cost for o in staff)), sum(is_manual(o.team, people) for o in staff)
 
-    staffings = sorted(_staffings(actions, setting), key=lambda s: (rank(s), _expected(s)))
+    staffings = sorted(_staffings(actions), key=lambda s: (rank(s), _expected(s)))
     failing: set[tuple[Assignment, ...]] = set()
     for _, tier in groupby(staffings, rank):
         best, least, trials = None, inf, 0
@@ -79,6 +79,16 @@ def choose(actions: Sequence[Action], setting: Setting) -> tuple[list[Option], B
         if best:
             return best
     return None
+
+
+def why_none(actions: Sequence[Action], setting: Setting) -> str:
+    """Why `choose` finds nothing."""
+    if next(_bindings(actions, setting), None) is None:
+        kinds = [v.type for v in variables(actions) if v not in setting.bound]
+        return f"too few objects of the type {listing(dict.fromkeys(kinds))} are free"
+    if choose(actions, replace(setting, simulator=None)):
+        return "it fails in every simulation"
+    return "what is known of its objects rules out every team"
 
 
 def is_manual(team: Team, people: Collection[str]) -> bool:
@@ -155,22 +165,13 @@ def _bindings(actions: Sequence[Action], setting: Setting) -> Iterator[Binding]:
             stack += [(*names, name) for name in options[len(names)][::-1] if name not in names]
 
 
-def _staffings(actions: Sequence[Action], setting: Setting) -> list[tuple[Option, ...]]:
+def _staffings(actions: Sequence[Action]) -> list[tuple[Option, ...]]:
     """The cheapest team for each action; and each team in turn for all that it can do.
 
     So the arm that grasps is the arm that carries. Actions with no agent in common go by
     different leading teams.
     """
-    choices = [
-        [
-            option
-            for option in action.options
-            if (index, frozenset(option.team)) not in setting.spent
-        ]
-        for index, action in enumerate(actions)
-    ]
-    if not all(choices):
-        return []
+    choices = [list(action.options) for action in actions]
     groups: list[dict[frozenset[str], None]] = []
     for options in (options for options in choices if len(options) > 1):
         teams = dict.fromkeys(frozenset(option.team) for option in options)
@@ -201,7 +202,8 @@ def _expected(staff: Iterable[Option]) -> float:
 
 
 def is_allowed(action: Action, team: Team, binding: Binding, setting: Setting) -> bool:
-    return setting.cell._allows(setting.knowledge, assigned(action, team, binding))
+    work = assigned(action, team, binding)
+    return work not in setting.spent and setting.cell._allows(setting.knowledge, work)
 
 
 def _simulate(

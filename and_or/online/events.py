@@ -56,6 +56,10 @@ def plain(event: object) -> Any:
 
 
 def checked(event: object) -> dict[str, Any]:
+    if isinstance(event, str) and event.startswith("{"):
+        raise InputError(
+            f"{excerpt(event)} is not an event", "write plain JSON, one object to a line"
+        )
     if not isinstance(event, dict) or not isinstance(event.get("event"), str):
         raise InputError(f"{excerpt(event)} is not an event", 'write {"event": "done", "id": 1}')
     kind, fields = event["event"], {k: value for k, value in event.items() if value is not None}

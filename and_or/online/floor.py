@@ -22,8 +22,8 @@ class Floor:
         self.end = Lane(END, cell.end, shop) if cell.end else None
         shop.lanes = [*self.lanes.values(), *filter(None, [self.end])]
         self.entanglement = Entanglement(self.lanes, cell.graphs, cell._links)
-        #: Each part's name; empty if it has none.
-        self.parts = [""] * cell.parts if isinstance(cell.parts, int) else list(cell.parts)
+        shop.parts += [""] * cell.parts if isinstance(cell.parts, int) else cell.parts
+        self.parts = shop.parts
         self.incoming = cell.incoming
         #: The lane that was last reported on.
         self.active = shop.lanes[0]

@@ -6,12 +6,12 @@ from typing import Any
 
 from ..actions import Option
 from ..cells.model import Branch
-from ..costs import spelled, total, unscaled
+from ..costs import total, unscaled
 from ..errors import InputError
 from ..graph import Graph
 from ..plan import Assignment
 from . import places
-from .choice import is_manual
+from .choice import assigned, is_manual, why_none
 from .frame import Spot
 from .live import LiveGraph, Offer, offer_of
 from .messages import Message
@@ -35,6 +35,8 @@ class Lane:
         self.forgone: set[int] = set()
         self._parked: dict[Spot, Row] = {}
         self.staffing = Staffing(shop, "", self._rivals)
+        #: The steps that were ruled out only because nothing known would do.
+        self._unfit: dict[Spot, None] = {}
         self._retries = 0
 
     @property
@@ -50,7 +52,7 @@ class Lane:
 
     def forget(self) -> None:
         self.staffing = Staffing(self.shop, self.part_name, self._rivals)
-        self._parked, self._retries = {}, 0
+        self._parked, self._unfit, self._retries = {}, {}, 0
         self.forgone = set()
 
     def say(self, kind: str, text: str, spot: Spot | None = None, **details: Any) -> None:
@@ -88,7 +90,11 @@ class Lane:
             else:  # only a dearer team can do it, so another step may now be better
                 self._parked[spot] = row
         else:
-            self.give_up(spot, "no agent can do it")
+            setting, actions = self.staffing.setting(spot), spot.frame.layout.actions(spot.item)
+            self._unfit[spot] = None
+            self.give_up(
+                spot, why_none(actions, setting) if actions else "no plan for its goal works"
+            )
         return True
 
     def fitting(self, report: Seen, afresh: bool) -> list[Row]:
@@ -125,6 +131,7 @@ class Lane:
         asked = self.request.action if self.request else None
         self.withdraw(quietly=asked is not None and asked.team == work.team)
         self.row = row
+        self.shop.spent = total(self.shop.spent, row.staff[index].cost)
         self._account(row, index, work)
         mode = "clear" if len(rows) == 1 or row.due is None else "ambiguous"
         if mode != self.mode:
@@ -145,6 +152,7 @@ class Lane:
             self.row = None
         for node in places.prerequisites(spot) or ():
             self._do(node, None)
+        self._account_rest(spot, row)
         self._do(spot, row)
         self.mode = "clear"
         self.tidy()
@@ -161,9 +169,19 @@ class Lane:
                 self._restore(spot)
 
     def reconsider(self) -> None:
-        """The knowledge has changed: choose again for a step not begun whose object is gone."""
-        if self.row and not self.row.seen and not self.staffing.still_holds(self.row):
+        """The knowledge has changed: steps may have become possible, or the chosen one not."""
+        row = self.row
+        for spot in list(self._unfit):
+            if places.top_of(spot.frame) is not self.live._top:
+                continue
+            if self.staffing.ground(spot):
+                del self._unfit[spot]
+                spot.frame.pardon({spot.item})
+                if row and row.asked and not row.seen:
+                    self.leave(keep=False)
+        if row and not row.seen and not self.staffing.still_holds(row):
             self.leave(keep=False)
+        self.tidy()
 
     def offers(self) -> list[Offer]:
         offers = [
@@ -173,23 +191,23 @@ class Lane:
         return sorted((o for o in offers if o.cost is not None), key=lambda offer: offer.cost or 0)
 
     def action_failed(self, why: str) -> None:
-        """The step begins again with another team, if there is one."""
+        """The step begins again with another team or object, if there is one."""
         row = self.row
         assert row is not None
-        work, index = row.due, len(row.seen)
+        work = row.due
         self.withdraw(quietly=True)
         self.leave(keep=False)
         if work is None or row.asked or row.effects:
             self.give_up(row.spot, why, ask=not row.asked and bool(row.effects))
             return
-        self.staffing.spent.setdefault(row.spot, set()).add((index, frozenset(work.team)))
+        self.staffing.spent.setdefault(row.spot, set()).add(work)
         other = self.staffing.ground(row.spot)
         if other is None:
             self.give_up(row.spot, why, ask=not is_manual(work.team, self.shop.cell._people))
         else:
             self._revise(other)
             self._parked[row.spot] = other
-            self.say("note", f"{why}; trying another team", row.spot)
+            self.say("note", f"{why}; trying another way", row.spot)
 
     def give_up(self, spot: Spot, why: str, ask: bool = True) -> None:
         """Rule a step out. If that leaves no way, try all again, or else ask a person."""
@@ -225,6 +243,8 @@ class Lane:
             self._skip(graph)
         elif branch.merge != "previous":
             self._merge_at(branch.merge.partition("/")[2], graph)
+        elif not live._made and not (row and row.seen) and self.part:
+            raise InputError("the last step was of the part before, which is closed")
         elif not (row and row.seen and not live._made and graph is None):
             live.repeat(graph)
         if branch.merge != "here":
@@ -238,6 +258,8 @@ class Lane:
             raise InputError("no step is under way")
         for node in places.prerequisites(self.row.spot) or ():
             self._do(node, None)
+        if self.shop.goal(self.row.spot):
+            self._account_rest(self.row.spot, self.row)
         self.live._skip(self.row.spot, graph)
 
     def _merge_at(self, node: str, graph: Graph | None) -> None:
@@ -291,13 +313,23 @@ class Lane:
         )
 
     def _account(self, row: Row, index: int, work: Assignment) -> None:
+        """The world and the simulator hear of an action."""
         shop = self.shop
-        shop.spent = total(shop.spent, row.staff[index].cost)
         if row.effects:
             gone, new = row.effects[index]
             shop.knowledge.facts = shop.knowledge.facts.difference(gone).union(new)
         if hear := getattr(shop.simulator, "done", None):
             hear(work, shop.knowledge)
+
+    def _account_rest(self, spot: Spot, row: Row | None) -> None:
+        """A step counts as done, though not all of its actions were reported."""
+        if row is None or (row.asked and not row.actions):
+            row = self.staffing.ground(spot) if self.shop.goal(spot) else None
+        for index in range(len(row.seen), len(row.actions)) if row else ():
+            assert row is not None
+            self._account(
+                row, index, assigned(row.actions[index], row.staff[index].team, row.binding)
+            )
 
     def _revise(self, row: Row) -> None:
         left, (frame, item) = row.left(), row.spot
@@ -318,9 +350,7 @@ class Lane:
         for step in self.live._do(spot):
             if step != spot or not quiet:
                 kind = "solved" if step.item >= 0 else "met"
-                left_text = "no solution" if self.live.cost is None else spelled(self.live.cost)
-                text = f"{kind} {'/'.join(step.path)}; {left_text} to go"
-                self.say(kind, text, step, remaining=self.live.cost)
+                self.say(kind, f"{kind} {'/'.join(step.path)}", step, remaining=self.live.cost)
         node = frame.bench.tables.parents[item] if item >= 0 else ~item
         if row:
             self.staffing.commit(row, frame.bench.pieces[node][-1])

@@ -10,7 +10,7 @@ from ..cells.joining import in_sequence
 from ..cells.knowledge import Knowledge
 from ..cells.model import END, Cell
 from ..costs import Cost, spelled
-from ..errors import InputError
+from ..errors import AndOrError, InputError
 from ..graph import Graph
 from . import events, reports
 from .choice import Simulator
@@ -51,7 +51,7 @@ class TaskManager:
         plan = partial(planned, cell, knowledge, planner)
         self._shop = Shop(cell, knowledge, simulator, plan, self._decide)
         self._floor = Floor(self._shop)
-        self._journal, self._started = journal, False
+        self._journal, self._started, self._broken = journal, False, False
         self._decisions: list[Any] = []
         self._recalled: deque[Any] | None = None
 
@@ -156,7 +156,10 @@ class TaskManager:
         return opening + self._step(events.plain(event))
 
     def _step(self, event: object, first: bool = False) -> list[Message]:
-        self._decisions = []
+        if self._broken:
+            cause = "an error broke off the answer to an earlier event, so the state is not known"
+            raise AndOrError(cause, "go on with a new TaskManager, from the journal")
+        self._broken, self._decisions = True, []
         said = self._shop.said = []
         try:
             fields = {} if first else events.checked(event)
@@ -174,6 +177,7 @@ class TaskManager:
                 said.append(self._status())
         if self._journal and self._recalled is None:
             self._journal.append({"event": event, "decisions": self._decisions})
+        self._broken = False
         return said
 
     def _status(self) -> Message:
@@ -182,7 +186,7 @@ class TaskManager:
             for graph, offers in self.offers().items()
             for offer in offers
         ]
-        left = "no solution" if self.cost is None else spelled(self.cost)
+        left = "no solution is left" if self.cost is None else f"{spelled(self.cost)} to go"
         details = {
             "state": self.state,
             "mode": self.mode,
@@ -193,7 +197,7 @@ class TaskManager:
             "requests": [request.data() for request in self.requests],
         }
         return Message(
-            "status", f"{self.state}: {spelled(self.spent)} spent, {left} to go", details=details
+            "status", f"{self.state}: {spelled(self.spent)} spent, {left}", details=details
         )
 
     def _decide(self, decision: Callable[[], Any]) -> Any:

@@ -45,6 +45,8 @@ def _done(floor: Floor, event: Event) -> None:
     _work_done(floor, event)
     for name, properties in updates.items():
         knowledge.add(name, None, properties)
+    for lane in floor.shop.lanes if updates else ():
+        lane.reconsider()
 
 
 def _work_done(floor: Floor, event: Event) -> None:
@@ -94,8 +96,25 @@ def _unprompted(floor: Floor, event: Event) -> None:
             return
     if not lanes:
         raise InputError("no work is under way")
+    _refuse_slips(floor, seen, "agent" in event)
     what = " ".join([action, *(seen.args or ()), *(["by", "+".join(team)] if team else [])])
     floor.stop(f"'{what}' belongs to no feasible step")
+
+
+def _refuse_slips(floor: Floor, seen: Seen, attributed: bool) -> None:
+    """A report that cannot be of a person's deed is no reason to stop the work."""
+    cell, objects = floor.shop.cell, floor.shop.knowledge.objects
+    works = [work for work in cell._works() if work.action == seen.action]
+    if works and not attributed and not any(is_manual(w.team, cell._people) for w in works):
+        raise InputError(
+            f"no robot has a command to {seen.action}", "if a person did it, give the `agent`"
+        )
+    known = {arg for work in cell._works() for arg in work.args} | objects.keys()
+    if objects or not any("$" in arg for work in works for arg in work.args):
+        for arg in seen.args or ():
+            if known.isdisjoint([arg, arg.rpartition("-")[0]]):
+                remedy = suggestion(arg, sorted(known), "check the name")
+                raise InputError(f"there is no object {arg!r}", remedy)
 
 
 def _requested(floor: Floor, event: Event) -> Lane | None:
@@ -239,8 +258,8 @@ def _update(floor: Floor, knowledge: Knowledge, event: Event) -> None:
 
 def _part(floor: Floor, event: Event) -> None:
     name = as_name(event["name"], "a part") if "name" in event else ""
-    if floor.end and floor.end.part >= 0:
-        raise InputError("the closing work has begun", "begin a new run for more parts")
+    if (floor.end and floor.end.part >= 0) or (floor.shop.cell.incoming and not floor.incoming):
+        raise InputError("the last part has come", "begin a new run for more parts")
     floor.parts.append(name)
 
 

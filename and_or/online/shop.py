@@ -29,6 +29,8 @@ class Shop:
     lanes: "list[Lane]" = field(default_factory=list)
     #: Objects that are bound for good, with what they went into.
     taken: dict[str, Piece] = field(default_factory=dict)
+    #: Each part's name; empty if it has none.
+    parts: list[str] = field(default_factory=list)
     spent: Cost = 0
 
     def goal(self, spot: Spot) -> Goal | None:

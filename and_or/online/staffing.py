@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from ..actions import Action, Option, Variable
+from ..plan import Assignment
 from .bench import Piece
 from .choice import Binding, Setting, choose, is_allowed, is_manual, variables
 from .frame import Frame, Spot
@@ -15,8 +16,8 @@ class Staffing:
     def __init__(self, shop: Shop, part: str, rivals: Callable[[], Iterable[Row]]) -> None:
         """`rivals` gives the rows under way elsewhere, whose objects are not to be had."""
         self.shop, self._part, self._rivals = shop, part, rivals
-        #: For each step, the teams that have failed at an action, with its position.
-        self.spent: dict[Spot, set[tuple[int, frozenset[str]]]] = {}
+        #: For each step, what has been tried and has failed.
+        self.spent: dict[Spot, set[Assignment]] = {}
         self._bound: dict[Frame, Binding] = {}
 
     def commit(self, row: Row, piece: Piece) -> None:
@@ -43,9 +44,9 @@ class Staffing:
     def setting(self, spot: Spot) -> Setting:
         shop = self.shop
         bound = dict(self._bound.get(spot.frame, {}))
-        if self._part:
+        if any(shop.parts):  # a part without a name is not one of those that have one
             used = variables(spot.frame.layout.actions(spot.item))
-            bound |= {variable: self._part for variable in used if variable.name == "part"}
+            bound |= {v: self._part or str(v) for v in used if v.name == "part"}
         taken = {name for name, piece in shop.taken.items() if not piece.undone}
         for row in self._rivals():
             if row.spot != spot:

@@ -54,6 +54,9 @@ def test_a_file_of_events_is_resumed_where_it_stopped_and_the_rest_exports(andor
     second = lines(andor("run t.yaml --events events.jsonl --journal j.jsonl").out)
     assert [m["type"] for m in second[:2]] == ["resumed", "suggest"]
     assert (second[-1]["status"], second[-1]["cost"]) == ("solved", 7)
+    write_events(events[0], {"event": "status"}, events[2], {"event": "done", "id": 3})
+    edited = andor("run t.yaml --events events.jsonl --journal j.jsonl")
+    assert (edited.code, "changed from event 2 on" in edited.err) == (2, True)
 
 
 @pytest.mark.parametrize("journal", ["tea.yaml", "bike.yaml", "events.jsonl"])

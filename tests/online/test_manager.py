@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from and_or import Action, Graph, InputError, Variable, solve
+from and_or import Action, AndOrError, Graph, InputError, Variable, solve
 from and_or.domains import example, example_cell
 from and_or.lifted import And, Atom
 from and_or.online import Branch, Cell, Goal, Knowledge, TaskManager, simulate
@@ -61,7 +61,7 @@ def darvish():
 def test_darvishs_first_sequence_follows_the_best_row():
     manager = darvish()
     assert (requests(confirm(manager)), manager.mode) == (["robot: a4"], "clear")
-    assert texts(confirm(manager), "solved") == ["solved n1; 0 to go"]
+    assert texts(confirm(manager), "solved") == ["solved n1"]
 
 
 def test_darvishs_second_sequence_ends_in_the_null_mode():
@@ -78,7 +78,7 @@ def test_darvishs_third_sequence_switches_to_the_cheaper_row_that_fits():
     said = manager.report("done", action="a6", agent="human")
     assert (texts(said, "cancel"), requests(said)) == (["cancel a3 by robot"], ["robot: a4"])
     assert manager.mode == "ambiguous"
-    assert texts(confirm(manager), "solved") == ["solved n3; 0 to go"]
+    assert texts(confirm(manager), "solved") == ["solved n3"]
     assert (manager.mode, manager.spent) == ("clear", 3)
 
 
@@ -222,6 +222,44 @@ def test_a_dearer_team_gives_way_to_a_cheaper_arc():
     graph.add_arc("done", [], actions=[Action("lift", by={"robot": 1, "human": 9})])
     graph.add_arc("done", [], actions=[Action("push", by={"robot": 3})])
     assert requests(started(graph).report("failed", id=1)) == ["robot: push"]
+
+
+def test_a_failed_action_is_tried_on_another_object():
+    manager = started(example_cell("first-order-balls"))
+    assert requests(manager.report("failed", id=1)) == ["left_arm: pick ball2"]
+
+
+def test_new_knowledge_brings_back_a_step_that_lacked_it():
+    cell = replace(example_cell("first-order-balls", size=1), knowledge=Knowledge(exclusive="ball"))
+    manager = TaskManager(cell)
+    assert "too few objects of the type" in manager.start()[0].text
+    assert requests(manager.report("know", object="b", type="ball")) == ["left_arm: pick b"]
+    manager = started(example_cell("branched-inspection", size=1))
+    confirm(manager), confirm(manager)
+    said = manager.report("know", object="part1", properties={"verdict": "faulty"})
+    assert requests(said) == ["right_arm: is_faulty part1"]
+
+
+@pytest.mark.parametrize(
+    "event", [{"event": "solved", "arc": "swap"}, {"event": "branch", "name": "skip"}]
+)
+def test_a_planned_arc_has_its_effects_however_it_ends(event):
+    assert requests(started(planned_cell()).handle(event)) == ["arm: lift arm b a"]
+
+
+def test_after_an_error_in_the_simulator_the_journal_still_holds(tmp_path):
+    class Broken(Reach):
+        def done(self, action, knowledge):
+            raise OSError
+
+    with Journal(tmp_path / "j", table_cell()) as journal:
+        manager = started(table_cell(), simulator=Broken(), journal=journal)
+        with pytest.raises(OSError):
+            confirm(manager)
+        with pytest.raises(AndOrError, match="from the journal"):
+            manager.report("status")
+    again = started(table_cell(), journal=Journal(tmp_path / "j", table_cell(), read_only=True))
+    assert [request.id for request in again.requests] == [1]
 
 
 def test_time_outs():
@@ -397,6 +435,8 @@ def test_simulated_agents_end_at_the_published_cost(row):
         ({"event": "branch", "name": "repeat"}, "no step to repeat"),
         ({"event": "branch", "name": "skip", "graph": "inspect"}, "no step is under way"),
         ({"event": "know", "object": "x", "type": "part", "facts": [3]}, "not a fact"),
+        ({"event": "done", "action": "grasp"}, "no robot has a command"),
+        ({"event": "done", "action": "pick_up", "args": ["prat1"]}, "did you mean 'part1'"),
         ({"event": "resume"}, "has not stopped"),
         ({"event": "status", "version": 2}, "version 2"),
     ],
