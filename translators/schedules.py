@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from and_or.cells.model import Cell
-from and_or.costs import as_cost
+from and_or.costs import as_cost, spelled
 from and_or.deadline import Deadline
 from and_or.errors import AndOrError, InputError, StrPath, expect
 from and_or.graph import Graph
@@ -23,6 +23,7 @@ from .plans.writer import steps_data
 from .text import read_text
 
 FORMAT, VERSION = "and-or-schedule", 1
+_TOTALS = ("makespan", "synergy", "cost")
 
 
 class InvalidScheduleError(InputError):
@@ -49,7 +50,7 @@ def schedule_data(schedule: Schedule) -> dict[str, Any]:
         {"part": part, "graph": graph, "steps": steps_data(plan)}
         for part, graph, plan in schedule.rounds
     ]
-    totals = {key: getattr(schedule, key) for key in ("makespan", "synergy", "cost")}
+    totals = {key: getattr(schedule, key) for key in _TOTALS}
     return totals | {"steps": Lines(steps), "plans": Lines(plans)}
 
 
@@ -96,6 +97,11 @@ def load_schedule(model: Graph | Cell, path: StrPath) -> Schedule:
         if (work.action, set(work.team)) != (task.action.action, set(task.action.team)):
             cause = f"`steps` has '{work}' where `plans` has '{task}'"
             raise InvalidScheduleError(cause, file=path, line=document.line(("steps", index)))
+    for key in _TOTALS:
+        real = getattr(schedule, key)
+        if (claimed := document.data.get(key, real)) != real:
+            cause = f"its {key} is {spelled(real)}, not {claimed}"
+            raise InvalidScheduleError(cause, file=path, line=document.line((key,)))
     return schedule
 
 

@@ -2,7 +2,7 @@
 
 from ..cells.model import Cell
 from ..collector import collector_paused
-from ..errors import InputError, expect
+from ..errors import InputError, expect, warn
 from .product import Product
 from .recipes import recipe_graph
 from .subassemblies import subassembly_graph
@@ -30,5 +30,7 @@ def assemble(product: Product, *, form: str | None = None, limit: int = LIMIT) -
     pickers, placers = (
         {frozenset(o.team) for o in product._do(n, "it").options} for n in ("pick", "place")
     )
+    if not pickers & placers:
+        warn("nobody does both `pick` and `place`, so things change hands between the two")
     holds = pickers & placers and len(product.components) > 1
     return Cell.of(graph, holds=["pick"] if holds else [])

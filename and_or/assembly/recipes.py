@@ -74,12 +74,13 @@ def recipe_graph(product: Product, limit: int) -> Graph:
         graph.add_node(name, actions=product._fetch(name))
     for body in bodies:
         links = _links_at(product, body)
-        graph.add_node(_element(body), actions=product._fetch(_element(body)) if links else ())
+        graph.add_node(_element(body))
         for part in _parts_of(body, links):
             lacking = [link for link in links if link not in part.links]
             if _can_be_built(product, part) and all(_owners(product, n) != [body] for n in lacking):
                 sockets = [_socket(body, link) for link in lacking]
                 actions = product._connect(_built_in(product, part))
+                actions += product._fetch(_element(body)) if part.links else []
                 ends = _element(body), [body, *part.links, *sockets]
                 graph.add_arc(*ends, name=f"build {part}", actions=actions)
     unused, due, stage = dict.fromkeys(bodies), list[str](), list[str]()

@@ -1,5 +1,6 @@
 """Carry a schedule out when durations are only known to lie in their intervals."""
 
+from dataclasses import replace
 from decimal import ROUND_CEILING, Decimal
 
 from ..cells.model import Cell
@@ -10,7 +11,7 @@ from ..graph import Graph
 from .model import Schedule, Task
 from .network import Network
 from .rules import Rules
-from .solution import Past, Picks, partial_order
+from .solution import Past, Picks, Solution, partial_order
 from .timelines import picks_of, task_of, timed, windows
 from .validation import Fault
 
@@ -45,6 +46,7 @@ class Dispatcher:
         self._ends: dict[int, Cost] = {}
         self._running: set[int] = set()
         self._refused: set[tuple[int, int]] = set()
+        self._dropped: list[int] = []
         tasks = dict(zip(ids, schedule.tasks, strict=True))
         starts, ends = {n: t.start for n, t in tasks.items()}, {n: t.end for n, t in tasks.items()}
         self._follow(picks, partial_order(network, picks, starts, ends))
@@ -52,8 +54,7 @@ class Dispatcher:
     @property
     def ready(self) -> list[Task]:
         """The tasks that may start now, the most urgent first. All may start at once."""
-        tasks = [] if self._stuck else map(self._task, self._ready)
-        return sorted(tasks, key=lambda task: (task.window[1], task.id))
+        return [] if self._stuck else list(map(self._task, self._offered()))
 
     @property
     def running(self) -> list[Task]:
@@ -72,8 +73,14 @@ class Dispatcher:
     def replans(self) -> int:
         return self._replans
 
+    @property
+    def dropped(self) -> list[str]:
+        """The steps whose deadlines the present schedule gives up."""
+        points = self._network.points
+        return [points[point].step.name for point in self._dropped]
+
     def start(self, task: Task | int, time: CostLike) -> None:
-        number = self._known(task, self._ready, "ready")
+        number = self._known(task, set(self._offered()), "ready")
         now = self._time(time)
         late = now > self._windows[number][1]
         self._now = self._starts[number] = now
@@ -115,7 +122,26 @@ class Dispatcher:
         if not self.finished:
             raise InputError("the work is not finished")
         times = {task: (start, self._ends[task]) for task, start in self._starts.items()}
-        return timed(self._network, self._picks, times, exact=False)
+        try:
+            return timed(self._network, self._picks, times, exact=False)
+        except Fault as fault:
+            raise InputError(f"the reported times break the model: {fault}") from None
+
+    def _offered(self) -> list[int]:
+        """Tasks that are planned to take no time stand in no order, so they take turns here."""
+        modes = {
+            task: self._picks.mode(self._network, task) for task in self._ready | self._running
+        }
+        needs = {
+            task: mode.resources if mode.terms.duration[1] else () for task, mode in modes.items()
+        }
+        taken = {resource for task in self._running for resource in needs[task]}
+        offered = []
+        for task in sorted(self._ready, key=lambda task: (modes[task].length > 0, task)):
+            if taken.isdisjoint(needs[task]):
+                offered.append(task)
+                taken.update(needs[task])
+        return sorted(offered, key=lambda task: (self._windows[task][1], task))
 
     def _known(self, task: Task | int, among: set[int], state: str) -> int:
         number = task.id if isinstance(task, Task) else task
@@ -172,25 +198,41 @@ class Dispatcher:
                     behind.append(other)
 
     def _replan(self) -> bool:
-        """If the deadlines can no longer be kept, they are dropped. False if that does not help."""
-        from .search import Search
-
+        """False if there is no way to finish, even without the deadlines."""
         network = self._network
         for task in self._running:
             if self._ends[task] <= self._now:
                 more = EXACT.multiply(OVERRUN, self._picks.mode(network, task).terms.duration[1])
                 self._ends[task] = total(self._now, more or unscaled(1, network.digits))
         begun = {t: (self._picks.modes[t], self._whole(left)) for t, left in self._left().items()}
-        for elapsed in [self._whole(self._now)] * bool(network.rules.deadlines) + [None]:
-            search = Search(network, Deadline(), Past(begun, self._refused, elapsed))
+        past = Past(begun, self._refused, self._whole(self._now))
+        found, dropped = self._keeping_deadlines(past)
+        if found:
+            self._replans, self._dropped = self._replans + 1, dropped
+            self._follow(found.picks, partial_order(network, found.picks, found.starts, found.ends))
+        return found is not None
+
+    def _keeping_deadlines(self, past: Past) -> tuple[Solution | None, list[int]]:
+        """A schedule that keeps each deadline that goes with the earlier ones; and the others."""
+        from .search import Search
+
+        def best(dropped: list[int]) -> Solution | None:
+            search = Search(self._network, Deadline(), replace(past, dropped=set(dropped)))
             search.effort = EFFORT
-            if found := search.best().solution:
-                self._replans += 1
-                self._follow(
-                    found.picks, partial_order(network, found.picks, found.starts, found.ends)
-                )
-                return True
-        return False
+            return search.best().solution
+
+        limits = ((n, past.deadline(self._network, n)) for n in range(len(self._network.points)))
+        due = {point: limit for point, limit in limits if limit is not None}
+        if (found := best([])) or not due:
+            return found, []
+        dropped = sorted(due, key=due.__getitem__)
+        if (found := best(dropped)) is None:
+            return None, []
+        for point in dropped.copy():
+            fewer = [other for other in dropped if other != point]
+            if kept := found if found.ends.get(point, 0) <= due[point] else best(fewer):
+                found, dropped = kept, fewer
+        return found, dropped
 
     def _whole(self, time: Cost) -> int:
         return int(

@@ -70,7 +70,7 @@ def execute(
         else:
             dispatcher.start(task, now)
             others, ends[task] = list(ends), total(now, _drawn(task, random, overruns))
-            for other in (other for other in others if ends[other] > now):
+            for other in (other for other in others if min(ends[other], ends[task]) > now):
                 terms = (dispatcher._picks.mode(network, one.id).terms for one in (task, other))
                 if value := network.rules.synergy(*terms):
                     slowed = other if is_manual(task) and not is_manual(other) else task

@@ -17,15 +17,17 @@ class Past:
     begun: Mapping[int, tuple[int, int]] = field(default_factory=dict)
     #: Tasks, each with a mode that is out of the question.
     refused: Collection[tuple[int, int]] = ()
-    #: The time that has gone from the deadlines; None to drop them.
-    elapsed: int | None = 0
+    #: The time that has gone from the deadlines.
+    elapsed: int = 0
+    #: The points whose deadlines do not count.
+    dropped: Collection[int] = ()
 
     def length(self, point: int, mode: Mode) -> int:
         return self.begun[point][1] if point in self.begun else mode.length
 
     def deadline(self, network: Network, point: int) -> int | None:
         time = network.points[point].deadline
-        if time is None or self.elapsed is None:
+        if time is None or point in self.dropped:
             return None
         return max(0, time - self.elapsed)
 

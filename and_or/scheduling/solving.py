@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import chain
 from random import Random
 from typing import TYPE_CHECKING
 
@@ -112,8 +113,8 @@ def validate(model: Graph | Cell, schedule: Schedule) -> Verdict:
         verdict = Checked(Rules(model), schedule.rounds, [(t.start, t.end) for t in schedule.tasks])
     except Fault as fault:
         return Verdict(valid=False, message=str(fault))
-    late = next(verdict.late(), "")
-    return Verdict(valid=not late, cost=None if late else verdict.cost, message=late)
+    wrong = next(chain(verdict.late(), verdict.misstated(schedule)), "")
+    return Verdict(valid=not wrong, cost=None if wrong else verdict.cost, message=wrong)
 
 
 def _search(rules: Rules, deadline: Deadline) -> "Search | None":
@@ -151,8 +152,14 @@ def _reason(search: "Search") -> str:
         if reason := solve(graph, timeout=REASON_SECONDS).reason:
             return f"in {name!r}, {reason}" if len(network.roots) > 1 else reason.text
     if network.rules.deadlines:
-        free = Search(network, Deadline(REASON_SECONDS), Past(elapsed=None)).best().solution
-        if free:
+        past = Past(dropped=range(len(network.points)))
+        if free := Search(network, Deadline(REASON_SECONDS), past).best().solution:
             late = missed(network, free)
             return f"the deadlines cannot all be kept; in a schedule without them, {late}"
-    return "every solution breaks the cell's constraints, or needs a team that its objects rule out"
+    rules = network.rules
+    suspects = {
+        "has steps that wait for each other in a circle (`before`)": rules.before,
+        "needs a team that what is known of the objects rules out": rules.cell.requires,
+    }
+    causes = [cause for cause, given in suspects.items() if given]
+    return "every solution " + (", or ".join(causes) or "breaks the cell's constraints")

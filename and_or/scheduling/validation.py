@@ -16,7 +16,7 @@ from ..costs import EXACT, Cost, spelled, tidy
 from ..graph import Graph, Sharing
 from ..plan import Step, outline
 from ..validation import validate
-from .model import Round
+from .model import Round, Schedule
 from .rules import Rules, Terms
 
 
@@ -103,6 +103,16 @@ class Checked:
                     if end.end > time:
                         when, due = spelled(end.end), spelled(time)
                         yield f"{text} ends at {when}, after its deadline of {due}"
+
+    def misstated(self, schedule: Schedule) -> Iterator[str]:
+        """What a schedule says of itself that its plans and times do not bear out."""
+        for task, stated in zip(self.tasks, schedule.tasks, strict=True):
+            if stated.action != _terms(task).work:
+                yield f"{task} is listed as '{stated.action}'"
+        for total in ("makespan", "synergy", "cost"):
+            real, claimed = getattr(self, total), getattr(schedule, total)
+            if real != claimed:
+                yield f"its {total} is {spelled(real)}, not {spelled(claimed)}"
 
     def _plans(self, rounds: Sequence[Round]) -> Cost:
         cell, wanted = self._rules.cell, list(self._rules.rounds())

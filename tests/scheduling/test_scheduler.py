@@ -225,6 +225,49 @@ def test_it_replans_after_a_refusal_and_after_an_overrun():
     assert {task.action.team for task in dispatcher.record().tasks} == {("robot",)}
 
 
+def test_a_missed_deadline_does_not_take_the_others_with_it():
+    graph = Graph("all", name="g")
+    work = {"x": ("human", 2), "first": ("robot", 4), "urgent": ("robot", 2), "long": ("robot", 10)}
+    for name, (agent, time) in work.items():
+        tail = [Action("tail", by="other", duration=20)] * (name == "long")
+        graph.add_arc(
+            f"{name} done", name=name, actions=[Action(name, by=agent, duration=time), *tail]
+        )
+    graph.add_arc("all", [f"{name} done" for name in work])
+    cell = Cell.of(graph, deadlines={"g/x": 2, "g/first": 4, "g/urgent": 8})
+    dispatcher = Dispatcher(cell, schedule(cell).schedule)
+    x, first = sorted(dispatcher.ready, key=lambda task: task.action.team)
+    dispatcher.start(x, 0), dispatcher.start(first, 0), dispatcher.tick(3)
+    assert dispatcher.dropped == ["x"]
+    dispatcher.finish(x, "3.25"), dispatcher.finish(first, 4)
+    assert list(map(str, dispatcher.ready)) == ["urgent by robot"]
+
+
+def test_a_task_that_may_take_no_time_still_has_its_area_alone():
+    graph = Graph("all", name="g")
+    graph.add_arc("a", actions=[Action("glue", by="human", duration=5)])
+    graph.add_arc("b", actions=[Action("wait", by="robot", duration=(0, 4))])
+    graph.add_arc("all", ["a", "b"])
+    fields = {"control": {"wait": "controllable"}, "synergy": [("glue", "wait", 2)]}
+    cell = Cell.of(graph, areas={"bench": ["glue", "wait"]}, **fields)
+    found = schedule(cell).schedule
+    dispatcher = Dispatcher(cell, found)
+    (wait,) = dispatcher.ready
+    dispatcher.start(wait, 0)
+    assert dispatcher.ready == []
+    dispatcher.finish(wait, 3)
+    assert list(map(str, dispatcher.ready)) == ["glue by human"]
+    assert execute(cell, found).execution_time == 5
+
+
+def test_the_validator_believes_nothing_that_a_schedule_says_of_itself():
+    cell = side_by_side()
+    found = schedule(cell).schedule
+    assert validate(cell, replace(found, makespan=1)).message == "its makespan is 4, not 1"
+    tasks = [replace(task, action=found.tasks[-1].action) for task in found.tasks]
+    assert "is listed as" in validate(cell, replace(found, tasks=tasks)).message
+
+
 def test_with_nobody_left_it_is_stuck():
     cell = side_by_side()
     dispatcher = Dispatcher(cell, schedule(cell).schedule)

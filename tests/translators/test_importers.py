@@ -84,6 +84,7 @@ def cafe(folder, changes):
         (SHARED, 10),
         ({"// serve": "b BEFORE [0, +INF] a;"}, 10),
         ({"// serve": "w Ann.work.Idle(); w BEFORE [0, +INF] b;"}, 5),
+        ({"// serve": "w Ann.work.Idle(); b BEFORE [0, +INF] w; w BEFORE [0, +INF] a;"}, 10),
         ({"_Fill": "Fill"}, 3),
         ({"[0, 100]": "[0, 9]", **SHARED}, None),
     ],

@@ -61,7 +61,9 @@ def parse(text: str, path: Path) -> Node:
         word = getattr(error, "token", None) or getattr(error, "char", "")
         cause = f"unexpected {excerpt(str(word))}" if word else "the file ends too soon"
         line = error.line if error.line > 0 else line_at(text, len(text))
-        raise InputError(cause, "check semicolons and brackets", file=path, line=line) from None
+        is_fraction = word == "." and text[: error.pos_in_stream][-1:].isdigit()
+        remedy = "times are whole numbers" if is_fraction else "check semicolons and brackets"
+        raise InputError(cause, remedy, file=path, line=line) from None
 
 
 @cache

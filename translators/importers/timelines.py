@@ -258,12 +258,12 @@ class _Builder:
         if len(steps) != 1:
             made = [f"{prefix}{label}_done" for label in steps]  # type: ignore[assignment]
             graph.add_arc(graph.root, made, name=free_name(f"{prefix}all", graph.arcs))
-        for first, then in order:
+        for first, then in _without_waiting(order, [n for n in tokens if n not in work]):
             if first in steps and then in steps:
                 self.before.append(
                     (f"{graph.name}/{prefix}{first}", f"{graph.name}/{prefix}{then}")
                 )
-            elif first in work and then in work:
+            else:
                 raise domain.refuse(
                     "orders of tokens that their rule does not contain", tokens[first]
                 )
@@ -324,6 +324,14 @@ class _Builder:
             return Action(key[1], args, by=key[0], duration=value.duration)
         except AndOrError as error:
             raise error.at(domain.path, value.line) from None
+
+
+def _without_waiting(order: list[tuple[str, str]], waiting: list[str]) -> list[tuple[str, str]]:
+    """What comes before a wait also comes before what follows it."""
+    for wait in waiting:
+        through = [(a, d) for a, b in order if b == wait for c, d in order if c == wait]
+        order = [pair for pair in dict.fromkeys(order + through) if wait not in pair]
+    return order
 
 
 def _words(call: Any) -> list[str]:
