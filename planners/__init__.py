@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from and_or.lazy import on_first_use
+
 from .catalog import installed_planners
 from .external import solve_with
 
@@ -10,10 +12,4 @@ __all__ = ["installed_planners", "schedule_with", "solve_with"]
 if TYPE_CHECKING:
     from .temporal import schedule_with
 else:
-
-    def __getattr__(name: str) -> object:
-        if name != "schedule_with":
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from .temporal import schedule_with
-
-        return schedule_with
+    __getattr__, __dir__ = on_first_use(__name__, {"temporal": ["schedule_with"]})

@@ -1,7 +1,8 @@
 """Readers, writers and encodings: graphs, lifted problems and plans, to and from other forms."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from and_or.lazy import on_first_use
 
 from .files import load, load_cell, load_model, save
 from .graphfile.writer import graph_schema
@@ -21,10 +22,12 @@ if TYPE_CHECKING:
     from .hierarchical.to_graph import Grounding, to_graph
     from .importers.grammar import ActionTree, parse_actions
     from .journal import Journal
+    from .motions import load_motion_plan, save_motion_plan
     from .pddl.reader import load_domain, load_problem, parse_domain, parse_problem
     from .pddl.texts import format_domain, format_problem
     from .plans.reader import load_plan, validate_file
     from .products import load_product, save_product
+    from .scenes import load_scene, save_scene
     from .schedules import load_schedule, save_schedule
     from .temporal.export import TemporalExport, to_temporal
 
@@ -46,9 +49,11 @@ __all__ = [
     "load_cell",
     "load_domain",
     "load_model",
+    "load_motion_plan",
     "load_plan",
     "load_problem",
     "load_product",
+    "load_scene",
     "load_schedule",
     "parse_actions",
     "parse_domain",
@@ -56,8 +61,10 @@ __all__ = [
     "plan_from_up",
     "plan_to_up",
     "save",
+    "save_motion_plan",
     "save_plan",
     "save_product",
+    "save_scene",
     "save_schedule",
     "to_dot",
     "to_graph",
@@ -84,6 +91,8 @@ _HOMES = {
     "exporting": ["to_hddl", "to_pddl"],
     "hierarchical.to_graph": ["Grounding", "to_graph"],
     "importers.grammar": ["ActionTree", "parse_actions"],
+    "motions": ["load_motion_plan", "save_motion_plan"],
+    "scenes": ["load_scene", "save_scene"],
     "products": ["load_product", "save_product"],
     "schedules": ["load_schedule", "save_schedule"],
     "temporal.export": ["TemporalExport", "to_temporal"],
@@ -94,12 +103,4 @@ _HOMES = {
 }
 
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        for module, names in _HOMES.items():
-            if name in names:
-                return getattr(import_module(f".{module}", __name__), name)
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-    def __dir__() -> list[str]:
-        return sorted({*globals(), *__all__})
+    __getattr__, __dir__ = on_first_use(__name__, _HOMES)

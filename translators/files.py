@@ -169,6 +169,10 @@ def _from_document(document: Document) -> "Graph | Cell":
         from .cellfile.reader import read_cell
 
         return read_cell(document, _open)
+    if "robots" in data or format == "and-or-scene":
+        raise UnsupportedError(
+            "this is a scene", "plan in it with `andor tamp`", file=document.file, line=1
+        )
     if "components" in data or format == "and-or-product":
         return _assembled(document.file)
     if ("people" in data and "root" not in data) or format == "and-or-actions":

@@ -222,6 +222,18 @@ def substituted(condition: Condition, binding: Binding) -> Condition:
     return rebuilt(condition, lambda part: substituted(part, binding))
 
 
+def opened(
+    parameters: tuple[Parameter, ...], body: Condition
+) -> tuple[tuple[Parameter, ...], Condition]:
+    """With the variables of a leading ``exists`` among the parameters.
+
+    The facts under it are often all that says which objects the parameters can be.
+    """
+    while isinstance(body, Exists) and {*names_of(parameters)}.isdisjoint(names_of(body.parameters)):
+        parameters, body = parameters + body.parameters, body.body
+    return parameters, body
+
+
 def of_type(term: str, kind: Type) -> Exists:
     """HDDL's ``(sortof TERM - KIND)``: some object of the type equals the term."""
     other = free_name("?sort", [term])

@@ -20,6 +20,7 @@ from .conditions import (
     free_variables,
     names_of,
     negation,
+    opened,
     substituted,
 )
 from .dependencies import strata
@@ -148,6 +149,6 @@ class History:
                     count = len(found)
                     for rule in rules:
                         head = Atom(rule.predicate, names_of(rule.parameters))
-                        matches = list(self.bindings(rule.parameters, rule.body, {}, time))
+                        matches = list(self.bindings(*opened(rule.parameters, rule.body), {}, time))
                         found.update(bound(head, match) for match in matches)
         return self._derived[1]

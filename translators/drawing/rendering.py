@@ -1,9 +1,6 @@
 """Draw a model, with a solution marked."""
 
 import math
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +10,7 @@ from and_or.errors import InputError, StrPath, warn
 from and_or.graph import Graph
 from and_or.lifted.checks import check
 from and_or.plan import Plan
+from and_or.quiet import quiet
 from and_or.validation import validate
 
 from ..output import write_files
@@ -87,21 +85,8 @@ def _picture(
 def _rendered(text: str, format: str) -> bytes:
     import pygraphviz
 
-    with _quiet():
+    with quiet():  # the bundled font library complains of a newer system's settings
         graph = pygraphviz.AGraph(string=text)
         if format == "png":  # sharper, but never past what the renderer can hold
             graph.graph_attr.update(dpi=110, size="120,120")
         return bytes(graph.draw(format=format, prog="dot"))
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """The bundled font library complains of a newer system's settings, straight to the terminal."""
-    saved = os.dup(2)
-    try:
-        with Path(os.devnull).open("wb") as sink:
-            os.dup2(sink.fileno(), 2)
-            yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)

@@ -1,0 +1,125 @@
+"""Inverse kinematics by damped least squares, which keeps the limits and checks its own result.
+
+PyBullet's solver does neither. These functions move the arm: call them within `World._trying`.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from random import Random
+
+import numpy as np
+
+from .arm import Arm
+from .bullet import bullet
+from .geometry import Conf, Pose, rotated, turn_between
+
+#: Metres and radians.
+TOLERANCE, TURN_TOLERANCE = 2e-5, 2e-4
+MAX_ITERATIONS = 40
+#: Straight lines are followed through points this far apart, at most this far apart in the joints.
+SPACING, MAX_JUMP = 0.03, 0.5
+#: Solutions keep this far from the limits, which leaves room for an approach.
+_SLACK = 0.01
+
+
+def refine(arm: Arm, target: Pose, start: Conf) -> Conf | None:
+    """The solution near `start`, if there is one. A mobile base stays where it is."""
+    p, base = bullet(), arm.base
+    joints, axes, slides = arm.joints[base:], arm.axes[base:], arm.slides[base:]
+    lower, upper = np.add(arm.lower[base:], _SLACK), np.subtract(arm.upper[base:], _SLACK)
+    values, least, stalls = np.array(start[base:]), math.inf, 0
+    for _ in range(MAX_ITERATIONS):
+        conf = start[:base] + tuple(values.tolist())
+        arm.set(conf)
+        *states, last = p.getLinkStates(arm.body, [*joints, arm.tool], 0, 1, arm.client)
+        tool = Pose(last[4], last[5])
+        x, y, z = tool.apply(arm.tcp.position)
+        offset = [target.position[0] - x, target.position[1] - y, target.position[2] - z]
+        turn = turn_between(tool.orientation, target.orientation)
+        distance, angle = math.hypot(*offset), math.hypot(*turn)
+        if distance < TOLERANCE and angle < TURN_TOLERANCE:
+            return conf if arm.within_limits(conf) else None
+        error = distance + 0.3 * angle
+        stalls, least = stalls + 1 if error > 0.97 * least else 0, min(least, error)
+        if stalls > 3:
+            return None
+        columns = []
+        for state, axis, sliding in zip(states, axes, slides, strict=True):
+            (i, j, k), (a, b, c) = rotated(state[5], axis), state[4]
+            a, b, c = x - a, y - b, z - c
+            turning = j * c - k * b, k * a - i * c, i * b - j * a, 0.3 * i, 0.3 * j, 0.3 * k
+            columns.append((i, j, k, 0, 0, 0) if sliding else turning)
+        wanted = np.array([*offset, 0.3 * turn[0], 0.3 * turn[1], 0.3 * turn[2]])
+        jacobian, damping = np.array(columns), _EYE * (1e-6 + 0.05 * error * error)
+        step = jacobian @ np.linalg.solve(jacobian.T @ jacobian + damping, wanted)
+        stuck = ((values <= lower) & (step < 0)) | ((values >= upper) & (step > 0))
+        if stuck.any():  # the other joints must do it all
+            jacobian[stuck] = 0
+            step = jacobian @ np.linalg.solve(jacobian.T @ jacobian + damping, wanted)
+        values = np.minimum(np.maximum(values + step / max(1, abs(step).max() / 0.6), lower), upper)
+    return None
+
+
+_EYE = np.eye(6)
+
+
+def is_in_range(arm: Arm, position: Sequence[float], slack: float = 0.0) -> bool:
+    """If not, there is no solution within `slack` of it."""
+    if not arm.base:
+        return math.dist(arm.shoulder, position) <= arm.reach + slack
+    beyond = (
+        max(a - v, v - b, 0) for a, v, b in zip(arm.lower[:2], position, arm.upper, strict=False)
+    )
+    return math.hypot(*beyond, position[2] - arm.shoulder[2]) <= arm.reach + slack
+
+
+def solutions(
+    arm: Arm, target: Pose, random: Random, attempts: int, skipped: int = 0
+) -> Iterator[Conf]:
+    """From home turned towards the target, and then from ever more random starts."""
+    if not is_in_range(arm, target.position):
+        return
+    for attempt in range(skipped, skipped + attempts):
+        start = list(arm.home)
+        if arm.base:
+            start[:3] = _stance(arm, target, random)
+        elif not arm.slides[0]:
+            start[0] += math.remainder(bearing(arm, target) - bearing(arm, arm.rest), math.tau)
+        spread = min(1.0, attempt / (24 if arm.base else 4))
+        for joint in range(arm.base, len(start)):
+            start[joint] += spread * (
+                random.uniform(arm.lower[joint], arm.upper[joint]) - start[joint]
+            )
+        start = [max(a, min(b, v)) for a, v, b in zip(arm.lower, start, arm.upper, strict=True)]
+        if conf := refine(arm, target, tuple(start)):
+            yield conf
+
+
+def straight(arm: Arm, start: Conf, corners: Sequence[Pose]) -> list[Conf] | None:
+    """The joints that take the tool from the first corner, where it is, along straight lines."""
+    path = [start]
+    for first, second in pairwise(corners):
+        offset = [b - a for a, b in zip(first.position, second.position, strict=True)]
+        count = math.ceil(math.hypot(*offset) / SPACING)
+        for number in range(1, count + 1):
+            conf = refine(arm, first.shifted(*(part * number / count for part in offset)), path[-1])
+            if conf is None or math.dist(conf, path[-1]) > MAX_JUMP:
+                return None
+            path.append(conf)
+    return path
+
+
+def bearing(arm: Arm, pose: Pose) -> float:
+    return math.atan2(pose.position[1] - arm.shoulder[1], pose.position[0] - arm.shoulder[0])
+
+
+def _stance(arm: Arm, target: Pose, random: Random) -> list[float]:
+    """A place for the base, facing the target. Those on the side of its home are the likelier."""
+    ahead = rotated(target.orientation, (0, 0, 1))
+    level = abs(ahead[2]) < 0.5
+    heading = math.atan2(ahead[1], ahead[0]) if level else bearing(arm, target)
+    heading = math.remainder(heading + random.gauss(0, 0.4 if level else 0.9), math.tau)
+    distance = arm.reach * random.uniform(0.4, 0.55 + 0.1 * level)
+    x, y, _ = target.position
+    return [x - distance * math.cos(heading), y - distance * math.sin(heading), heading]

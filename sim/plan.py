@@ -1,0 +1,92 @@
+"""A plan that robots can carry out: timed trajectories, with grasps and releases between them."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import accumulate, pairwise
+from math import dist
+
+from .arm import Arm
+from .geometry import Conf, between
+
+#: A ``jump`` stands for a motion that was not planned.
+KINDS = ("move", "jump", "grasp", "release", "process")
+#: The share of each joint's speed limit that is used; and the seconds to grasp, release or process.
+PACE, PAUSE = 0.7, 0.4
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """A robot moves through `path`, at `times`; or grasps or releases `body`; or that is processed.
+
+    `by` is the robot, or the name of the process. Between two times the joints move evenly.
+    """
+
+    kind: str
+    by: str
+    times: tuple[float, ...]
+    body: str | None = None
+    path: tuple[Conf, ...] = field(default=(), repr=False)
+    #: For a grasp, how far the fingers stay apart.
+    width: float = 0.0
+
+    def at(self, time: float) -> Conf:
+        number = bisect_right(self.times, time)
+        if not 0 < number < len(self.times):
+            return self.path[-1 if number else 0]
+        start, end = self.times[number - 1 : number + 1]
+        return between(self.path[number - 1], self.path[number], (time - start) / (end - start))
+
+    def delayed(self, seconds: float) -> "Step":
+        return replace(self, times=tuple(time + seconds for time in self.times))
+
+    def __str__(self) -> str:
+        verb = {"process": "is done to"}.get(self.kind, f"{self.kind}s")
+        return " ".join(filter(None, [self.by, verb, self.body]))
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """Steps in the order of their starts. Those of different robots may overlap."""
+
+    steps: tuple[Step, ...]
+
+    @property
+    def cost(self) -> int:
+        """How often a body is picked up. Taking one over from another robot does not count."""
+        holders: dict[str | None, int] = {}
+        picks = 0
+        for step in self.steps:
+            picks += step.kind == "grasp" and not holders.get(step.body)
+            holders[step.body] = holders.get(step.body, 0) + {"grasp": 1, "release": -1}.get(
+                step.kind, 0
+            )
+        return picks
+
+    @property
+    def moved(self) -> list[str]:
+        """The bodies that it moves."""
+        return list(dict.fromkeys(str(step.body) for step in self.steps if step.kind == "grasp"))
+
+    @property
+    def makespan(self) -> float:
+        """In seconds."""
+        return max((step.times[-1] for step in self.steps), default=0.0)
+
+    @property
+    def travel(self) -> float:
+        """The length of all paths, in the joints."""
+        return sum(dist(a, b) for step in self.steps for a, b in pairwise(step.path))
+
+    def __repr__(self) -> str:
+        return f"<Plan: {len(self.steps)} steps, {self.cost} picks, {self.makespan:.1f} s>"
+
+
+def timed(arm: Arm, path: Sequence[Conf], start: float) -> tuple[float, ...]:
+    """Times for a path at which no joint goes beyond its pace."""
+    pieces = (
+        max(abs(b - a) / (PACE * speed) for a, b, speed in zip(one, two, arm.speeds, strict=True))
+        + 1e-3
+        for one, two in pairwise(path)
+    )
+    return tuple(accumulate(pieces, initial=start))

@@ -1,0 +1,264 @@
+"""A scene: robots, bodies, regions and a goal. It is plain data, and needs no PyBullet."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from numbers import Real
+
+from and_or.errors import AndOrError, InputError, excerpt, expect, listing, suggestion
+from and_or.names import as_name
+
+from .geometry import Conf, Pose
+
+MODELS = ("panda", "kuka", "xarm6")
+GRASPS = ("top", "side")
+RELATIONS = ("in", "on", "at", "is", "held")
+#: Metres. Far beyond this, PyBullet's distances are noise.
+MAX_LENGTH = 1000
+
+
+def numbers(
+    values: object, count: int | None, what: str, least: float = -MAX_LENGTH
+) -> tuple[float, ...]:
+    rows = (
+        list(values) if isinstance(values, Collection) and not isinstance(values, str) else [values]
+    )
+    good = all(
+        isinstance(v, Real) and not isinstance(v, bool) and least <= float(v) <= MAX_LENGTH
+        for v in rows
+    )
+    if not good or count not in (None, len(rows)):
+        wanted = f"{count or 'some'} number(s) from {least:g} to {MAX_LENGTH}"
+        raise InputError(f"{excerpt(values)} is not {what}", f"give {wanted}")
+    return tuple(float(value) for value in rows)  # type: ignore[arg-type]
+
+
+def _as_pose(pose: Pose) -> Pose:
+    expect(pose, Pose, "write Pose.at(x, y, z, yaw)")
+    numbers(pose.position, 3, "a position")
+    if not math.isclose(math.hypot(*numbers(pose.orientation, 4, "a quaternion")), 1, abs_tol=1e-3):
+        raise InputError(f"the quaternion {pose.orientation} does not have length 1")
+    return pose
+
+
+@dataclass(frozen=True)
+class Robot:
+    """`model` is one of `MODELS`, or the path of a URDF file.
+
+    The `tool` link's z axis points out of the gripper, and `tcp` metres along it is where it holds
+    things. `fingers` are two sliding joints that close along y; without them it holds by suction.
+    A robot with a `floor` (least x, least y, most x, most y) stands on a base that drives there.
+    """
+
+    model: str = "panda"
+    pose: Pose = Pose()  # noqa: RUF009
+    _: KW_ONLY
+    home: Conf | None = None
+    tool: str | None = None
+    tcp: float | None = None
+    fingers: Sequence[str] | None = None
+    floor: Sequence[float] | None = None
+
+    def __post_init__(self) -> None:
+        if (
+            not as_name(self.model, "a model").lower().endswith(".urdf")
+            and self.model not in MODELS
+        ):
+            remedy = suggestion(self.model, MODELS, f"use {listing(MODELS)}, or a .urdf file")
+            raise InputError(f"there is no robot {self.model!r}", remedy)
+        _as_pose(self.pose)
+        for key, count in ("home", None), ("floor", 4):
+            if getattr(self, key) is not None:
+                object.__setattr__(self, key, numbers(getattr(self, key), count, f"a {key}"))
+        if self.fingers is not None:
+            object.__setattr__(self, "fingers", tuple(self.fingers))
+
+
+@dataclass(frozen=True)
+class Body:
+    """A `box` (x, y, z) or a `cylinder` (radius, height) about its centre, or a `mesh` file.
+
+    A movable body is grasped from the `top` or the `side`. It may be put `on` these regions and
+    bodies; by default, on every region. Bodies of one `kind` are alike to a goal.
+    """
+
+    pose: Pose
+    _: KW_ONLY
+    box: Sequence[float] | None = None
+    cylinder: Sequence[float] | None = None
+    mesh: str | None = None
+    scale: float = 1.0
+    movable: bool = False
+    grasps: Sequence[str] = GRASPS
+    on: Sequence[str] | None = None
+    kind: str | None = None
+    colour: Sequence[float] | None = None
+
+    def __post_init__(self) -> None:
+        _as_pose(self.pose)
+        if sum(shape is not None for shape in (self.box, self.cylinder, self.mesh)) != 1:
+            raise InputError("a body has one shape", "give `box`, `cylinder` or `mesh`")
+        for key, count, least in ("box", 3, 1e-3), ("cylinder", 2, 1e-3), ("colour", 3, 0):
+            if getattr(self, key) is not None:
+                object.__setattr__(self, key, numbers(getattr(self, key), count, f"a {key}", least))
+        numbers(self.scale, 1, "a scale", 1e-6)
+        for key in "grasps", "on":
+            value = getattr(self, key)
+            object.__setattr__(
+                self, key, (value,) if isinstance(value, str) else value and tuple(value)
+            )
+        _known(self.grasps, GRASPS, "grasp")
+
+
+@dataclass(frozen=True)
+class Region:
+    """A rectangle on top of a fixed body; by default all of its top. `centre` is in the world."""
+
+    on: str
+    centre: Sequence[float] | None = None
+    size: Sequence[float] | None = None
+    yaw: float | None = None
+
+    def __post_init__(self) -> None:
+        for key, least in ("centre", -MAX_LENGTH), ("size", 1e-3):
+            if getattr(self, key) is not None:
+                object.__setattr__(self, key, numbers(getattr(self, key), 2, f"a {key}", least))
+
+
+@dataclass(frozen=True)
+class Process:
+    """Something that is done to a body while it lies in a region, perhaps only `after` another."""
+
+    region: str
+    after: str | None = None
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A body is ``in`` a region, ``on`` a body, ``at`` a pose, ``held``, or ``is`` processed.
+
+    With ``in``, the body may be ``$kind``: then any one of that kind will do.
+    """
+
+    body: str
+    relation: str
+    target: str | Pose | None = None
+
+    def __post_init__(self) -> None:
+        as_name(self.body, "a body")
+        _known([self.relation], RELATIONS, "relation")
+        if self.relation == "at":
+            _as_pose(self.target)  # type: ignore[arg-type]
+
+    def __str__(self) -> str:
+        place = self.target
+        where = (
+            "({:.3g}, {:.3g}, {:.3g})".format(*place.position) if isinstance(place, Pose) else place
+        )
+        return " ".join(filter(None, [self.body, self.relation, where]))
+
+
+@dataclass(frozen=True)
+class Scene:
+    robots: Mapping[str, Robot]
+    bodies: Mapping[str, Body]
+    regions: Mapping[str, Region] = field(default_factory=dict)
+    goal: Sequence[Goal] = ()
+    _: KW_ONLY
+    name: str = "scene"
+    processes: Mapping[str, Process] = field(default_factory=dict)
+    handovers: bool = True
+    #: For the task manager: what an action does with its object, ``pick`` or the region to put it
+    #: in.
+    skills: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "goal", tuple(self.goal))
+        for key in "robots", "bodies", "regions", "processes", "goal", "skills":
+            try:
+                getattr(self, f"_check_{key}")()
+            except AndOrError as error:
+                error._key = key
+                raise
+
+    @property
+    def movable(self) -> list[str]:
+        return [name for name, body in self.bodies.items() if body.movable]
+
+    def surfaces(self, body: str) -> tuple[str, ...]:
+        """The regions and bodies that a movable body may be put on. Those of its goals are among
+        them.
+        """
+        own = self.bodies[body]
+        goals = [
+            g.target for g in self.goal if g.relation in ("in", "on") and body in self.bodies_of(g)
+        ]
+        return tuple(
+            dict.fromkeys([*(self.regions if own.on is None else own.on), *map(str, goals)])
+        )
+
+    def bodies_of(self, goal: Goal) -> list[str]:
+        if goal.body in self.bodies:
+            return [goal.body]
+        return [name for name in self.movable if f"${self.bodies[name].kind}" == goal.body]
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.robots)} robot(s), {len(self.movable)} movable bodies"
+        return f"<Scene {self.name!r}: {sizes}>"
+
+    def _check_robots(self) -> None:
+        as_name(self.name, "a scene")
+        if not self.robots:
+            raise InputError("a scene has no robot", "give it one")
+        for name, robot in self.robots.items():
+            expect(robot, Robot, f"{as_name(name, 'a robot')} is among the robots")
+
+    def _check_bodies(self) -> None:
+        for name, body in self.bodies.items():
+            expect(body, Body, f"{as_name(name, 'a body')} is among the bodies")
+            if name in self.robots:
+                raise InputError(f"{name!r} is both a robot and a body", "rename one")
+            _known(body.on or (), [*self.regions, *self.bodies], "region or body")
+            if body.movable and body.pose.tilt > 0.01:
+                raise InputError(f"the movable body {name!r} is tilted", "turn it about z only")
+
+    def _check_regions(self) -> None:
+        for name, region in self.regions.items():
+            expect(region, Region, f"{as_name(name, 'a region')} is among the regions")
+            _known(
+                [region.on],
+                [n for n, body in self.bodies.items() if not body.movable],
+                "fixed body",
+            )
+            if name in self.robots or (name in self.bodies and name != region.on):
+                raise InputError(f"the region {name!r} has the name of something else", "rename it")
+
+    def _check_processes(self) -> None:
+        for name, process in self.processes.items():
+            _known([process.region], self.regions, "region")
+            _known(filter(None, [process.after]), self.processes.keys() - {name}, "other process")
+
+    def _check_goal(self) -> None:
+        for goal in self.goal:
+            expect(goal, Goal, "write Goal(body, relation, target)")
+            if not (goal.relation == "in" and self.bodies_of(goal)) or goal.body in self.bodies:
+                _known([goal.body], self.movable, "movable body")
+            others = [name for name in self.bodies if name != goal.body]
+            known = {
+                "in": (self.regions, "region"),
+                "on": (others, "body"),
+                "is": (self.processes, "process"),
+            }
+            if goal.relation in known:
+                _known([goal.target], *known[goal.relation])
+
+    def _check_skills(self) -> None:
+        _known(self.skills.values(), ["pick", *self.regions], "region")
+
+
+def _known(names: Iterable[object], known: Collection[str], what: str) -> None:
+    for name in (name for name in names if not isinstance(name, str) or name not in known):
+        remedy = suggestion(
+            str(name), known, f"choose from {listing(known)}" if known else "add one"
+        )
+        raise InputError(f"there is no {what} {excerpt(name)}", remedy)

@@ -1,0 +1,104 @@
+"""Load a robot's URDF file, as it is or on a planar base."""
+
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+from xml.etree import ElementTree
+
+from and_or.errors import InputError
+from and_or.quiet import quiet
+
+from .bullet import bullet, bundled
+from .geometry import Pose
+from .scene import Robot
+
+_FINGERS = "panda_finger_joint1", "panda_finger_joint2"
+_PRESETS = {
+    "panda": (
+        "franka_panda/panda.urdf",
+        "panda_hand",
+        0.105,
+        _FINGERS,
+        (0, -0.6, 0, -2.1, 0, 1.5, 0.785),
+    ),
+    "kuka": ("kuka_iiwa/model.urdf", "lbr_iiwa_link_7", 0.047, (), (0, -0.1, 0, -1.5, 0, 1.74, 0)),
+    "xarm6": ("xarm/xarm6_robot.urdf", "link6", 0.005, (), (0, -0.3, -0.9, 0, 1.2, 0)),
+}
+#: The base of a mobile robot: its width and height, and its speeds along and about.
+BASE_WIDTH, BASE_HEIGHT, BASE_SPEED, BASE_TURN = 0.4, 0.25, 0.6, 1.0
+BASE_JOINTS = "andor_x", "andor_y", "andor_heading"
+
+
+def completed(robot: Robot) -> Robot:
+    """With a file for its model, and a bundled model's own settings where it has none."""
+    if robot.model not in _PRESETS:
+        return robot
+    file, *values = _PRESETS[robot.model]
+    own: dict[str, Any] = dict(zip(("tool", "tcp", "fingers", "home"), values, strict=True))
+    missing = {key: value for key, value in own.items() if getattr(robot, key) is None}
+    return replace(robot, model=str(bundled(file)), **missing)
+
+
+def load_urdf(robot: Robot, client: int, visuals: bool) -> int:
+    p, path = bullet(), Path(robot.model)
+    if not path.is_file():
+        raise InputError("this URDF file is missing", "check the path", file=path)
+    flags = 0 if visuals else p.URDF_IGNORE_VISUAL_SHAPES
+    with TemporaryDirectory(prefix="andor-") as folder:
+        file, pose = path, robot.pose
+        if robot.floor is not None:
+            file, pose = Path(folder, "mobile.urdf"), Pose.at(0, 0, pose.position[2])
+            file.write_bytes(_on_a_base(path, robot))
+        try:
+            with quiet():
+                body: int = p.loadURDF(
+                    str(file), *pose, useFixedBase=True, flags=flags, physicsClientId=client
+                )
+        except p.error:
+            raise InputError(
+                "PyBullet cannot load this URDF", "check it and its meshes", file=path
+            ) from None
+    return body
+
+
+def _on_a_base(path: Path, robot: Robot) -> bytes:
+    """The robot below three more joints, so that all else can treat it as a longer arm."""
+    try:
+        top = ElementTree.fromstring(path.read_bytes())
+    except ElementTree.ParseError as error:
+        raise InputError("this is not XML", file=path, line=error.position[0]) from None
+    for mesh in top.iter("mesh"):
+        name = mesh.get("filename", "").removeprefix("package://")
+        found = (folder / name for folder in path.resolve().parents if (folder / name).is_file())
+        mesh.set("filename", str(next(found, name)))
+    children = {child.get("link") for child in top.iterfind("joint/child")}
+    root = next((n.get("name") for n in top.iterfind("link") if n.get("name") not in children), "")
+    assert robot.floor is not None
+    west, south, east, north = robot.floor
+    inertia = '<inertia ixx="1" ixy="0" ixz="0" iyy="1" iyz="0" izz="1"/>'
+    mass = f'<inertial><mass value="1"/>{inertia}</inertial>'
+    size = f"{BASE_WIDTH} {BASE_WIDTH} {BASE_HEIGHT - 0.03}"
+    box = f'<origin xyz="0 0 {BASE_HEIGHT / 2 + 0.015}"/><geometry><box size="{size}"/></geometry>'
+    grey = '<material name="andor_base"><color rgba="0.3 0.3 0.35 1"/></material>'
+    parts = [f'<link name="andor_link{n}">{mass}</link>' for n in range(3)]
+    looks = f"<collision>{box}</collision><visual>{box}{grey}</visual>"
+    parts.append(f'<link name="andor_link3">{mass}{looks}</link>')
+    for number, (kind, axis, least, most, speed) in enumerate(
+        [
+            ("prismatic", "1 0 0", west, east, BASE_SPEED),
+            ("prismatic", "0 1 0", south, north, BASE_SPEED),
+            ("revolute", "0 0 1", -6.3, 6.3, BASE_TURN),
+        ]
+    ):
+        parts.append(
+            f'<joint name="{BASE_JOINTS[number]}" type="{kind}"><axis xyz="{axis}"/>'
+            f'<parent link="andor_link{number}"/><child link="andor_link{number + 1}"/>'
+            f'<limit lower="{least}" upper="{most}" velocity="{speed}" effort="1"/></joint>'
+        )
+    parts.append(
+        f'<joint name="andor_mount" type="fixed"><origin xyz="0 0 {BASE_HEIGHT}"/>'
+        f'<parent link="andor_link3"/><child link="{root}"/></joint>'
+    )
+    top[:0] = map(ElementTree.fromstring, parts)
+    return bytes(ElementTree.tostring(top))

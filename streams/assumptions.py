@@ -1,0 +1,136 @@
+"""The domain as the discrete planner gets it: tests are taken to pass until they have failed.
+
+So the planner needs no fact for each of the many pairs that a test could be asked about.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
+
+from and_or.errors import UnsupportedError
+from and_or.lifted import And, Atom, Condition, Exists, Forall, Not, Or, Parameter, Problem
+from and_or.lifted.conditions import (
+    all_of,
+    any_of,
+    literals,
+    names_of,
+    negation,
+    normal,
+    rebuilt,
+)
+from and_or.lifted.dependencies import strata
+from and_or.translators.compilers.rewriting import with_conditions, with_domain
+
+from .declarations import Stream
+from .knowledge import Instance, Names, required
+from .problem import Setting
+
+
+class Assumptions:
+    def __init__(self, setting: Setting) -> None:
+        start, self._setting = setting.start, setting
+        #: The tests that are compiled away, by the predicate that says that one has failed.
+        self.tests = {f"#not-{s._certified[0].name}": s for s in _plain_tests(setting)}
+        self._by_fact = {s._certified[0].name: (name, s) for name, s in self.tests.items()}
+        declared = {name: _parameters(len(s.inputs)) for name, s in self.tests.items()}
+        problem = with_conditions(start, lambda part, _: self._assuming(normal(part), ()))
+        self.problem = with_domain(problem, predicates={**start.domain.predicates, **declared})
+        #: The predicates whose truth rests on streams, derived ones too.
+        self.uncertain = {a.name for s in setting.streams for a in s._certified} | set(self.tests)
+        self._follow_rules()
+
+    def avoiding(self, failed: Sequence[Instance]) -> tuple[Problem, list[Atom]]:
+        """A stream with fluents is not tried again where all that it failed among is there."""
+        problem, facts = self.problem, []
+        predicates = dict(problem.domain.predicates)
+        for stream in {instance.stream.name: instance.stream for instance in failed}.values():
+            for name in stream.fluents:
+                predicates[f"#among-{name}"] = _parameters(1 + len(predicates[name]))
+            for number, atom in enumerate(stream._certified):
+                mark = f"#failed-{stream.name}-{number}"
+                keys = [n for n, term in enumerate(atom.args) if term in stream.inputs]
+                predicates[mark] = _parameters(1 + len(keys))
+                problem = _guarded(problem, stream, atom.name, mark, keys)
+                for serial, instance in enumerate(failed):
+                    if instance.stream is stream:
+                        given = dict(zip(stream.inputs, instance.inputs, strict=True))
+                        facts.append(
+                            Atom(mark, (f"#{serial}", *(given[atom.args[n]] for n in keys)))
+                        )
+        for serial, instance in enumerate(failed):
+            facts += [
+                Atom(f"#among-{name}", (f"#{serial}", *args)) for name, args in instance.state
+            ]
+        return with_domain(problem, predicates=predicates), facts
+
+    def _assuming(self, condition: Condition, known: Collection[Condition]) -> Condition:
+        """`known` has the facts that stand beside the condition, which need not be said again."""
+        atom = condition.part if isinstance(condition, Not) else condition
+        if isinstance(atom, Atom) and atom.name in self._by_fact:
+            failed, stream = self._by_fact[atom.name]
+            given = dict(zip(stream._certified[0].args, atom.args, strict=True))
+            inputs: Names = tuple(given[name] for name in stream.inputs)
+            facts = [fact for fact in required(stream, inputs) if fact not in known]
+            passes = all_of([*facts, Not(Atom(failed, inputs))])
+            return passes if atom is condition else negation(passes)
+        if isinstance(condition, And):
+            known = {*known, *condition.parts}
+        elif isinstance(condition, Or):
+            known = {*known, *(part.part for part in condition.parts if isinstance(part, Not))}
+        elif isinstance(condition, Exists | Forall):
+            known = ()
+        return rebuilt(condition, lambda part: self._assuming(part, known))
+
+    def _follow_rules(self) -> None:
+        domain = self.problem.domain
+        for rules in strata(domain):
+            own = {rule.predicate for rule in rules}
+            used = {atom.name for rule in rules for atom, _ in literals(rule.body)}
+            if used & self.uncertain and used & own:
+                cause = f"the recursive predicate {rules[0].predicate} rests on streams"
+                raise UnsupportedError(cause, "let actions keep it up instead")
+            self.uncertain |= own if used & self.uncertain else set()
+        for name, method in domain.methods.items():
+            parts = method.precondition.parts if isinstance(method.precondition, And) else ()
+            for part in parts or [method.precondition]:
+                atom = part.part if isinstance(part, Not) else part
+                is_plain = isinstance(atom, Atom) and atom.name not in domain._fluents
+                if not is_plain and any(a.name in self.uncertain for a, _ in literals(part)):
+                    cause = f"the method {name} needs certified facts within {part}"
+                    raise UnsupportedError(cause, "ask for them as plain facts, or in an action")
+
+
+def _plain_tests(setting: Setting) -> Iterable[Stream]:
+    """Those of one fact about just their inputs, which nothing else gives and no stream needs."""
+    streams = setting.streams
+    given = [atom.name for stream in streams for atom in stream._certified]
+    others = {atom.name for atom in setting.init}
+    others |= {atom.name for stream in streams for atom in stream._domain}
+    others |= {atom.name for function in setting.functions for atom in function._domain}
+    for stream in streams:
+        if stream.sampler and not stream._samples and len(stream._certified) == 1:
+            ((name, args),) = stream._certified
+            if (
+                given.count(name) == 1
+                and name not in others
+                and sorted(args) == sorted(stream.inputs)
+            ):
+                yield stream
+
+
+def _guarded(problem: Problem, stream: Stream, fact: str, mark: str, keys: list[int]) -> Problem:
+    failure, among = Parameter("?#failure"), []
+    for name in stream.fluents:
+        own = tuple(Parameter(f"?#{n}") for n in range(len(problem.domain.predicates[name])))
+        was = Atom(f"#among-{name}", (failure.name, *names_of(own)))
+        among.append(Forall(own, any_of([Not(was), Atom(name, names_of(own))])))
+
+    def guard(condition: Condition) -> Condition:
+        if isinstance(condition, Atom) and condition.name == fact:
+            failed = Atom(mark, (failure.name, *(condition.args[n] for n in keys)))
+            return all_of([condition, Not(Exists((failure,), all_of([failed, *among])))])
+        return rebuilt(condition, guard)
+
+    return with_conditions(problem, lambda condition, _: guard(condition))
+
+
+def _parameters(count: int) -> tuple[Parameter, ...]:
+    return tuple(Parameter(f"?x{number}") for number in range(count))

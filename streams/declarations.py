@@ -1,0 +1,128 @@
+"""Streams: procedures that give the values, facts and costs which no planner could list."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from and_or.deadline import Deadline
+from and_or.errors import InputError, excerpt
+from and_or.lifted.conditions import Atom, is_variable
+from and_or.names import as_name
+from and_or.translators.pddl.syntax import Form, Source
+
+Sampler = Callable[..., Any]
+
+
+@dataclass(frozen=True, slots=True)
+class Miss:
+    """What a sampler may give in place of None or False, to tell the report why."""
+
+    reason: str
+
+    def __bool__(self) -> bool:
+        return False
+
+
+@dataclass(frozen=True)
+class Stream:
+    """For `inputs` of which the `domain` holds, `sampler` gives `outputs` that are `certified`.
+
+    The sampler takes the inputs' values. It yields a tuple for each sample, or None for an attempt
+    that failed. Without outputs it is a test, and returns whether the facts hold; without a sampler
+    too, it is a rule, and they always do. A sampler with a parameter `random` gets a seeded
+    `Random`. With `fluents`, the parameter of that name gets the facts of those predicates in the
+    state at hand. It is asked at most `limit` times for the same inputs.
+
+    Variables and facts may be text, such as ``"?o ?p"`` and ``"(Pose ?o ?p) (Grasp ?o ?g)"``.
+    """
+
+    name: str
+    sampler: Sampler | None = None
+    _: KW_ONLY
+    inputs: Sequence[str] = ()
+    domain: Sequence[Atom] | str = ()
+    outputs: Sequence[str] = ()
+    certified: Sequence[Atom] | str = ()
+    fluents: Sequence[str] = ()
+    limit: int | None = None
+
+    def __post_init__(self) -> None:
+        _normalise(self, ("inputs", "outputs", "fluents"), ("domain", "certified"))
+        _check_terms(self, [*self.inputs, *self.outputs], self._certified)
+        if self.sampler is None and (self.outputs or self.fluents):
+            raise InputError(f"the stream {self.name!r} has no sampler", "give it one")
+        if self.limit is not None and (type(self.limit) is not int or self.limit < 1):
+            raise InputError(f"{excerpt(self.limit)} is not a limit", "give 1 or more")
+
+    @property
+    def _domain(self) -> tuple[Atom, ...]:
+        return self.domain  # type: ignore[return-value]
+
+    @property
+    def _certified(self) -> tuple[Atom, ...]:
+        return self.certified  # type: ignore[return-value]
+
+    @property
+    def _samples(self) -> bool:
+        """If not, its answer for the same inputs is always the same."""
+        return bool(self.outputs or self.fluents)
+
+
+@dataclass(frozen=True)
+class Function:
+    """A function of the domain that stands in actions' costs. They count to three decimals."""
+
+    name: str
+    sampler: Sampler
+    _: KW_ONLY
+    inputs: Sequence[str] = ()
+    domain: Sequence[Atom] | str = ()
+
+    def __post_init__(self) -> None:
+        _normalise(self, ("inputs",), ("domain",))
+        _check_terms(self, self.inputs, ())
+
+    @property
+    def _domain(self) -> tuple[Atom, ...]:
+        return self.domain  # type: ignore[return-value]
+
+
+def atoms_of(source: Source, item: str | Form, owner: Form) -> tuple[Atom, ...]:
+    atoms = []
+    for form in source.conjoined(item, owner, "a fact"):
+        words = [word for word in form if isinstance(word, str)]
+        if form.head in ("or", "not", "imply", "exists", "forall", "when", "="):
+            raise source.unsupported(form, f"streams with `{form.head}`", "use plain facts")
+        if len(words) < len(form):
+            raise source.error(form, f"{form!r} is not a fact", "check the parentheses")
+        atoms.append(Atom(source.name(form, 0, "a predicate"), tuple(words[1:])))
+    return tuple(atoms)
+
+
+def _normalise(stream: Stream | Function, words: Sequence[str], facts: Sequence[str]) -> None:
+    as_name(stream.name, "a stream")
+    if stream.sampler is not None and not callable(stream.sampler):
+        raise InputError(f"the sampler of {stream.name!r} cannot be called", "give a function")
+    for key in words:
+        value = getattr(stream, key)
+        given = value.split() if isinstance(value, str) else value
+        object.__setattr__(stream, key, tuple(map(as_name, given)))
+    for key in facts:
+        if isinstance(value := getattr(stream, key), str):
+            source = Source(f"(and {value})", f"<the {key} of {stream.name}>", Deadline())
+            value = atoms_of(source, source.forms[0], source.forms)
+        if not all(isinstance(atom, Atom) for atom in value):
+            raise InputError(f"the {key} of {stream.name!r} is not facts", 'write "(Pose ?o ?p)"')
+        object.__setattr__(stream, key, tuple(value))
+
+
+def _check_terms(stream: Stream | Function, own: Sequence[str], certified: Sequence[Atom]) -> None:
+    where = f"in the stream {stream.name!r}"
+    if len(set(own)) < len(own) or not all(map(is_variable, own)):
+        raise InputError(f"{where}, the inputs and outputs are not distinct variables", "write ?x")
+    for atoms, known, what in (stream._domain, stream.inputs, ""), (certified, own, " or output"):
+        for term in (t for atom in atoms for t in atom.args if is_variable(t) and t not in known):
+            raise InputError(f"{where}, {term} is no input{what}", "declare it")
+    used = {term for atom in stream._domain for term in atom.args}
+    for term in (term for term in stream.inputs if term not in used):
+        raise InputError(f"{where}, the domain says nothing of {term}", "add a fact about it")

@@ -1,0 +1,1 @@
+"""Geometric samplers, and what turns their samples into timed plans."""

@@ -1,0 +1,178 @@
+"""From picks and placements to a timed plan: the motions between them are found here."""
+
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from and_or.sim.collisions import checking
+from and_or.sim.geometry import Conf, Pose
+from and_or.sim.motion import MARGINS
+from and_or.sim.plan import PAUSE, Plan, Step, timed
+from and_or.sim.world import Grasp
+
+from ..declarations import Miss
+from .overlap import Job, overlapped
+from .reaches import Reach
+from .samplers import Handover, Samplers
+
+
+@dataclass(frozen=True, slots=True)
+class Move:
+    """A body is picked, perhaps handed over, and put down; or kept, without a `place`."""
+
+    pick: Reach
+    place: Reach | None = None
+    handover: Handover | None = None
+
+    @property
+    def body(self) -> str:
+        return self.pick.grasp.body
+
+    @property
+    def reaches(self) -> list[Reach]:
+        return [self.pick, *(self.handover or ()), *filter(None, [self.place])]
+
+    @property
+    def robots(self) -> list[str]:
+        return list(dict.fromkeys(reach.robot for reach in self.reaches))
+
+
+@dataclass(slots=True)
+class _State:
+    poses: dict[str, Pose]
+    confs: dict[str, Conf]
+    held: dict[str, Grasp] = field(default_factory=dict)
+    #: For each robot that is not at home, the route by which it could go back.
+    routes: dict[str, Sequence[Conf]] = field(default_factory=dict)
+
+
+class _NoMotion(Exception):
+    pass
+
+
+class Builder:
+    """Where there are several robots, each goes home after its work, out of the others' way.
+
+    Without `motions`, robots jump from the end of one approach to the start of the next.
+    """
+
+    def __init__(self, samplers: Samplers, motions: bool = True) -> None:
+        self._samplers, self._world, self._motions = samplers, samplers.world, motions
+        poses = {name: self._world._poses[name] for name in self._world._movable}
+        self._state = _State(poses, self._world.confs)
+        self._jobs: list[Job] = []
+        #: The reach to or from which the last motion that failed was to go.
+        self.culprit: Reach | None = None
+
+    @property
+    def poses(self) -> dict[str, Pose]:
+        return self._state.poses
+
+    @property
+    def confs(self) -> dict[str, Conf]:
+        return self._state.confs
+
+    @property
+    def held(self) -> dict[str, Grasp]:
+        return self._state.held
+
+    def fork(self) -> "Builder":
+        other, old = copy(self), self._state
+        other._state = _State(dict(old.poses), dict(old.confs), dict(old.held), dict(old.routes))
+        other._jobs = list(self._jobs)
+        return other
+
+    def add(self, move: Move) -> bool:
+        """False, with nothing changed, if a motion is not found. A body in hand is not picked."""
+        before, job = self.fork()._state, Job(move.body, self.poses[move.body])
+        try:
+            if move.pick.robot not in self.held:
+                self._arrive(job, move.pick)
+                self._grasp(job, move.pick)
+                self._leave(job, move.pick)
+            if move.handover:
+                giver, taker = move.handover
+                self._arrive(job, giver)
+                self._arrive(job, taker)
+                self._grasp(job, taker)
+                self._release(job, giver)
+                self._leave(job, giver)
+                self._go_home(job, giver.robot)
+                self._leave(job, taker)
+            if move.place:
+                self._arrive(job, move.place)
+                self._release(job, move.place)
+                self._leave(job, move.place)
+            if len(self.confs) > 1:
+                self._go_home(job, move.reaches[-1].robot)
+        except _NoMotion:
+            self._state = before
+            return False
+        self._jobs.append(job)
+        return True
+
+    def process(self, name: str, body: str) -> None:
+        job = Job(body, self.poses[body])
+        job.steps.append(Step("process", name, (0.0, PAUSE), body))
+        self._jobs.append(job)
+
+    def plan(self, together: bool = True) -> Plan:
+        """If `together`, robots work at the same time wherever they keep clear of each other."""
+        return Plan(tuple(overlapped(self._world, self._jobs, together and len(self.confs) > 1)))
+
+    def _arrive(self, job: Job, reach: Reach) -> None:
+        self.culprit = reach
+        self._travel(job, reach.robot, reach.path[0], reach.route)
+        self._follow(job, reach.robot, reach.path)
+        self._state.routes[reach.robot] = reach.route
+
+    def _leave(self, job: Job, reach: Reach) -> None:
+        self._follow(job, reach.robot, reach.path[::-1])
+
+    def _go_home(self, job: Job, robot: str) -> None:
+        self._travel(job, robot, self._world._arms[robot].home, ())
+        self._state.routes.pop(robot, None)
+
+    def _grasp(self, job: Job, reach: Reach) -> None:
+        self.held[reach.robot], times = reach.grasp, (job.end, job.end + PAUSE)
+        job.steps.append(Step("grasp", reach.robot, times, job.body, width=reach.grasp.width))
+
+    def _release(self, job: Job, reach: Reach) -> None:
+        del self.held[reach.robot]
+        self.poses[job.body] = reach.pose
+        job.steps.append(Step("release", reach.robot, (job.end, job.end + PAUSE), job.body))
+
+    def _travel(self, job: Job, robot: str, goal: Conf, route: Sequence[Conf]) -> None:
+        start, held = self.confs[robot], self.held.get(robot)
+        if not self._motions:
+            return self._follow(job, robot, [start, goal], "jump")
+        known = [*self._state.routes.get(robot, ())[::-1], *route]
+        is_direct = not (route and self._state.routes.get(robot))
+        path: list[Conf] | Miss = (
+            known if known and is_direct and self._is_free(robot, known) else []
+        )
+        path = path or self._samplers.motion(robot, start, [goal], held, self.poses, self.confs)
+        if isinstance(path, Miss):
+            if not (known and self._is_free(robot, known)):
+                raise _NoMotion
+            path = known
+        return self._follow(job, robot, path)
+
+    def _is_free(self, robot: str, path: Sequence[Conf]) -> bool:
+        around = checking(
+            self._world, robot, self.held.get(robot), poses=self.poses, confs=self.confs
+        )
+        with around as checker:
+            return all(
+                checker.is_free(*ends, MARGINS[1], 2 * MARGINS[1]) for ends in pairwise(path)
+            )
+
+    def _follow(self, job: Job, robot: str, path: Sequence[Conf], kind: str = "move") -> None:
+        path = [path[0], *(conf for last, conf in pairwise(path) if conf != last)]
+        if len(path) > 1:
+            times = timed(self._world._arms[robot], path, job.end)
+            job.steps.append(Step(kind, robot, times, path=tuple(path)))
+        self.confs[robot] = path[-1]
+        if grasp := self.held.get(robot):
+            self.poses[grasp.body] = self._world.tool_pose(robot, path[-1]).then(grasp.pose)

@@ -1,0 +1,83 @@
+"""Grasps from the top and from the side, on a body's bounding box.
+
+The tool's z axis points at the body, and its fingers close along y.
+"""
+
+import math
+from collections.abc import Iterator
+
+from and_or.sim.arm import Arm
+from and_or.sim.geometry import Pose, gap, rotated
+from and_or.sim.kinematics import bearing
+from and_or.sim.shapes import Shape
+from and_or.sim.world import Grasp, World
+
+#: Metres: how far fingers go over a body, and how far above its underside their middle stays.
+DEPTH, ABOVE_FOOT = 0.025, 0.016
+#: Open fingers pass a body with this much room in all.
+PLAY = 0.006
+#: A body that is longer than twice this is also held at its ends, or lower down.
+LONG = 0.06
+#: A round body is grasped from so many sides.
+SIDES = 16
+
+
+def grasps(world: World, robot: str, body: str) -> list[Grasp]:
+    arm, shape, kinds = world._arm(robot), world._shapes[body], world.scene.bodies[body].grasps
+    makers = {"top": _from_above(arm, shape), "side": _from_the_side(arm, shape)}
+    return [
+        Grasp(body, Pose(shape.centre).then(tool).inverse(), width if arm.fingers else 0.0, kind)
+        for kind in kinds
+        for tool, width in makers[kind]
+        if not arm.fingers or width <= arm.opening - PLAY
+    ]
+
+
+def tool_at(grasp: Grasp, pose: Pose) -> Pose:
+    return pose.then(grasp.pose.inverse())
+
+
+def awkwardness(arm: Arm, grasp: Grasp, pose: Pose) -> float:
+    """The angle by which the tool must turn from home, once the arm points at the body."""
+    tool = tool_at(grasp, pose)
+    turn = Pose.at(0, 0, 0, bearing(arm, pose) - bearing(arm, arm.rest))
+    if grasp.kind == "side":
+        x, y, _ = rotated(tool.orientation, (0, 0, 1))
+        return abs(math.remainder(math.atan2(y, x) - bearing(arm, pose), math.tau))
+    return gap(turn.then(arm.rest), tool)[1] / 2
+
+
+def facing(arm: Arm, grasp: Grasp, x: float, y: float) -> float:
+    """The yaw of a body at a place that lets the arm hold it with ease."""
+    tool, ahead = grasp.pose.inverse(), bearing(arm, Pose((x, y, 0)))
+    a, b, _ = tool.apply((0, 0, -0.1))
+    if math.hypot(a, b) > 0.03:
+        return ahead - math.atan2(-b, -a)
+    return ahead - bearing(arm, arm.rest) + arm.rest.yaw - tool.yaw
+
+
+def _from_above(arm: Arm, shape: Shape) -> Iterator[tuple[Pose, float]]:
+    x, y, z = shape.half
+    height = z - (max(0.0, min(DEPTH, 2 * z - ABOVE_FOOT)) if arm.fingers else 0)
+    ends = [(side * (x - DEPTH), 0.0) for side in (-1, 1) if x > max(LONG, y)]
+    ends += [(0.0, side * (y - DEPTH)) for side in (-1, 1) if y > max(LONG, x)]
+    for a, b in [(0.0, 0.0), *ends]:
+        for quarter in range(4):
+            yield (
+                Pose.at(a, b, height, quarter * math.pi / 2, roll=math.pi),
+                2 * (y, x)[quarter % 2],
+            )
+
+
+def _from_the_side(arm: Arm, shape: Shape) -> Iterator[tuple[Pose, float]]:
+    x, y, z = shape.half
+    # The tool is tipped up from how it hangs at home, so that the wrist need not spin.
+    is_forward = math.cos(arm.rest.yaw - bearing(arm, arm.rest)) > 0
+    spin, count = Pose.at(0, 0, 0, math.pi * is_forward), SIDES if shape.is_round else 4
+    top = max(0.0, z - DEPTH)
+    for height in [top, top - 0.05][: 1 + (z > 1.5 * LONG)]:
+        for number in range(count):
+            along, across = (y, x) if number % 2 and not shape.is_round else (x, y)
+            back = max(0.0, along - DEPTH) if arm.fingers else along
+            tool = Pose.at(0, 0, height, number * math.tau / count, math.pi / 2)
+            yield tool.then(Pose((0, 0, -back))).then(spin), 2 * across

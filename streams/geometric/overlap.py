@@ -1,0 +1,101 @@
+"""Let robots work at once: each job starts as early as it keeps clear of those before it.
+
+Jobs are planned one after another. Two that overlap are compared moment by moment, by the boxes
+that their links and their bodies sweep.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from and_or.sim.bullet import bullet
+from and_or.sim.geometry import Pose
+from and_or.sim.plan import Step
+from and_or.sim.world import World
+
+#: Seconds between two looks; looks by which a start is put off; and metres kept between boxes.
+TICK, DELAY, ROOM = 0.0625, 4, 0.015
+
+Track = NDArray[np.float64]
+
+
+@dataclass(slots=True)
+class Job:
+    """All that is done to a body in one go, timed from 0. It stands at `pose` at first."""
+
+    body: str
+    pose: Pose
+    steps: list[Step] = field(default_factory=list)
+
+    @property
+    def end(self) -> float:
+        return self.steps[-1].times[-1] if self.steps else 0.0
+
+    @property
+    def needs(self) -> set[str]:
+        return {self.body, *(step.by for step in self.steps)}
+
+
+def overlapped(world: World, jobs: Sequence[Job], together: bool) -> list[Step]:
+    """Starts keep their order."""
+    placed: list[tuple[Job, Track, int, int]] = []
+    start = 0
+    for job in jobs:
+        track = _track(world, job) if together else np.empty(0)
+        waits = (end for other, *_, end in placed if not together or other.needs & job.needs)
+        start = max([start, *waits])
+        while any(_clash(old[start - at :], track) for _, old, at, end in placed if end > start):
+            start += DELAY
+        placed.append((job, track, start, start + _ticks(job)))
+    steps = [step.delayed(start * TICK) for job, _, start, _ in placed for step in job.steps]
+    return sorted(steps, key=lambda step: step.times[0])
+
+
+def _ticks(job: Job) -> int:
+    return math.floor(job.end / TICK) + 1
+
+
+def _track(world: World, job: Job) -> Track:
+    """For each tick, the boxes that are swept until the next."""
+    arms = {s.by: world._arms[s.by] for s in job.steps if s.path}
+    moves = {step.by: step for step in reversed(job.steps) if step.path}
+    todo, pose, box_of = job.steps[::-1], job.pose, bullet().getAABB
+    grips: dict[str, Pose] = {}
+    rows = []
+
+    def show(time: float) -> Pose:
+        for name, arm in arms.items():
+            arm.set(moves[name].at(time))
+        return next((arms[name].tool_pose().then(grip) for name, grip in grips.items()), pose)
+
+    with world._trying():
+        for tick in range(_ticks(job) + 1):
+            while todo and todo[-1].times[0] <= tick * TICK:
+                pose, step = show(todo[-1].times[0]), todo.pop()
+                if step.path:
+                    moves[step.by] = step
+                elif step.kind == "grasp":
+                    grips[step.by] = arms[step.by].tool_pose().inverse().then(pose)
+                else:
+                    grips.pop(step.by, None)
+            pose = show(tick * TICK)
+            links = [box_of(a.body, link, a.client) for a in arms.values() for link in a.moving]
+            rows.append([*links, world._shapes[job.body].box(pose)])
+    boxes = np.array(rows)
+    lows, highs = (
+        np.minimum(boxes[1:], boxes[:-1])[:, :, 0],
+        np.maximum(boxes[1:], boxes[:-1])[:, :, 1],
+    )
+    return np.stack([lows - ROOM / 2, highs + ROOM / 2], axis=2)
+
+
+def _clash(earlier: Track, later: Track) -> bool:
+    """A later job that ends first leaves its body where the earlier one did not expect it."""
+    later = later[np.minimum(np.arange(len(earlier)), len(later) - 1)]
+    one, two = earlier[:, :, None], later[:, None]
+    return bool(
+        ((one[..., 0, :] < two[..., 1, :]) & (two[..., 0, :] < one[..., 1, :])).all(-1).any()
+    )

@@ -1,0 +1,196 @@
+"""The straight approach to a grasp, and the room that it takes."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from random import Random
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from and_or.deadline import Deadline
+from and_or.sim.bullet import bullet
+from and_or.sim.collisions import CONTACT, Box, Checker, checking
+from and_or.sim.geometry import Conf, Pose, between, rotated
+from and_or.sim.kinematics import is_in_range, solutions, straight
+from and_or.sim.motion import plan_motion
+from and_or.sim.replay import GRIP
+from and_or.sim.world import Grasp, World
+
+from ..declarations import Miss
+from .grasps import tool_at
+
+#: Metres: the room kept around an arm and the most that it moves between looks; and so for a base.
+MARGIN, STEP = 0.003, 0.024
+DRIVING_MARGIN, DRIVING_STEP = 0.013, 0.05
+#: A body that is held from the side is lifted so far, and then pulled back a little or all the way.
+LIFT, BACK, OUT = 0.015, 0.05, 0.24
+#: Starts for inverse kinematics in one attempt.
+STARTS = 3
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Reach:
+    """A robot's way to a grasp of a body at `pose`, and back: to pick it, or to put it down.
+
+    It is clear of fixed bodies and of other robots at home, with the body in hand or not.
+    """
+
+    robot: str
+    grasp: Grasp
+    pose: Pose
+    #: From an open place to the grasp.
+    path: tuple[Conf, ...] = field(repr=False)
+    #: For a mobile robot, from home to the start of `path`.
+    route: tuple[Conf, ...] = field(repr=False)
+    #: Where it was looked at, from the grasp outwards, with the margin there; the boxes of its
+    #: moving links and of the body at each, with that margin; and the box around them all.
+    _looks: list[tuple[Conf, float]] = field(repr=False)
+    _boxes: NDArray[np.float64] = field(repr=False)
+    _hull: tuple[float, ...] = field(repr=False)
+
+
+def attempt(
+    world: World,
+    robot: str,
+    grasp: Grasp,
+    pose: Pose,
+    random: Random,
+    deadline: Deadline,
+    first: bool,
+) -> Reach | Miss:
+    """The `first` attempt starts from home, and later ones anywhere."""
+    arm, target = world._arm(robot), tool_at(grasp, pose)
+    if not is_in_range(arm, target.position):
+        return Miss("it is out of the arm's range")
+    homes = {name: other.home for name, other in world._arms.items()}
+    wide = grasp._replace(width=arm.opening)
+    miss = Miss("no joint values put the gripper there")
+    with checking(world, robot, wide, confs=homes, without=world._movable) as checker:
+        starts = STARTS * (1 + bool(arm.base))
+        for conf in solutions(arm, target, random, starts, 0 if first else STARTS):
+            found = _from(checker, grasp, pose, conf, random, deadline)
+            if isinstance(found, Reach):
+                return found
+            miss = found
+    return miss
+
+
+def is_clear(world: World, reach: Reach, other: str, pose: Pose) -> bool:
+    """Whether a body at a pose is out of the way."""
+    (x, y, z), (a, b, c) = world._shapes[other].box(pose)
+    i, j, k, u, v, w = reach._hull
+    if other == reach.grasp.body or not (i < a and x < u and j < b and y < v and k < c and z < w):
+        return True
+    boxes = reach._boxes
+    meets: NDArray[Any] = np.asarray(((boxes[:, :, :3] < (a, b, c)) & (boxes[:, :, 3:] > (x, y, z))).all(axis=2))
+    looks = np.flatnonzero(meets.any(axis=1)).tolist()
+    if not looks:
+        return True
+    arm, near, body = world._arms[reach.robot], bullet().getClosestPoints, world._ids[other]
+    held, client, least = world._ids[reach.grasp.body], world._client, MARGIN
+    with world._trying({other: pose, reach.grasp.body: reach.pose}):
+        if near(held, body, MARGIN, physicsClientId=client):
+            least = CONTACT  # they stand on or against each other
+        for look in looks:
+            conf, margin = reach._looks[look]
+            arm.set(conf)
+            *links, carried = meets[look].tolist()
+            for link, close in zip(arm.moving, links, strict=True):
+                if close and near(arm.body, body, margin, link, physicsClientId=client):
+                    return False
+            if carried:
+                world._put(reach.grasp.body, arm.tool_pose().then(reach.grasp.pose))
+                points = near(held, body, margin, physicsClientId=client)
+                if any(point[8] < (least if margin == MARGIN else margin) for point in points):
+                    return False
+    return True
+
+
+def pass_each_other(world: World, one: Reach, two: Reach) -> bool:
+    """Whether each robot can come and go while the other is at its grasp."""
+    near, arms = bullet().getClosestPoints, world._arms
+    with world._trying():
+        for still, moving in (one, two), (two, one):
+            arms[still.robot].set(still.path[-1])
+            for conf, _ in moving._looks[::2]:
+                arms[moving.robot].set(conf)
+                bodies = arms[still.robot].body, arms[moving.robot].body
+                if near(*bodies, 2 * MARGIN, physicsClientId=world._client):
+                    return False
+    return True
+
+
+def _from(
+    checker: Checker, grasp: Grasp, pose: Pose, conf: Conf, random: Random, deadline: Deadline
+) -> Reach | Miss:
+    arm, world = checker.arm, checker.world
+    checker.touching = world.scene.bodies
+    if obstacle := checker.hit(conf, MARGIN):
+        return Miss(f"the robot or the body would hit {obstacle}")
+    if not _grips(checker, grasp, pose, [conf]):
+        return Miss("the gripper does not close on it")
+    miss = Miss("the arm cannot approach in a straight line")
+    for corners in _retreats(world, grasp, pose):
+        if (path := straight(arm, conf, corners)) is None or not _grips(checker, grasp, pose, path):
+            continue
+        looks, boxes = [(c, MARGIN) for c in _finely(checker, path, STEP)], list[list[Box]]()
+        for look, _ in looks:
+            checker.touching = world.scene.bodies if len(boxes) < len(looks) - 1 else ()
+            if obstacle := checker.hit(look, MARGIN):
+                miss = Miss(f"the approach would hit {obstacle}")
+                break
+            boxes.append(checker.boxes)
+        else:
+            route = plan_motion(checker, arm.home, [path[-1]], random, deadline) if arm.base else []
+            if route is None:
+                return Miss("the base finds no way there")
+            for look in _finely(checker, route[::-1], DRIVING_STEP):
+                checker.measure(look)
+                looks.append((look, DRIVING_MARGIN))
+                boxes.append(checker.boxes)
+            array = np.array(boxes).reshape(len(looks), -1, 6)
+            array += np.array([m for _, m in looks])[:, None, None] * (-1, -1, -1, 1, 1, 1)
+            hull = (*array[..., :3].min((0, 1)).tolist(), *array[..., 3:].max((0, 1)).tolist())
+            return Reach(arm.name, grasp, pose, tuple(path[::-1]), tuple(route), looks, array, hull)
+    return miss
+
+
+def _retreats(world: World, grasp: Grasp, pose: Pose) -> Iterator[list[Pose]]:
+    """Up and over its like, if there is room; else only a little, or out the way that it came."""
+    tool, height = tool_at(grasp, pose), 2 * world._shapes[grasp.body].half[2]
+    up = min(0.2, max(0.08, height + 0.02))
+    if grasp.kind == "top":
+        yield from ([tool, tool.shifted(z=rise)] for rise in (up, 0.05))
+        return
+    x, y, _ = rotated(tool.orientation, (0, 0, -1))
+    lifted = tool.shifted(z=LIFT)
+    back = lifted.shifted(x * BACK, y * BACK)
+    yield [tool, lifted, back, back.shifted(z=up)]
+    yield from ([tool, lifted, lifted.shifted(x * far, y * far)] for far in (OUT, OUT / 2))
+
+
+def _grips(checker: Checker, grasp: Grasp, pose: Pose, path: Sequence[Conf]) -> bool:
+    """The open hand passes the body where it stands, and the closed one touches it."""
+    world, arm, near = checker.world, checker.arm, bullet().getClosestPoints
+    pair = arm.body, world._ids[grasp.body]
+    world._put(grasp.body, pose)
+    for conf in path[:4]:
+        arm.set(conf)
+        if any(point[8] < CONTACT for point in near(*pair, 0, physicsClientId=arm.client)):
+            return False
+    if len(path) > 1:
+        return True
+    arm.open(grasp.width)
+    touched = {point[3] for point in near(*pair, GRIP - 0.001, physicsClientId=arm.client)}
+    arm.open(arm.opening)
+    return bool(touched) and touched.issuperset(arm.fingers)
+
+
+def _finely(checker: Checker, path: Sequence[Conf], step: float) -> Iterator[Conf]:
+    yield from path[:1]
+    for start, end in pairwise(path):
+        count = math.ceil(checker.arm.sweep(start, end, checker.extra) / step)
+        yield from (between(start, end, number / count) for number in range(1, count + 1))

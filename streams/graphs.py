@@ -1,0 +1,120 @@
+"""A graph whose actions name streams, as a lifted problem.
+
+Such an action's arguments are the stream's inputs and then its outputs. An output is a variable,
+and stands for the sample in all later actions until another such action binds it.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+from and_or import lifted
+from and_or.errors import InputError, UnsupportedError
+from and_or.graph import Graph
+from and_or.lifted import Action, Atom, Effect, Parameter
+from and_or.lifted.conditions import all_of, rebuilt
+from and_or.lifted.model import Parameters
+from and_or.plan import Plan
+from and_or.translators import to_pddl
+from and_or.translators.compilers.rewriting import with_domain
+
+from .declarations import Function, Stream
+from .knowledge import certified
+
+
+class StreamGraph:
+    def __init__(self, graph: Graph, streams: Sequence[Stream | Function]) -> None:
+        self._export = export = to_pddl(graph, detail="action")
+        self._streams = {s.name: s for s in streams if isinstance(s, Stream) and s.sampler}
+        self._work = {op: row for op, row in export.names["operators"].items() if "action" in row}
+        self._variables = {
+            arg: f"#is-{arg}"
+            for row in self._work.values()
+            if (stream := self._streams.get(row["action"]))
+            for arg in row["args"][len(stream.inputs) :]
+        }
+        domain = export.model.domain
+        self._objects: dict[str, None] = {}
+        self._predicates: dict[str, Parameters] = {mark: (Parameter("?value"),) for mark in self._variables.values()}
+        actions = {name: self._action(name, action) for name, action in domain.actions.items()}
+        self.problem = self._problem(actions)
+
+    def plan(self, plan: lifted.Plan) -> Plan:
+        return self._export.decode(lifted.Plan(tuple(Atom(call.name) for call in plan.actions)))
+
+    def steps(self, plan: lifted.Plan, values: Mapping[str, object]) -> list[tuple[object, ...]]:
+        """Each action, with values for its variables."""
+        steps = []
+        for name, args in plan.actions:
+            if row := self._work.get(name):
+                given = dict(zip(self._bound(row["args"]), args, strict=True))
+                terms = (given.get(arg, arg) for arg in row["args"])
+                steps.append((row["action"], *(values.get(term, term) for term in terms)))
+        return steps
+
+    def _problem(self, actions: dict[str, Action]) -> lifted.Problem:
+        """The export's own names are set apart, as a node is often named like an object."""
+        model = self._export.model
+
+        def apart(atom: Atom) -> Atom:
+            return Atom(f"#{atom.name}", tuple(f"${arg}" for arg in atom.args))
+
+        for name, action in model.domain.actions.items():
+            own = [_renamed(action.precondition, apart), actions[name].precondition]
+            effects = [replace(effect, atom=apart(effect.atom)) for effect in action.effects]
+            actions[name] = replace(
+                actions[name], precondition=all_of(own), effects=(*effects, *actions[name].effects)
+            )
+        constants = {f"${name}": kinds for name, kinds in model.domain.constants.items()}
+        return with_domain(
+            replace(
+                model, init=frozenset(map(apart, model.init)), goal=_renamed(model.goal, apart)
+            ),
+            constants=constants | dict.fromkeys(self._objects, ("object",)),
+            predicates={f"#{n}": p for n, p in model.domain.predicates.items()} | self._predicates,
+            actions=actions,
+        )
+
+    def _bound(self, args: Sequence[str]) -> list[str]:
+        return [arg for arg in dict.fromkeys(args) if arg in self._variables]
+
+    def _action(self, name: str, action: Action) -> Action:
+        """What the streams add to an operator."""
+        args = self._work[name]["args"] if name in self._work else []
+        stream = self._streams.get(self._work[name]["action"]) if name in self._work else None
+        terms = {arg: f"?v{number}" for number, arg in enumerate(self._bound(args))}
+        count = len(stream.inputs) if stream else len(args)
+        needs = [Atom(self._variables[a], (terms[a],)) for a in args[:count] if a in terms]
+        effects = []
+        if stream:
+            self._check(stream, args)
+            self._objects |= dict.fromkeys(arg for arg in args if arg not in terms)
+            given = tuple(terms.get(arg, arg) for arg in args)
+            for fact in certified(stream, given[:count], given[count:]):
+                self._predicates[fact.name] = tuple(
+                    Parameter(f"?x{n}") for n in range(len(fact.args))
+                )
+                self._objects |= dict.fromkeys(term for term in fact.args if term[0] != "?")
+                needs.append(fact)
+            for arg in args[count:]:
+                old = Atom(self._variables[arg], ("?old",))
+                effects.append(Effect(old, False, old, (Parameter("?old"),)))
+                effects.append(Effect(Atom(old.name, (terms[arg],))))
+        return Action(
+            tuple(map(Parameter, terms.values())), all_of(needs), tuple(effects), action.cost
+        )
+
+    def _check(self, stream: Stream, args: Sequence[str]) -> None:
+        call, count = " ".join([stream.name, *args]), len(stream.inputs)
+        wanted = " ".join([stream.name, *stream.inputs, *stream.outputs])
+        if stream.fluents:
+            raise UnsupportedError(f"{stream.name!r} has fluents, and a graph has no state")
+        if len(args) != count + len(stream.outputs) or any(a[0] != "$" for a in args[count:]):
+            raise InputError(f"'{call}' does not fit '{wanted}'", "give a variable for each output")
+        for arg in (a for a in args[:count] if a[0] == "$" and a not in self._variables):
+            raise InputError(f"in '{call}', no stream gives {arg}", "make it an output of one")
+
+
+def _renamed(condition: lifted.Condition, change: Callable[[Atom], Atom]) -> lifted.Condition:
+    if isinstance(condition, Atom):
+        return change(condition)
+    return rebuilt(condition, lambda part: _renamed(part, change))

@@ -1,0 +1,1 @@
+"""Task-and-motion planners. All take the same scenes and samplers, and pass the same replay."""

@@ -1,0 +1,158 @@
+"""What is to be done next, leaving geometry aside.
+
+Stacks and processes need an order, which the native solver finds. Other goals may come in any.
+"""
+
+from collections.abc import Collection, Mapping
+from functools import cache
+from typing import NamedTuple
+
+from and_or import lifted
+from and_or.deadline import Deadline
+from and_or.lifted import And, Atom
+from and_or.sim.geometry import Pose
+from and_or.sim.scene import Goal
+from and_or.sim.world import World
+from and_or.translators import parse_domain
+
+from ..geometric.moves import Target
+from .standing import GaveUp, assigned, is_met, spare_surfaces, stands_on, target_of
+
+#: Stands for all roomy surfaces that no goal names.
+ASIDE = ""
+#: Seconds for proving an order the shortest, which is tried where every place takes one body.
+PROOF = 10
+
+_DOMAIN = """(define (domain agenda) (:requirements :adl)
+  (:predicates (on ?b ?s) (clear ?s) (single ?s) (may ?b ?s) (site ?x ?s ?after) (is ?b ?x))
+  (:action put :parameters (?b ?from ?to)
+    :precondition (and (on ?b ?from) (clear ?b) (may ?b ?to) (clear ?to) (not (= ?from ?to)))
+    :effect (and (on ?b ?to) (not (on ?b ?from)) (clear ?from)
+                 (when (single ?to) (not (clear ?to)))))
+  (:action treat :parameters (?b ?x ?s ?after)
+    :precondition (and (site ?x ?s ?after) (on ?b ?s) (is ?b ?after))
+    :effect (is ?b ?x)))"""
+
+
+class Task(NamedTuple):
+    """Take any one of the bodies to the target; or, with a `process`, do that to it."""
+
+    bodies: tuple[str, ...]
+    target: Target = None
+    process: str | None = None
+
+
+class Agenda:
+    def __init__(self, world: World, deadline: Deadline) -> None:
+        self._world, self._scene, self._deadline = world, world.scene, deadline
+        goals = [goal for goal in self._scene.goal if goal.body in self._scene.bodies]
+        ordered = {g.body for g in goals if g.relation == "is" or g.target in world._movable}
+        ordered |= {str(goal.target) for goal in goals if goal.target in world._movable}
+        self._ordered = [g for g in goals if g.body in ordered and g.relation in ("in", "on", "is")]
+        self._free = [goal for goal in goals if goal not in self._ordered]
+        # A base goes to its pose before anything is stacked on it.
+        self._first = [g for g in self._free if any(o.target == g.body for o in self._ordered)]
+        #: Goals that have been met at some time. If they are undone, they come last.
+        self._once: set[Goal] = set()
+        self.processed: set[tuple[str, str]] = set()
+        self._order: list[Atom] = []
+        self._expected: dict[str, str] = {}
+
+    def tasks(self, poses: Mapping[str, Pose], held: Collection[str]) -> list[Task]:
+        """Any of them may come next. There are none when the goal holds."""
+        world, placing = self._world, [goal for goal in self._free if goal.relation != "held"]
+        unmet = [goal for goal in placing if not is_met(world, goal, goal.body, poses)]
+        self._once.update(goal for goal in placing if goal not in unmet)
+        first = [goal for goal in unmet if goal in self._first and goal.relation != "held"]
+        if not first and self._ordered and (task := self._next_in_order(poses)):
+            return [task]
+        if due := first or [goal for goal in unmet if goal not in self._once]:
+            return [Task((goal.body,), target_of(goal)) for goal in due]
+        used, rest = assigned(world, poses)
+        for goal in rest[:1]:
+            bodies = [body for body in self._scene.bodies_of(goal) if body not in used]
+            if not bodies:
+                raise GaveUp(f"no body is left for the goal {goal}")
+            return [Task(tuple(bodies), target_of(goal))]
+        holding = [g for g in self._free if g.relation == "held" and g.body not in held]
+        return [Task((goal.body,), target_of(goal)) for goal in unmet or holding]
+
+    def _next_in_order(self, poses: Mapping[str, Pose]) -> Task | None:
+        supports = {body: self._support(body, poses) for body in poses}
+        while self._order:
+            name, (body, *args) = self._order[0].name, [a[1:] for a in self._order[0].args]
+            if name == "put" and supports[body] == args[1]:
+                self._expected[body] = args[1]
+            elif name == "put" or (body, args[0]) not in self.processed:
+                self._expected[body] = supports[body] if name == "put" else args[1]
+                break
+            del self._order[0]
+        if supports != self._expected:
+            self._order, self._expected = self._planned(supports), supports
+        if not self._order:
+            return None
+        name, (body, *args) = self._order[0].name, [a[1:] for a in self._order[0].args]
+        if name == "treat":
+            return Task((body,), process=args[0])
+        return Task((body,), self._roomy(body) if args[1] == ASIDE else [args[1]])
+
+    def _named(self, body: str) -> list[str]:
+        """The surfaces that the order tells apart."""
+        named = {g.target for g in self._ordered} | {
+            x.region for x in self._scene.processes.values()
+        }
+        allowed = self._scene.surfaces(body)
+        return [s for s in allowed if s in named or s in self._world._single]
+
+    def _roomy(self, body: str) -> list[str]:
+        return [s for s in spare_surfaces(self._world, body) if s not in self._named(body)]
+
+    def _support(self, body: str, poses: Mapping[str, Pose]) -> str:
+        surfaces = (
+            s for s in [*poses, *self._named(body)] if stands_on(self._world, body, s, poses)
+        )
+        return next(surfaces, ASIDE)
+
+    def _planned(self, supports: Mapping[str, str]) -> list[Atom]:
+        world, scene = self._world, self._scene
+        wanted = {goal.body for goal in self._ordered} | {*supports.values()}
+        bodies = [b for b in supports if b in wanted or supports[b] != ASIDE]
+        bodies += [
+            b for b in supports if b not in bodies and any(g.target == b for g in self._ordered)
+        ]
+        may = [(b, s) for b in bodies for s in self._named(b) if s in bodies or s not in supports]
+        single = {s for _, s in may if s in world._single} | {*bodies}
+        may += [(body, ASIDE) for body in bodies if self._roomy(body)]
+        taken = single.intersection(supports.values())
+        facts: list[tuple[str, ...]] = [("may", *pair) for pair in may] + [("single", s) for s in single]
+        facts += [("clear", s) for s in {*bodies, *(s for _, s in may)} - taken]
+        facts += [("on", body, supports[body]) for body in bodies]
+        facts += [("is", *pair) for pair in [*self.processed, *((body, "") for body in bodies)]]
+        facts += [("site", name, x.region, x.after or "") for name, x in scene.processes.items()]
+        goals = [
+            ("is" if g.relation == "is" else "on", g.body, str(g.target)) for g in self._ordered
+        ]
+        init, goal = (
+            [Atom(f[0], tuple(f"_{a}" for a in f[1:])) for f in fs] for fs in (facts, goals)
+        )
+        objects = dict.fromkeys(sorted({a for atom in init + goal for a in atom.args}), ("object",))
+        problem = lifted.Problem(
+            name="agenda",
+            domain=_domain(),
+            objects=objects,
+            init=frozenset(init),
+            goal=And(tuple(goal)),
+        )
+        optimal = all(surface in single for _, surface in may)
+        found = lifted.solve(problem, optimal=optimal, timeout=min(PROOF, self._deadline.left))
+        if found.plan is None:
+            self._deadline.check()
+            raise GaveUp(
+                "no order of moves reaches the goal, on the surfaces that bodies may be on"
+            )
+        return list(found.plan.actions)
+
+
+@cache
+def _domain() -> lifted.Domain:
+    return parse_domain(_DOMAIN)

@@ -1,0 +1,55 @@
+"""Which robot is to fetch which body, by Karami's obstacle selection and utility (7.2.2)."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from and_or.sim.geometry import Pose, rotated
+from and_or.sim.kinematics import bearing
+
+from ..geometric.grasps import tool_at
+from ..geometric.moves import Mover, Situation
+
+#: Radians: the most that a side of the triangle leans away from the line to the robot.
+SPREAD = math.pi / 6
+
+
+def allocate(mover: Mover, bodies: Sequence[str], poses: Mapping[str, Pose]) -> dict[str, str]:
+    """Each body goes to the robot of the highest utility, and among equals to the least busy.
+
+    What must be removed for an earlier body, by any robot, is not counted again.
+    """
+    gone: set[str] = set()
+    robots: dict[str, str] = {}
+    for body in bodies:
+        ways = {robot: obstacles(mover, robot, body, poses) for robot in mover.world._arms}
+        utility = {r: 1 / (1 + len(found - gone)) for r, found in ways.items() if found is not None}
+        if utility:
+            busy = list(robots.values())
+            robots[body] = best = max(utility, key=lambda r: (utility[r], -busy.count(r)))
+            gone |= {body, *(ways[best] or ())}
+    return robots
+
+
+def obstacles(mover: Mover, robot: str, body: str, poses: Mapping[str, Pose]) -> set[str] | None:
+    """The bodies in the triangle between a body's outermost grasps, widened by the hand.
+
+    None if the robot could not grasp it even on an empty table.
+    """
+    world, pose = mover.world, poses[body]
+    arm, picks = world._arms[robot], mover.picks(body, [robot], Situation({body: pose}))
+    if not picks:
+        return None
+    if arm.base or any(pick.grasp.kind == "top" for pick, _ in picks):
+        return min(({*mover.samplers.blockers(pick, poses)} for pick, _ in picks), key=len)
+    ahead = bearing(arm, pose)
+    axes = (rotated(tool_at(pick.grasp, pose).orientation, (0, 0, 1)) for pick, _ in picks)
+    angles = [math.remainder(math.atan2(y, x) - ahead, math.tau) for x, y, _ in axes]
+    least, most = (math.tan(max(-SPREAD, min(SPREAD, pick(angles)))) for pick in (min, max))
+    frame = Pose.at(*pose.position, ahead + math.pi).inverse()
+    length, found = math.dist(arm.shoulder[:2], pose.position[:2]), set()
+    for other, place in poses.items():
+        x, y, _ = frame.apply(place.position)
+        room = arm.girth + world._shapes[other].radius
+        if other != body and 0 < x < length and least * x - room < y < most * x + room:
+            found.add(other)
+    return found

@@ -1,0 +1,188 @@
+"""TMP-IDAN: a network of AND/OR graphs that is deepened step by step (Karami 2022, chapter 7).
+
+Each graph is for one step on the workspace as it is then: to move a body towards the goal, or out
+of the way. Its cheapest solution goes to the samplers, and an arc that they cannot make good fails.
+A move that is blocked waits on a stack, and nothing may be put down in its way meanwhile.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from and_or.graph import Graph
+from and_or.online.live import LiveGraph
+from and_or.sim.geometry import Pose
+
+from ..geometric.building import Builder, Move
+from ..geometric.moves import Mover, Option, Situation, Target
+from ..geometric.reaches import Reach
+from ..geometric.samplers import REACHES, Samplers
+from .agenda import Agenda, Task
+from .allocation import allocate
+from .obstacles import Removals
+from .standing import GaveUp, spare_surfaces, stands_on
+
+Picks = list[tuple[Reach, list[str]]]
+
+#: The default limit on the number of graphs.
+DEPTH = 2_000
+#: Costs in a graph: of a body in the way, of a robot that was not allotted the task or has just had
+#: one, and of each way to go on with a body in hand.
+BLOCKER, OTHER_ROBOT, SAME_AGAIN = 100, 50, 10
+ENDINGS = {"place": 0, "hand over": 150, "pass on": 10_000}
+#: After so many graphs without a move, the samplers try harder.
+PATIENCE = 6
+#: The most goals in one motion query.
+GOALS = 12
+
+
+class Idan:
+    def __init__(self, samplers: Samplers, builder: Builder, multi_goal: bool, depth: int) -> None:
+        self._samplers, self._builder, self._world = samplers, builder, samplers.world
+        self._multi_goal, self._depth = multi_goal, depth
+        self._mover, self._agenda = Mover(samplers), Agenda(samplers.world, samplers._deadline)
+        self._stack: list[Move] = []
+        self._allotted: dict[str, str] = {}
+        self._last = ""
+        self.graphs: list[Graph] = []
+
+    def run(self) -> None:
+        builder, mover, failures = self._builder, self._mover, 0
+        while tasks := self._tasks():
+            if len(self.graphs) >= self._depth:
+                raise GaveUp(f"the network has reached its depth limit of {self._depth} graphs")
+            if process := tasks[0].process:
+                builder.process(process, tasks[0].bodies[0])
+                self._agenda.processed.add((tasks[0].bodies[0], process))
+                continue
+            before = dict(builder.poses)
+            if not self._step(tasks):
+                failures += 1 if self._stack else PATIENCE
+                if self._stack:
+                    mover.failures.update(self._stack.pop().reaches)
+            failures = failures if builder.poses == before else 0
+            mover.effort = 1 + failures // PATIENCE
+            if mover.effort > REACHES:
+                raise GaveUp(f"no way was found to move {' or '.join(tasks[0].bodies[:3])}")
+
+    def _tasks(self) -> list[Task]:
+        """Moves on the stack are made as soon as their way is clear."""
+        builder, world = self._builder, self._world
+        while self._stack:
+            if blockers := self._blockers(self._stack[-1]):
+                return [Task((body,), spare_surfaces(world, body)) for body in blockers]
+            self._make(self._stack.pop())
+        tasks = self._agenda.tasks(builder.poses, [grasp.body for grasp in builder.held.values()])
+        bodies = [task.bodies[0] for task in tasks if len(task.bodies) == 1]
+        if len(world._arms) > 1 and not self._allotted.keys() >= {*bodies}:
+            self._allotted |= dict.fromkeys(bodies, "") | allocate(
+                self._mover, bodies, builder.poses
+            )
+        return tasks
+
+    def _step(self, tasks: Sequence[Task]) -> bool:
+        """Grow a graph, and follow it until a move is made or put on the stack."""
+        now, graph = (
+            self._situation(),
+            Graph("step done", name=f"step {len(self.graphs) + 1}", sharing="repeat"),
+        )
+        ways: dict[str, tuple[str, Task, Picks]] = {}
+        removals = Removals(self._mover, now)
+        several = len(self._world._arms) > 1
+        for task in tasks:
+            for robot in (robot for robot in self._world._arms if robot not in self._builder.held):
+                if picks := self._picks(task, robot, now, removals):
+                    body = picks[0][0].grasp.body
+                    held = f"{robot} holds {body}"
+                    cost = BLOCKER * self._mover.price([picks[0][0]], picks[0][1]) + 1
+                    cost += OTHER_ROBOT * (self._allotted.get(body) not in (robot, "", None))
+                    cost += SAME_AGAIN * (robot == self._last) + round(self._distance(picks[0][0]))
+                    if f"{robot} picks {body}" in graph.arcs:
+                        continue
+                    graph.add_arc(held, ["workspace"], name=f"{robot} picks {body}", cost=cost)
+                    for ending, price in list(ENDINGS.items())[: 3 if several else 1]:
+                        ways[name := f"{robot}: {ending} {body}"] = ending, task, picks
+                        graph.add_arc(graph.root, [held], name=name, cost=price)
+        self.graphs += [graph] * bool(ways)
+        live = LiveGraph(graph) if ways else None
+        while live and (offer := live.suggestion):
+            if offer.name not in ways:
+                live.take(offer)
+            elif self._follow(*ways[offer.name], now):
+                return True
+            else:
+                live.fail_arc(offer.name)
+        return False
+
+    def _follow(self, ending: str, task: Task, picks: Picks, now: Situation) -> bool:
+        if ending == "pass on":
+            found = self._relay(picks, task.target, now)
+        else:
+            found = self._mover.best(picks, task.target, now, hand_over=ending == "hand over")
+        if found and found[1]:
+            self._stack.append(found[0])
+        return found is not None and (bool(found[1]) or self._make(found[0]))
+
+    def _make(self, move: Move) -> bool:
+        if made := self._builder.add(move):
+            self._last = move.pick.robot
+        else:
+            self._mover.failures.update(filter(None, [self._builder.culprit]))
+        return made
+
+    def _relay(self, picks: Picks, target: Target, now: Situation) -> Option | None:
+        """Put a body where a robot that may reach its target can take it."""
+        mover, (robot, (body, *_)) = self._mover, (picks[0][0].robot, picks[0][0].grasp)
+        others = [
+            r for r in self._world._arms if r != robot and mover.may_reach(r, target, now.poses)
+        ]
+
+        def accept(pose: Pose) -> bool:
+            there = Situation({**now.poses, body: pose}, fixed=now.poses)
+            return bool(mover.picks(body, others, there))
+
+        surfaces = spare_surfaces(self._world, body)
+        shared = [s for s in surfaces if any(mover.may_reach(r, [s], now.poses) for r in others)]
+        if not shared or accept(now.poses[body]):
+            return None
+        return mover.best(picks, shared, replace(now, accept=accept), hand_over=False)
+
+    def _picks(self, task: Task, robot: str, now: Situation, removals: Removals) -> Picks:
+        """Fewest to be removed first. Then the nearest: in the joints, or else as the crow flies."""
+        mover, builder = self._mover, self._builder
+        picks = [row for body in task.bodies for row in mover.picks(body, [robot], now)]
+        if all(blockers for _, blockers in picks):
+            picks = [(pick, every) for pick, own in picks if (every := removals.of(own))]
+        tool = self._world.tool_pose(robot, builder.confs[robot]).position
+
+        def rank(row: tuple[Reach, list[str]]) -> tuple[int, float]:
+            pick = row[0]
+            near = self._distance(pick) if self._multi_goal else math.dist(tool, pick.pose.position)
+            return mover.price([pick], row[1]), near
+
+        picks.sort(key=rank)
+        free = [row for row in picks if not rank(row)[0]][:GOALS]
+        if self._multi_goal and len(task.bodies) > 1 and len(free) > 1:
+            goals = [pick.path[0] for pick, _ in free]
+            start, poses = builder.confs[robot], builder.poses
+            if isinstance(
+                path := self._samplers.motion(robot, start, goals, None, poses, builder.confs), list
+            ):
+                picks.sort(key=lambda row: row[0].path[0] != path[-1])
+        return picks
+
+    def _distance(self, pick: Reach) -> float:
+        return math.dist(self._builder.confs[pick.robot], pick.path[0])
+
+    def _blockers(self, move: Move) -> list[str]:
+        poses = self._situation().poses
+        found = (name for reach in move.reaches for name in self._samplers.blockers(reach, poses))
+        return list(dict.fromkeys(found))
+
+    def _situation(self) -> Situation:
+        """Bodies that wait on the stack stay, and so do those that they are to stand on."""
+        poses, fixed = self._builder.poses, {grasp.body for grasp in self._builder.held.values()}
+        for move in self._stack:
+            after = {**poses, move.body: move.reaches[-1].pose}
+            fixed |= {move.body, *(s for s in poses if stands_on(self._world, move.body, s, after))}
+        return Situation(poses, fixed, [reach for move in self._stack for reach in move.reaches])

@@ -1,0 +1,140 @@
+"""The front door of task-and-motion planning."""
+
+from dataclasses import dataclass, field
+from functools import partial
+
+from and_or import lifted
+from and_or.deadline import Deadline
+from and_or.errors import InputError, excerpt, listing, suggestion
+from and_or.graph import Graph
+from and_or.planners.catalog import find
+from and_or.result import Status
+from and_or.sim.plan import Plan
+from and_or.sim.replay import replay
+from and_or.sim.scene import Scene
+from and_or.sim.world import World
+
+from ..geometric.building import Builder
+from ..geometric.samplers import Samplers
+from ..report import Report
+from ..search import ALGORITHMS
+from .general import General
+from .idan import DEPTH, Idan
+from .mr_gtamp import MrGtamp
+from .standing import GaveUp
+
+PLANNERS = ("idan", "mr-gtamp", *ALGORITHMS)
+#: Seconds. Sampling never ends by itself.
+TIMEOUT = 120
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class TampResult:
+    status: Status
+    #: It has passed `replay`.
+    plan: Plan | None
+    planner: str
+    #: In all, the replay included.
+    seconds: float
+    report: Report = field(repr=False)
+    #: Why there is no plan.
+    reason: str | None = None
+    #: The network of `idan`, or the task graphs of `mr-gtamp`.
+    graphs: tuple[Graph, ...] = field(default=(), repr=False)
+    #: From the planners with streams: the problem with its certified facts.
+    problem: lifted.Problem | None = field(default=None, repr=False)
+
+    @property
+    def cost(self) -> int | None:
+        return self.plan.cost if self.plan else None
+
+
+def tamp(
+    scene: Scene,
+    *,
+    planner: str = "idan",
+    placement: str = "guided",
+    seed: int = 0,
+    timeout: float | None = TIMEOUT,
+    motions: bool = True,
+    multi_goal: bool = True,
+    depth: int = DEPTH,
+) -> TampResult:
+    """Plan picks, placements and motions that reach the scene's goal.
+
+    `planner` is ``idan``, ``mr-gtamp``, ``lazy`` or ``incremental``; or a planner of `solve_with`,
+    which then does the discrete part of ``lazy``. `placement` is ``guided`` or ``uniform``. Without
+    `motions`, only the straight approaches are planned. `multi_goal` and `depth` are for ``idan``.
+    """
+    deadline = Deadline(timeout)
+    check_planner(planner)
+    if type(depth) is not int or depth < 1:
+        raise InputError(f"{excerpt(depth)} is not a depth", "give 1 or more")
+    with World(scene) as world:
+        samplers = Samplers(world, seed=seed, placement=placement, timeout=deadline.left)
+        run = _Run(samplers, planner, seed, motions)
+        status, plan, reason = Status.SOLVED, None, None
+        try:
+            while plan is None:
+                plan = run.replayed(run.once(multi_goal, depth))
+        except TimeoutError:
+            status, reason = Status.TIMEOUT, "the time ran out"
+        except GaveUp as error:
+            status, reason = Status.GAVE_UP, str(error)
+    report, search = samplers.report(), run.general and run.general.search
+    return TampResult(
+        status=status,
+        plan=plan,
+        planner=planner,
+        seconds=deadline.elapsed,
+        report=report,
+        reason=f"{reason}; {report.blocked[0]}" if reason and report.blocked else reason,
+        graphs=tuple(run.graphs),
+        problem=search.certain() if search else None,
+    )
+
+
+def check_planner(planner: str) -> None:
+    if planner not in (*PLANNERS, "native"):
+        try:
+            find(planner)
+        except InputError as error:
+            remedy = suggestion(planner, PLANNERS, f"use {listing(PLANNERS)}, or a PDDL planner")
+            raise InputError(error.cause, remedy) from None
+
+
+class _Run:
+    def __init__(self, samplers: Samplers, planner: str, seed: int, motions: bool) -> None:
+        self._samplers, self._planner, self._seed, self._motions = samplers, planner, seed, motions
+        self.graphs: list[Graph] = []
+        self.general: General | None = None
+
+    def once(self, multi_goal: bool, depth: int) -> Builder:
+        samplers, planner = self._samplers, self._planner
+        builder = Builder(samplers, self._motions)
+        if planner == "idan":
+            idan = Idan(samplers, builder, multi_goal, depth)
+            self.graphs = idan.graphs
+            idan.run()
+            return builder
+        if planner == "mr-gtamp":
+            search = MrGtamp(samplers, builder)
+            self.graphs = search.graphs
+            return search.run()
+        self.general = General(samplers, builder, self._seed)
+        return self.general.run(
+            *((planner, "native") if planner in ALGORITHMS else ("lazy", planner))
+        )
+
+    def replayed(self, builder: Builder) -> Plan | None:
+        """If the replay finds what the samplers' coarser checks have missed, they begin anew."""
+        samplers, plans = self._samplers, (builder.plan(together) for together in (True, False))
+        for plan in dict.fromkeys(plans):
+            check = partial(replay, samplers.world.scene, plan, motions=self._motions)
+            if verdict := samplers._tally.timed("replay", check):
+                return plan
+            samplers._tally.note("replay", [], verdict.message)
+        samplers._deadline.check()
+        samplers._reaches.clear()
+        samplers._handovers.clear()
+        return None

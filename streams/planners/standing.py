@@ -1,0 +1,54 @@
+"""Where bodies stand, and which goals that meets."""
+
+from collections.abc import Mapping
+
+from and_or.sim.geometry import Pose, gap
+from and_or.sim.scene import Goal
+from and_or.sim.world import World
+
+from ..geometric.moves import Target
+
+
+class GaveUp(Exception):
+    """Why a planner has stopped without a plan."""
+
+
+def stands_on(world: World, body: str, surface: str, poses: Mapping[str, Pose]) -> bool:
+    wholly = surface in world._surfaces
+    top = world._surface(surface, poses)
+    return body != surface and top.carries(world._shapes[body], poses[body], wholly)
+
+
+def is_met(world: World, goal: Goal, body: str, poses: Mapping[str, Pose]) -> bool:
+    """For the relations ``in``, ``on`` and ``at``."""
+    if isinstance(goal.target, Pose):
+        distance, angle = gap(poses[body], goal.target)
+        return distance < 1e-3 and (angle < 0.01 or world._shapes[body].is_round)
+    return stands_on(world, body, str(goal.target), poses)
+
+
+def target_of(goal: Goal) -> Target:
+    return [goal.target] if isinstance(goal.target, str) else goal.target
+
+
+def spare_surfaces(world: World, body: str) -> list[str]:
+    """Where a body may be put out of the way: first those that no goal or process needs."""
+    scene = world.scene
+    needed = {g.target for g in scene.goal} | {x.region for x in scene.processes.values()}
+    own = {goal.target for goal in scene.goal if (goal.body, goal.relation) == (body, "in")}
+    roomy = [s for s in scene.surfaces(body) if s not in world._movable]
+    return sorted(roomy, key=lambda s: (s not in own, s in needed, s in world._single))
+
+
+def assigned(world: World, poses: Mapping[str, Pose]) -> tuple[dict[str, Goal], list[Goal]]:
+    """Of the goals that any body of a kind can meet: those that are met, by body, and the rest."""
+    scene, met, rest = world.scene, dict[str, Goal](), []
+    for goal in (goal for goal in scene.goal if goal.body not in scene.bodies):
+        bodies = (
+            b for b in scene.bodies_of(goal) if b not in met and is_met(world, goal, b, poses)
+        )
+        if body := next(bodies, None):
+            met[body] = goal
+        else:
+            rest.append(goal)
+    return met, rest

@@ -1,0 +1,154 @@
+"""A problem with streams, and the lifted problem that it starts from."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
+
+from and_or.errors import InputError, UnsupportedError, excerpt, expect, suggestion
+from and_or.graph import Graph
+from and_or.lifted import And, Atom, Condition, Domain, Exists, Forall, Not, Or, Parameter, Problem
+from and_or.lifted.checks import check
+from and_or.lifted.conditions import EQUALS, OBJECT, is_variable
+
+from .declarations import Function, Stream
+from .values import Values
+
+#: A predicate's name, and then values.
+Fact = Sequence[Any]
+
+
+@dataclass(frozen=True)
+class StreamProblem:
+    """`model` is a lifted domain or problem, or a graph in which actions name streams.
+
+    `init` has facts such as ``("AtPose", "cup", pose)``, with any values. `goal` is a fact, a list
+    of goals, or a tuple that begins with ``and``, ``or``, ``not``, or ``exists`` or ``forall`` and
+    a list of variables. Both add to a problem's own. `values` has what samplers get for a name.
+    """
+
+    model: Domain | Problem | Graph
+    streams: Sequence[Stream | Function]
+    init: Sequence[Fact] = ()
+    goal: Any = ()
+    _: KW_ONLY
+    values: Mapping[str, object] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.model, Graph | Problem):
+            expect(self.model, Domain, "read one with `and_or.translators.load_domain`")
+        for key in "streams", "init":
+            object.__setattr__(self, key, tuple(getattr(self, key)))
+        names = set()
+        for stream in self.streams:
+            if not isinstance(stream, Function):
+                expect(stream, Stream, "declare one, or read them with `load_streams`")
+            if stream.name.lower() in names:
+                raise InputError(f"two streams are named {stream.name!r}", "rename one")
+            names.add(stream.name.lower())
+
+
+class Setting:
+    """The problem in names alone, with each predicate declared and spelled one way."""
+
+    def __init__(self, given: StreamProblem, start: Problem) -> None:
+        domain = start.domain
+        self.values = Values(given.values, start._universe.types)
+        self._predicates = dict(domain.predicates)
+        self._spelling = {name.lower(): name for name in [*domain.predicates, EQUALS]}
+        self.streams = [self._stream(s) for s in given.streams if isinstance(s, Stream)]
+        self.functions = [
+            self._function(f, domain) for f in given.streams if isinstance(f, Function)
+        ]
+        init = [*sorted(start.init), *map(self._fact, given.init)]
+        for atom in (atom for atom in init if any(map(is_variable, atom.args))):
+            raise InputError(f"the initial fact {atom} has a variable", "give a value")
+        goal = And((start.goal, self._goal(given.goal)))
+        self.init = list(dict.fromkeys(init))
+        self.named = list(self.values.by_name)
+        self.start = replace(
+            start,
+            domain=replace(domain, predicates=self._predicates),
+            goal=goal,
+            metric=start.metric,
+        )
+        self._check_statics()
+        check(self.with_facts(self.init))
+
+    def with_facts(self, facts: Iterable[Atom], start: Problem | None = None) -> Problem:
+        """An object that is not declared has the types of the places where it stands in facts."""
+        start, facts = start or self.start, list(facts)
+        declared, predicates = self.start._universe.types, start.domain.predicates
+        types: dict[str, dict[str, None]] = {n: {} for n in self.named if n not in declared}
+        for name, args in facts:
+            for arg, (_, kind) in zip(args, predicates[name], strict=True):
+                if arg not in declared:
+                    own = types.setdefault(arg, {})
+                    if kind != OBJECT and isinstance(kind, str):
+                        own[kind] = None
+        objects = {**start.objects, **{n: tuple(own) or (OBJECT,) for n, own in types.items()}}
+        return replace(start, objects=objects, init=frozenset(facts))
+
+    def _stream(self, stream: Stream) -> Stream:
+        return replace(
+            stream,
+            domain=[self._declared(atom) for atom in stream._domain],
+            certified=[self._declared(atom) for atom in stream._certified],
+            fluents=list(map(self._predicate, stream.fluents)),
+        )
+
+    def _function(self, function: Function, domain: Domain) -> Function:
+        own = [name for name in domain.functions if name.lower() == function.name.lower()]
+        if not own or len(domain.functions[own[0]]) != len(function.inputs):
+            cause = f"the domain has no function {function.name!r} of {len(function.inputs)} values"
+            raise InputError(cause, suggestion(function.name, domain.functions, "declare it there"))
+        return replace(function, name=own[0], domain=list(map(self._declared, function._domain)))
+
+    def _declared(self, atom: Atom) -> Atom:
+        """Streams may have predicates of their own."""
+        name = self._spelling.setdefault(atom.name.lower(), atom.name)
+        self._predicates.setdefault(name, tuple(Parameter(f"?x{n}") for n in range(len(atom.args))))
+        return self._fact([name, *atom.args])
+
+    def _predicate(self, word: object) -> str:
+        if not isinstance(word, str) or word.lower() not in self._spelling:
+            remedy = suggestion(str(word), self._predicates, "declare it in the domain")
+            raise InputError(f"there is no predicate {excerpt(word)}", remedy)
+        return self._spelling[word.lower()]
+
+    def _fact(self, fact: Fact) -> Atom:
+        if not isinstance(fact, tuple | list) or not fact:
+            raise InputError(f"{excerpt(fact)} is not a fact", 'write ("AtPose", "cup", pose)')
+        name, args = self._predicate(fact[0]), fact[1:]
+        count = 2 if name == EQUALS else len(self._predicates[name])
+        if len(args) != count:
+            raise InputError(f"{name} takes {count} values, not {len(args)}", "count them")
+        terms = (a if isinstance(a, str) and a[:1] == "?" else self.values.name(a) for a in args)
+        return Atom(name, tuple(terms))
+
+    def _goal(self, goal: Any) -> Condition:
+        match goal:
+            case ["and" | "or" as word, *parts]:
+                return (And if word == "and" else Or)(tuple(map(self._goal, parts)))
+            case ["not", part]:
+                return Not(self._goal(part))
+            case ["exists" | "forall" as word, [*names], body]:
+                kind = Exists if word == "exists" else Forall
+                return kind(tuple(map(Parameter, names)), self._goal(body))
+            case [*parts] if not (parts and isinstance(parts[0], str)):
+                return And(tuple(map(self._goal, parts)))
+        return self._fact(goal)
+
+    def _check_statics(self) -> None:
+        changing = self.start.domain._fluents
+        local = {atom.name for s in self.streams if s.fluents for atom in s._certified}
+        streams: list[Stream | Function] = [*self.streams, *self.functions]
+        for stream in streams:
+            certified = stream._certified if isinstance(stream, Stream) else ()
+            for name in (a.name for a in stream._domain + certified if a.name in changing):
+                cause = f"the stream {stream.name!r} speaks of {name}, which changes in a plan"
+                raise InputError(cause, "list it among its fluents instead")
+            for name in (atom.name for atom in stream._domain if atom.name in local):
+                cause = f"{stream.name!r} needs {name}, which a stream with fluents certifies"
+                raise UnsupportedError(cause, "such a fact holds in one state only")
+        if local and self.start.network is not None:
+            raise UnsupportedError("streams with fluents are not supported in hierarchies")

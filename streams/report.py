@@ -1,0 +1,71 @@
+"""What the streams did, and what stood in the way."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, slots=True)
+class Usage:
+    calls: int
+    successes: int
+    seconds: float
+
+
+@dataclass(frozen=True, slots=True)
+class Blocked:
+    stream: str
+    #: The named objects that its inputs are, or were sampled for.
+    objects: tuple[str, ...]
+    reason: str
+    times: int
+
+    def __str__(self) -> str:
+        objects = f" for {', '.join(self.objects)}" if self.objects else ""
+        return f"{self.stream}{objects}: {self.reason} ({self.times}x)"
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    streams: Mapping[str, Usage]
+    #: The failures. First come those of streams that never succeeded for their objects.
+    blocked: tuple[Blocked, ...]
+
+    def __str__(self) -> str:
+        width = max(map(len, ["stream", *self.streams]))
+        lines = [f"{'stream':{width}}  calls  successes  seconds"]
+        for name, use in self.streams.items():
+            lines.append(f"{name:{width}}  {use.calls:5}  {use.successes:9}  {use.seconds:7.2f}")
+        return "\n".join(lines + [f"blocked: {blocked}" for blocked in self.blocked[:3]])
+
+
+class Tally:
+    def __init__(self) -> None:
+        self._usage: dict[str, Usage] = {}
+        self._failures: Counter[tuple[str, tuple[str, ...], str]] = Counter()
+        self._successes: set[tuple[str, tuple[str, ...]]] = set()
+
+    def timed(self, stream: str, work: Callable[[], T], good: Callable[[T], object] = bool) -> T:
+        start, success = time.perf_counter(), False
+        try:
+            success = bool(good(found := work()))
+        finally:
+            old, seconds = self._usage.get(stream, Usage(0, 0, 0)), time.perf_counter() - start
+            self._usage[stream] = Usage(
+                old.calls + 1, old.successes + success, old.seconds + seconds
+            )
+        return found
+
+    def note(self, stream: str, objects: Sequence[str], failure: str | None) -> None:
+        if failure is None:
+            self._successes.add((stream, tuple(objects)))
+        else:
+            self._failures[stream, tuple(objects), failure] += 1
+
+    def report(self) -> Report:
+        rows = sorted(self._failures.most_common(), key=lambda row: row[0][:2] in self._successes)
+        return Report(dict(self._usage), tuple(Blocked(*key, times) for key, times in rows))

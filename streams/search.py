@@ -1,0 +1,165 @@
+"""Planning with streams, after Garrett, Lozano-Pérez and Kaelbling (2020).
+
+The lazy algorithm plans as if streams succeeded, and then calls those that the plan needs. The
+incremental one calls all, level by level, and plans on what is certain. Streams with fluents can
+only be called for a plan, in both. Levels rise while there is no plan, so each stream that can give
+more is asked again in the end.
+"""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
+
+from and_or.errors import UnsupportedError
+from and_or.lifted import Atom, Plan, Problem
+from and_or.lifted.conditions import bound
+from and_or.lifted.plan import Fault
+from and_or.lifted.validation import carried_out
+from and_or.planners import solve_with
+from and_or.result import Result, Status
+
+from .assumptions import Assumptions
+from .binding import Binder
+from .knowledge import Knowledge
+from .optimism import Call, Optimism, is_placeholder
+from .support import Support
+
+ALGORITHMS = ("lazy", "incremental")
+#: The lazy algorithm also calls what has been due for so many levels, since a plan may need several
+#: samples where it has only one placeholder.
+LAG = 6
+#: Seconds for one discrete search, at first. They double whenever they run out.
+PATIENCE = 5.0
+#: For a cheap plan, the first search has all placeholders up to this level.
+DEPTH = 6
+
+
+class Search:
+    """`veto` sees each plan, and may name a sample that is of no use after all."""
+
+    def __init__(
+        self,
+        knowledge: Knowledge,
+        algorithm: str,
+        planner: str,
+        optimal: bool,
+        veto: Callable[[Plan], str | None] = lambda _: None,
+    ) -> None:
+        self.knowledge, self._planner, self._optimal, self._veto = knowledge, planner, optimal, veto
+        self._assumptions, self._lazy = Assumptions(knowledge.setting), algorithm == "lazy"
+        streams = knowledge.setting.streams
+        self._rules = {stream.name for stream in streams if not stream.sampler}
+        self._hopeful = {s.name for s in streams if self._lazy or s.fluents or not s.sampler}
+        self._relevant = set() if self._lazy else set(knowledge.setting.named)
+        self._level, self._patience = 0, PATIENCE
+        #: Whether to look for a plan without the objects that none has cared about.
+        self._focused = False
+        self._local: list[Atom] = []
+        #: What the discrete planner said, if it failed.
+        self.notes: tuple[str, ...] = ()
+
+    def run(self) -> Plan | Status:
+        """Raises `TimeoutError`."""
+        while self._optimal and self._level < DEPTH and self._optimism().cut:
+            self._level += 1
+        hopeless = None
+        while True:
+            optimism = self._optimism() if self._lazy else self._sampled()
+            problem = optimism.problem()
+            found = None if problem.init == hopeless else self._solve(problem)
+            if found and found.plan:
+                hopeless = None
+                if plan := self._realise(optimism, problem, found.plan):
+                    return plan
+            elif found and found.status not in (Status.UNSOLVABLE, Status.GAVE_UP, Status.TIMEOUT):
+                self.notes = found.notes
+                return found.status
+            elif optimism.narrowed:
+                self._focused = False
+            elif found and found.status is Status.TIMEOUT:
+                self._patience *= 2
+                self._widen(optimism)
+            elif self._widen(optimism):
+                hopeless = problem.init if not found or found.status is Status.UNSOLVABLE else None
+            else:
+                sampled = any(i.stream._samples for i in self.knowledge.instances.values())
+                proved = not sampled and (not found or found.status is Status.UNSOLVABLE)
+                return Status.UNSOLVABLE if proved else Status.GAVE_UP
+
+    def certain(self) -> Problem:
+        """The problem with all that is certified; and, of one state, what the plan needs."""
+        knowledge = self.knowledge
+        facts = [*knowledge.facts, *self._local]
+        problem = knowledge.setting.with_facts(facts)
+        known = problem._universe.types.keys()
+        return replace(
+            problem, values={t: v for t, v in knowledge.costs.items() if known >= {*t.args}}
+        )
+
+    def _optimism(self, hopeful: Collection[str] | None = None) -> Optimism:
+        hopeful = self._hopeful if hopeful is None else hopeful
+        return Optimism(self.knowledge, self._assumptions, self._level, self._relevant, hopeful, self._focused)
+
+    def _sampled(self) -> Optimism:
+        """Once all calls up to the level are made, and all tests."""
+        knowledge = self.knowledge
+        while (certain := self._optimism(self._rules)).due:
+            self._draw(certain.due)
+        for test in self._assumptions.tests.values():
+            for inputs in certain.inputs(test):
+                if not (instance := knowledge.instance(test, inputs)).exhausted:
+                    knowledge.draw(instance, 0)
+        return self._optimism()
+
+    def _draw(self, calls: Iterable[Call]) -> None:
+        for call in calls:
+            self.knowledge.draw(self.knowledge.instance(call.stream, call.inputs), call.level)
+            self.knowledge.put_off(call.stream, call.inputs)
+
+    def _solve(self, problem: Problem) -> Result[Plan]:
+        timeout = min(self._patience, self.knowledge.deadline.left)
+        found = solve_with(problem, self._planner, optimal=self._optimal, timeout=timeout)
+        if found.plan is None:
+            self.knowledge.deadline.check()
+        return found
+
+    def _widen(self, optimism: Optimism) -> bool:
+        """There is no plan at this level. False if there will be none at any other."""
+        knowledge = self.knowledge
+        due = [c for c in optimism.due if not optimism.cut or c.level + LAG <= self._level]
+        self._draw(due)
+        retry = [
+            instance for instance in knowledge.failed if not instance.exhausted or instance.state
+        ]
+        knowledge.failed.clear()
+        for instance in (instance for instance in retry if instance.exhausted):
+            del knowledge.instances[instance.stream.name, instance.inputs, instance.state]
+        self._level += 1
+        return bool(optimism.cut or due or retry)
+
+    def _realise(self, optimism: Optimism, problem: Problem, plan: Plan) -> Plan | None:
+        support = Support(self._assumptions, optimism, problem, plan)
+        self._relevant.update(name for call in support.calls if call.outputs for name in call.inputs)
+        self._focused = True
+        if any(call.shared for call in support.calls):
+            return None
+        binder = Binder(self.knowledge, support.calls)
+        if not binder.run():
+            return None
+        names = binder.names
+        made = [replace(d, task=bound(d.task, names), args=None) for d in plan.decompositions]
+        plan = Plan(tuple(bound(call, names) for call in support.actions), plan.roots, tuple(made))
+        self._optimism(self._rules).costs()  # which applies the rules and functions to the samples
+        self._local = list(binder.local_facts())
+        try:
+            plan = carried_out(self.certain(), plan)
+        except Fault as fault:
+            if not any(call.stream._samples for call in support.calls):
+                cause = f"a test's fact is needed to be false: {fault.message}"
+                raise UnsupportedError(cause, "let the test certify the opposite") from None
+            binder.put_off()
+        else:
+            if (useless := self._veto(plan)) is None:
+                return plan
+            self.knowledge.forget(useless)
+        self._local = []
+        return None

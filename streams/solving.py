@@ -1,0 +1,91 @@
+"""The front door of planning with streams."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from and_or import lifted
+from and_or.costs import Cost
+from and_or.deadline import Deadline
+from and_or.errors import InputError, expect, listing, suggestion
+from and_or.graph import Graph
+from and_or.plan import Plan
+from and_or.result import Status
+
+from .graphs import StreamGraph
+from .knowledge import Knowledge
+from .problem import Setting, StreamProblem
+from .report import Report, Tally
+from .search import ALGORITHMS, Search
+
+#: Seconds. With streams that never end, nothing else would end a search that fails.
+TIMEOUT = 60
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class StreamResult:
+    status: Status
+    cost: Cost | None
+    #: A lifted plan, in the names of `values`; or the plan of a graph.
+    plan: lifted.Plan | Plan | None = field(repr=False)
+    #: Each action as a tuple of its name and the values themselves.
+    steps: tuple[tuple[Any, ...], ...] = field(repr=False)
+    values: Mapping[str, Any] = field(repr=False)
+    #: With the facts that were certified, for `to_pddl`. It needs no streams.
+    problem: lifted.Problem = field(repr=False)
+    report: Report = field(repr=False)
+    seconds: float
+    notes: tuple[str, ...] = ()
+
+
+def solve(
+    problem: StreamProblem,
+    *,
+    algorithm: str = "lazy",
+    planner: str = "native",
+    optimal: bool = False,
+    seed: int = 0,
+    timeout: float | None = TIMEOUT,
+) -> StreamResult:
+    """Plan with the ``lazy`` or the ``incremental`` algorithm. `planner` does the discrete part.
+
+    With `optimal`, as always for a graph, it looks for the cheapest plan on the samples so far.
+    Other samples might give a cheaper one, so the status is ``solved`` all the same.
+    """
+    expect(problem, StreamProblem, "write StreamProblem(domain, streams, init, goal)")
+    if algorithm not in ALGORITHMS:
+        remedy = suggestion(str(algorithm), ALGORITHMS, f"use {listing(ALGORITHMS)}")
+        raise InputError(f"there is no algorithm {algorithm!r}", remedy)
+    deadline, model = Deadline(timeout), problem.model
+    graph = StreamGraph(model, problem.streams) if isinstance(model, Graph) else None
+    setting = Setting(problem, graph.problem if graph else as_problem(model))
+    knowledge = Knowledge(setting, seed, deadline, Tally())
+    search = Search(knowledge, algorithm, planner, optimal or graph is not None)
+    try:
+        found = search.run()
+    except TimeoutError:
+        found = Status.TIMEOUT
+    values, steps = knowledge.values.by_name, list[tuple[Any, ...]]()
+    plan: lifted.Plan | Plan | None = None
+    if isinstance(found, lifted.Plan) and graph:
+        plan, steps = graph.plan(found), graph.steps(found, values)
+    elif isinstance(found, lifted.Plan):
+        plan, steps = found, [(name, *(values[a] for a in args)) for name, args in found.actions]
+    return StreamResult(
+        status=found if isinstance(found, Status) else Status.SOLVED,
+        cost=plan.cost if plan else None,
+        plan=plan,
+        steps=tuple(steps),
+        values=dict(values),
+        problem=search.certain(),
+        report=knowledge.tally.report(),
+        seconds=deadline.elapsed,
+        notes=search.notes,
+    )
+
+
+def as_problem(model: Any) -> lifted.Problem:
+    if isinstance(model, lifted.Problem):
+        return model
+    metric = any(action.cost for action in model.actions.values())
+    return lifted.Problem(name=f"{model.name}-problem", domain=model, metric=metric)

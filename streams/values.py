@@ -1,0 +1,50 @@
+"""Names for Python values, by which the discrete planner knows them."""
+
+from collections.abc import Hashable, Iterable, Mapping
+
+from and_or.lifted.conditions import is_variable
+from and_or.names import as_name, free_name
+
+
+class Values:
+    """A text is its own name. Equal values share one; unhashable ones count by identity."""
+
+    def __init__(self, named: Mapping[str, object], taken: Iterable[str]) -> None:
+        self.by_name: dict[str, object] = {}
+        self._names: dict[Hashable, str] = {}
+        self._taken = {name.lower() for name in [*named, *taken]}
+        self._counts: dict[str, int] = {}
+        #: The named objects that each sample was drawn for.
+        self._origins: dict[str, tuple[str, ...]] = {}
+        for name in dict.fromkeys([*named, *taken]):
+            self._names[_key(name)] = name
+            self._add(as_name(name, "an object"), named.get(name, name))
+
+    def name(self, value: object, stem: str = "v", origin: Iterable[str] = ()) -> str:
+        if (known := self._names.get(_key(value))) is not None:
+            return known
+        is_word = (
+            isinstance(value, str) and value.isprintable() and value and not is_variable(value)
+        )
+        if is_word and value not in self.by_name and not str(value).startswith("#"):
+            return self._add(str(value), value)
+        self._counts[stem] = count = self._counts.get(stem, 0) + 1
+        name = free_name(f"{stem}{count}".lower(), self._taken)
+        self._origins[name] = self.origins(origin)
+        return self._add(name, value)
+
+    def origins(self, names: Iterable[str]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(o for name in names for o in self._origins.get(name, [name])))
+
+    def _add(self, name: str, value: object) -> str:
+        self.by_name[name], self._names[_key(value)] = value, name
+        self._taken.add(name.lower())
+        return name
+
+
+def _key(value: object) -> Hashable:
+    try:
+        hash(value)
+    except TypeError:
+        return id(value)
+    return type(value), value

@@ -1,0 +1,184 @@
+"""Scenes in YAML and JSON. Paths in them are relative to the file."""
+
+import math
+import os
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from decimal import Decimal
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from and_or.errors import InputError, StrPath, excerpt, expect
+from and_or.sim.geometry import Pose
+from and_or.sim.scene import MODELS, Body, Goal, Process, Region, Robot, Scene, numbers
+
+from .graphfile.document import parse_data
+from .graphfile.fields import (
+    check_version,
+    each,
+    flag,
+    keyed,
+    mapping,
+    name,
+    names,
+    reading,
+    record,
+    within,
+)
+from .graphfile.layout import Block, Lines, as_json, as_yaml
+from .output import write_files
+from .text import read_text
+
+FORMAT, VERSION = "and-or-scene", 1
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
+_PLACE = "at", "yaw", "pitch", "roll"
+Readers = Mapping[str, Callable[[Any], Any]]
+
+
+def load_scene(path: StrPath) -> Scene:
+    path = Path(path)
+    document = parse_data(read_text(path), path)
+    readers: Readers = {
+        "name": name,
+        "robots": lambda data: keyed(data, "robots by name", partial(_robot, path.parent)),
+        "bodies": lambda data: keyed(data, "bodies by name", partial(_body, path.parent)),
+        "regions": lambda data: keyed(data, "regions by name", _region),
+        "processes": lambda data: keyed(data, "processes by name", _process),
+        "goal": lambda data: each(data, _goal),
+        "handovers": flag,
+        "skills": lambda data: keyed(data, "actions with their skills", name),
+    }
+    with reading(document, ()):
+        data = mapping(document.data, "a scene")
+        if "robots" not in data and ("root" in data or "graphs" in data):
+            raise InputError("this is a graph, not a scene", "see `andor example` for scenes")
+        check_version(data, FORMAT, VERSION, "a scene")
+        own = {key: value for key, value in data.items() if key not in ("format", "version")}
+        return Scene(**_read({"name": path.stem} | own, "a scene", readers, "robots", "bodies"))
+
+
+def save_scene(scene: Scene, path: StrPath) -> None:
+    """As JSON if the suffix says so, and else as YAML."""
+    path = Path(path)
+    layout = as_json if path.suffix.lower() == ".json" else as_yaml
+    write_files({path: layout(_scene_data(scene, path.parent))})
+
+
+def scene_text(scene: Scene) -> str:
+    return as_yaml(_scene_data(scene, Path()))
+
+
+def real(value: object) -> float:
+    is_number = isinstance(value, Decimal) or type(value) is int
+    if not (is_number or (isinstance(value, str) and _NUMBER.fullmatch(value))):
+        raise InputError(f"{excerpt(value)} is not a number", "write it like 0.25")
+    if not math.isfinite(number := float(Decimal(value))):  # type: ignore[arg-type]
+        raise InputError(f"{excerpt(value)} is too large")
+    return number
+
+
+def reals(data: object) -> tuple[float, ...]:
+    return tuple(each(data, real))
+
+
+def _read(data: object, what: str, readers: Readers, *required: str) -> dict[str, Any]:
+    given = record(data, what, readers, required)
+    return {key: within(key, readers[key], value) for key, value in given.items()}
+
+
+_POSE: Readers = {"at": lambda data: numbers(reals(data), 3, "a position")} | dict.fromkeys(
+    _PLACE[1:], real
+)
+
+
+def _posed(found: dict[str, Any]) -> dict[str, Any]:
+    angles = {key: found.pop(key) for key in _PLACE[1:] if key in found}
+    return {"pose": Pose.at(*found.pop("at", (0, 0, 0)), **angles), **found}
+
+
+def _robot(folder: Path, data: object) -> Robot:
+    def model(value: object) -> str:
+        return str(folder / name(value)) if name(value).lower().endswith(".urdf") else name(value)
+
+    readers = {
+        "model": model,
+        "home": reals,
+        "tool": name,
+        "tcp": real,
+        "fingers": names,
+        "floor": reals,
+    }
+    return Robot(**_posed(_read(data, "a robot", {**readers, **_POSE})))
+
+
+def _body(folder: Path, data: object) -> Body:
+    readers: dict[str, Any] = dict.fromkeys(["box", "cylinder", "colour"], reals)
+    readers |= {"mesh": lambda value: str(folder / name(value)), "scale": real, "movable": flag}
+    readers |= {"grasps": names, "on": names, "kind": name}
+    return Body(**_posed(_read(data, "a body", {**readers, **_POSE}, "at")))
+
+
+def _region(data: object) -> Region:
+    return Region(
+        **_read(data, "a region", {"on": name, "centre": reals, "size": reals, "yaw": real}, "on")
+    )
+
+
+def _process(data: object) -> Process:
+    return Process(**_read(data, "a process", {"region": name, "after": name}, "region"))
+
+
+def _goal(data: object) -> Goal:
+    readers = {"body": name, "in": name, "on": name, "is": name, "held": flag, **_POSE}
+    found = _read(data, "a goal", readers, "body")
+    body = found.pop("body")
+    if "at" in found:
+        found = {"at" if key == "pose" else key: value for key, value in _posed(found).items()}
+    if len(found) != 1 or found.get("held") is False:
+        raise InputError(
+            "a goal says one thing of a body", "give one of in, on, at, is and held: true"
+        )
+    ((relation, target),) = found.items()
+    return Goal(body, relation, None if relation == "held" else target)
+
+
+def _scene_data(scene: Scene, folder: Path) -> Block:
+    expect(scene, Scene, "build one, or read a file with `load_scene`")
+    data = Block(format=FORMAT, name=scene.name)
+    for key in "robots", "bodies", "regions", "processes":
+        if (parts := getattr(scene, key)) or key == "bodies":
+            data[key] = Block({own: _part(part, folder) for own, part in parts.items()})
+    goals = (
+        {"body": goal.body}
+        | (
+            _place(goal.target)
+            if isinstance(goal.target, Pose)
+            else {goal.relation: goal.target or True}
+        )
+        for goal in scene.goal
+    )
+    data["goal"] = Lines(goals)
+    data |= {} if scene.handovers else {"handovers": False}
+    data |= {"skills": dict(scene.skills)} if scene.skills else {}
+    data["version"] = VERSION
+    return data
+
+
+def _part(part: Any, folder: Path) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for field in fields(part):
+        value = getattr(part, field.name)
+        if field.name == "pose":
+            data |= _place(value)
+        elif field.name in ("model", "mesh") and value and value not in MODELS:
+            data[field.name] = Path(os.path.relpath(value, folder)).as_posix()
+        elif value != field.default or field.name == "model":
+            data[field.name] = value
+    return data
+
+
+def _place(pose: Pose) -> dict[str, Any]:
+    angles = {key: round(angle, 12) for key, angle in zip(_PLACE[1:], pose.angles, strict=True)}
+    return {"at": pose.position} | {key: angle for key, angle in angles.items() if angle}
