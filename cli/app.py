@@ -33,6 +33,7 @@ from .printing import print_json
 from .run import run
 from .schedule import schedule
 from .solve import solve
+from .tamp import tamp
 from .validate import validate
 
 
@@ -48,6 +49,7 @@ from .validate import validate
         run,
         schedule,
         assemble,
+        tamp,
         example,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},

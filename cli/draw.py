@@ -8,7 +8,7 @@ from and_or import translators
 from and_or.errors import warn
 from and_or.planners import solve_with
 
-from .options import load_whole, model_options
+from .options import is_scene, load_whole, model_options, scene_errors
 
 #: Seconds in which to look for the solution to mark.
 TIMEOUT = 10
@@ -17,7 +17,7 @@ TIMEOUT = 10
 @click.command()
 @model_options
 @click.option(
-    "-o", "--output", required=True, metavar="FILE", help="A .svg, .png, .pdf or .dot file."
+    "-o", "--output", required=True, metavar="FILE", help="A .svg, .png, .pdf, .dot or .gif file."
 )
 @click.option(
     "--plan", "plan_file", metavar="FILE", help="Mark this plan, not the native solver's."
@@ -46,9 +46,16 @@ def draw(
     depth: int | None,
     limit: int | None,
 ) -> None:
-    """Draw a model, with its costs, agents and solution."""
+    """Draw a model, with its costs, agents and solution; or a scene, or a plan in it."""
     if no_plan and plan_file:
         raise click.UsageError("Give --plan or --no-plan, not both.")
+    if is_scene(model):
+        scene = translators.load_scene(model[0])
+        motions = None if plan_file is None else translators.load_motion_plan(plan_file)
+        with scene_errors(model[0]):
+            translators.draw_scene(scene, output, plan=motions)
+        click.echo(f"wrote {output}")
+        return
     loaded: Any = load_whole(model, sharing, actions)
     plan = None
     if plan_file is not None:

@@ -1,15 +1,17 @@
 """Arguments and options that several commands have."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 from and_or import Graph, InputError, Sharing, Status, UnsupportedError
 from and_or.deadline import Deadline
-from and_or.translators.files import is_cell, load_cell, read_any, read_files
+from and_or.translators.files import is_cell, is_scene_text, load_cell, read_any, read_files
 from and_or.translators.options import DETAILS, ENCODINGS
+from and_or.translators.text import peek
 
 if TYPE_CHECKING:
     from and_or.lifted import Problem
@@ -93,6 +95,19 @@ def one_cell(model: Sequence[str], sharing: str | None, actions: str | None) -> 
         remedy = "make a graph of a hierarchy first, with `andor convert -o graph.yaml`"
         raise UnsupportedError("this takes one graph or cell", remedy)
     return read if is_cell(read) else load_cell(model[0], sharing=sharing, actions=actions)
+
+
+def is_scene(model: Sequence[str]) -> bool:
+    return len(model) == 1 and is_scene_text(peek(model[0]))
+
+
+@contextmanager
+def scene_errors(path: str) -> Iterator[None]:
+    """Faults that show only when a scene is loaded into a world get its file."""
+    try:
+        yield
+    except InputError as error:
+        raise error.at(path) if error._key == "scene" else error from None
 
 
 def note_scale(problem: "Problem") -> None:

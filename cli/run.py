@@ -12,11 +12,12 @@ from and_or import Status, translators
 from and_or.deadline import Deadline
 from and_or.planners import solve_with
 
-from .options import json_option, model_options, one_cell
+from .options import json_option, model_options, one_cell, scene_errors
 from .printing import print_json
 
 if TYPE_CHECKING:
     from and_or.online import Message, TaskManager
+    from and_or.streams import ArmSimulator
 
 
 @click.command()
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 @click.option("--seed", type=int, default=0, metavar="N", help="The seed of their durations.")
 @click.option("--journal", metavar="FILE", help="Keep the run in FILE; go on from it if it exists.")
 @click.option("--planner", metavar="NAME", help="The planner for arcs that have only a goal.")
+@click.option("--scene", metavar="FILE", help="Try the robots' actions in this scene first.")
 @json_option
 def run(
     model: tuple[str, ...],
@@ -36,6 +38,7 @@ def run(
     seed: int,
     journal: str | None,
     planner: str | None,
+    scene: str | None,
     as_json: bool,
 ) -> int:
     """Carry out a graph or a cell with people and robots.
@@ -54,7 +57,10 @@ def run(
     with ExitStack() as stack:
         lines = None if simulate or talks else feeding.open_events(events, stack)
         log = None if journal is None else stack.enter_context(translators.Journal(journal, cell))
-        manager = online.TaskManager(cell, planner=_planner(planner), journal=log)
+        simulator = None if scene is None else _simulator(scene, seed, stack)
+        manager = online.TaskManager(
+            cell, simulator=simulator, planner=_planner(planner), journal=log
+        )
         messages: Iterator[Message]
         if talks:
             messages = feeding.from_terminal(manager)
@@ -79,6 +85,14 @@ def run(
     else:
         print_json("message", {"type": "end", **outcome})
     return 0 if manager.state == "finished" else 1
+
+
+def _simulator(path: str, seed: int, stack: ExitStack) -> "ArmSimulator":
+    from and_or import sim, streams
+
+    with scene_errors(path):
+        world = stack.enter_context(sim.World(translators.load_scene(path)))
+    return streams.ArmSimulator(world, seed=seed)
 
 
 def _planner(name: str | None) -> Any:

@@ -1,18 +1,23 @@
 """`andor validate`."""
 
-import warnings
-from contextlib import suppress
 from dataclasses import asdict
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from and_or import AndOrError, Verdict, translators
-from and_or.costs import Cost, spelled
-from and_or.translators.text import read_text
+from and_or import Verdict, translators
+from and_or.costs import Cost, as_cost, spelled
+from and_or.translators.text import peek
 
-from .options import json_option, load_whole, model_options, one_cell, temporal_option
+from .options import (
+    is_scene,
+    json_option,
+    load_whole,
+    model_options,
+    one_cell,
+    scene_errors,
+    temporal_option,
+)
 from .printing import print_json
 
 if TYPE_CHECKING:
@@ -28,6 +33,7 @@ if TYPE_CHECKING:
     help="A plan of ours, or from a planner that solved the model or an export of it.",
 )
 @temporal_option
+@click.option("--no-motions", is_flag=True, help="In a scene: let robots jump between approaches.")
 @json_option
 def validate(
     model: tuple[str, ...],
@@ -35,20 +41,28 @@ def validate(
     actions: str | None,
     plan: str,
     temporal: bool,
+    no_motions: bool,
     as_json: bool,
 ) -> int:
-    """Price a plan or a schedule on the model, or name its first fault."""
-    if temporal or _is_schedule(plan):
+    """Price a plan or a schedule, or replay one in a scene; or name its first fault."""
+    if is_scene(model):
+        return _replay(model[0], plan, not no_motions, as_json)
+    if no_motions:
+        raise click.UsageError("--no-motions is for scenes.")
+    if temporal or '"and-or-schedule"' in peek(plan):
         return _validate_schedule(one_cell(model, sharing, actions), plan, as_json)
     verdict = translators.validate_file(load_whole(model, sharing, actions), plan)
     return _tell(verdict, plan, as_json)
 
 
-def _is_schedule(path: str) -> bool:
-    """A pipe can be read only once, so it is not looked into."""
-    with suppress(OSError, AndOrError), warnings.catch_warnings(action="ignore"):
-        return Path(path).is_file() and '"and-or-schedule"' in read_text(path)
-    return False
+def _replay(path: str, plan_file: str, motions: bool, as_json: bool) -> int:
+    from and_or.sim import replay
+
+    scene, plan = translators.load_scene(path), translators.load_motion_plan(plan_file)
+    with scene_errors(path):
+        verdict = replay(scene, plan, motions=motions)
+    makespan = {"makespan": as_cost(round(plan.makespan, 3))} if verdict else {}
+    return _tell(verdict, plan_file, as_json, **makespan)
 
 
 def _validate_schedule(cell: "Cell", path: str, as_json: bool) -> int:

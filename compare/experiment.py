@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from and_or.domains.catalog import check_example
+from and_or.domains.scenes.catalog import check_scene, example_scenes
 from and_or.errors import (
     AndOrError,
     InputError,
@@ -96,7 +97,7 @@ class Family:
         if not (self.sizes and self.seeds):
             raise InputError(f"the family {self.name!r} has no sizes or no seeds", "give some")
         for size in self.sizes:
-            check_example(self.name, size)
+            (check_scene if self.name in example_scenes() else check_example)(self.name, size)
 
 
 @dataclass(frozen=True, kw_only=True)

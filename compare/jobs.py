@@ -19,6 +19,7 @@ from typing import Any
 
 from and_or import Status, __version__
 from and_or.planners.catalog import PLANNERS
+from and_or.planners.trial import JOB, RESULT
 
 #: Plain data, so that it can be sent anywhere. See `and_or.planners.trial`.
 Job = dict[str, Any]
@@ -49,13 +50,14 @@ def _kill(child: "subprocess.Popen[bytes]") -> None:
 def carry_out(job: Job, children: Children | None = None) -> dict[str, Any]:
     """The measured fields of a `Run`."""
     children, started = children or Children(), datetime.now(UTC).isoformat(timespec="seconds")
+    trial = "and_or.streams.planners.trial" if job.get("is_scene") else "and_or.planners.trial"
     with TemporaryDirectory(prefix="andor-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
-        (folder / "job.json").write_text(json.dumps(job))
+        (folder / JOB).write_text(json.dumps(job))
         with (folder / "log").open("wb") as log:
             start = time.perf_counter()
             child = subprocess.Popen(
-                [sys.executable, "-P", "-m", "and_or.planners.trial", folder, str(time.time())],
+                [sys.executable, "-P", "-m", trial, folder, str(time.time())],
                 stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,
@@ -74,8 +76,8 @@ def carry_out(job: Job, children: Children | None = None) -> dict[str, Any]:
             )
         timer.cancel()
         children.running.remove(child)
-        if child.returncode == 0 and (folder / "result.json").exists():
-            outcome = json.loads((folder / "result.json").read_bytes(), parse_float=Decimal)
+        if child.returncode == 0 and (folder / RESULT).exists():
+            outcome = json.loads((folder / RESULT).read_bytes(), parse_float=Decimal)
         elif seconds >= limit:
             outcome = {"status": Status.TIMEOUT, "notes": ["it overran the limit, and was killed"]}
         else:
@@ -88,7 +90,7 @@ def carry_out(job: Job, children: Children | None = None) -> dict[str, Any]:
     context = {
         "started": started,
         "machine": _machine(),
-        "versions": _versions(job["entrant"]["planner"]),
+        "versions": _versions(job["entrant"]["planner"], job.get("is_scene", False)),
     }
     return {**outcome, **times, **context}
 
@@ -110,14 +112,14 @@ def _machine() -> dict[str, Any]:
 
 
 @cache
-def _versions(planner: str | None) -> dict[str, str]:
+def _versions(planner: str | None, is_scene: bool) -> dict[str, str]:
     packages = ["ortools"] if planner == "native" else []
     if planner in PLANNERS:
         packages = [PLANNERS[planner].module, *["unified_planning"] * bool(PLANNERS[planner].proof)]
     elif planner not in (None, "native"):
         packages = ["unified_planning", f"up_{re.split(r'[^a-z]', planner or '')[0]}"]
     found = {"python": platform.python_version(), "up-and-or": __version__}
-    for package in packages:
+    for package in packages + ["pybullet"] * is_scene:
         with suppress(metadata.PackageNotFoundError):
             found[package.replace("_", "-")] = metadata.version(package)
     return found

@@ -9,15 +9,16 @@ from hashlib import sha256
 from pathlib import Path
 
 from and_or.cells.model import Cell
-from and_or.domains import example, example_cell
+from and_or.domains import example, example_cell, example_scene, example_scenes
 from and_or.errors import AndOrError, AndOrWarning, InputError, StrPath, warn
 from and_or.graph import Sharing
 from and_or.hierarchy import under
 from and_or.translators import load, load_cell
 from and_or.translators.cellfile.writer import cell_text
-from and_or.translators.files import is_graph_text
+from and_or.translators.files import is_graph_text, is_scene_text
 from and_or.translators.graphfile.writer import json_text
-from and_or.translators.text import read_text
+from and_or.translators.scenes import load_scene, portable_text
+from and_or.translators.text import peek, read_text
 
 from .experiment import Family
 
@@ -38,10 +39,12 @@ class Model:
 
 @dataclass(frozen=True)
 class Packed:
-    #: A graph as JSON, with all its sub-graphs; or a cell; or PDDL or HDDL; or nothing, after an
+    #: A graph as JSON, with all its sub-graphs; or a cell, a scene, PDDL or HDDL; or nothing, after
+    #: an
     #: `error`.
     texts: list[str] = field(default_factory=list)
     is_graph: bool = False
+    is_scene: bool = False
     error: str = ""
 
     @property
@@ -53,6 +56,13 @@ class Packed:
 
 def pack(model: Model, sharing: Sharing | str | None, temporal: bool) -> Packed:
     try:
+        if is_scene(model):
+            named = (
+                example_scene(model.family, size=model.size, seed=model.seed)
+                if model.family
+                else None
+            )
+            return Packed([portable_text(named or load_scene(model.files[0]))], is_scene=True)
         if temporal:
             return Packed([cell_text(_cell(model)._under(sharing), "json")])
         if model.family is not None:
@@ -66,6 +76,10 @@ def pack(model: Model, sharing: Sharing | str | None, temporal: bool) -> Packed:
     except AndOrError as error:
         error.file = error.file and Path(error.file).name  # results must not depend on the place
         return Packed(error=str(error))
+
+
+def is_scene(model: Model) -> bool:
+    return model.family in example_scenes() if model.family else is_scene_text(peek(model.files[0]))
 
 
 def _cell(model: Model) -> Cell:
@@ -121,11 +135,11 @@ def _in_folder(top: Path, domains: list[Path]) -> Iterator[Model]:
             try:
                 if "problem" in (heads := _heads(path)):
                     yield Model(_name(path, top), _with_domain(path, domains, False))
-                elif not heads and not re.search(r"\(\s*stream\b|==>", _peek(path)):
+                elif not heads and not re.search(r"\(\s*stream\b|==>", peek(path)):
                     raise InputError("it defines no domain or problem")
             except InputError as error:
                 warn(f"left out: {error.cause}", path)
-        elif path.suffix.lower() in _GRAPHS and is_graph_text(_peek(path), path):
+        elif path.suffix.lower() in _GRAPHS and is_graph_text(peek(path), path):
             yield Model(_name(path, top), (path,))
 
 
@@ -196,12 +210,4 @@ def _heads(path: Path) -> dict[str, str]:
 
 
 def _uncommented(path: Path) -> str:
-    return re.sub(";.*", "", _peek(path))
-
-
-def _peek(path: Path) -> str:
-    try:
-        with warnings.catch_warnings(action="ignore", category=AndOrWarning):
-            return read_text(path, used=False)
-    except AndOrError:
-        return ""
+    return re.sub(";.*", "", peek(path))

@@ -35,6 +35,8 @@ class Run:
     megabytes: float | None = None
     #: The form in which the planner got the model.
     encoding: str | None = None
+    #: In a scene: the bodies ``moved``, ``makespan``, joint ``travel`` and ``placement samples``.
+    measures: Mapping[str, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     #: The family and its size; for a file, the number of arcs or objects.
     family: str | None = None
@@ -109,7 +111,7 @@ def run_of(data: Mapping[str, Any]) -> Run:
             ["model", "planner", "family", "encoding", "digest", "key", "started"], str
         ),
         **dict.fromkeys(["settings", "versions", "machine"], dict),
-        "phases": lambda phases: {name: float(seconds) for name, seconds in phases.items()},
+        **dict.fromkeys(["phases", "measures"], lambda own: {k: float(v) for k, v in own.items()}),
         "notes": lambda notes: tuple(map(str, notes)),
     }
     values: dict[str, Any] = {key: kinds[key](value) for key, value in known.items()}

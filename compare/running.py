@@ -16,10 +16,11 @@ from and_or import Status, __version__
 from and_or.errors import InputError, LimitError, StrPath, UnsupportedError, expect, warn
 from and_or.planners.catalog import find, installed_planners
 from and_or.planners.templates import words_of
+from and_or.streams.planners.names import PLANNERS, options_of
 
 from .experiment import Entrant, Experiment, anchored
 from .jobs import Children, Job, carry_out
-from .models import find_models, pack
+from .models import Model, find_models, is_scene, pack
 from .records import Run, appending, current_runs, load_runs, run_of
 from .scores import Comparison
 
@@ -46,15 +47,16 @@ def compare(
         raise InputError(f"{jobs!r} is not a number of jobs", "give 1 or more")
     if os.name != "posix":
         raise UnsupportedError("comparisons need Linux or macOS", "on Windows, use WSL")
-    entrants = _entrants(experiment, check=scheduler is None)
-    wanted = list(_wanted(experiment, entrants))
+    models = find_models(experiment.models)
+    entrants = _entrants(experiment, all(map(is_scene, models)), check=scheduler is None)
+    wanted = list(_wanted(experiment, models, entrants))
     with appending(Path(folder)) as (old, append):
         finished = {run.key: run for run in old}
         current = {run.key for run in current_runs(old)}
         pending = []
         for known, job in wanted:
-            if known["key"] not in finished and job["error"]:
-                append(run_of(known | {"status": Status.ERROR, "notes": [job["error"]]}))
+            if known["key"] not in finished and (refusal := _refusal(job)):
+                append(run_of(known | refusal))
             elif known["key"] not in finished:
                 pending.append((known, job))
             elif known["key"] not in current:  # a change has been taken back
@@ -71,10 +73,20 @@ def compare(
     return Comparison(run for run in load_runs(folder) if run.key in keys)
 
 
-def _entrants(experiment: Experiment, check: bool) -> list[Entrant]:
+def _refusal(job: Job) -> dict[str, Any] | None:
+    planner = job["entrant"]["planner"] or ""
+    if job["error"]:
+        return {"status": Status.ERROR, "notes": [job["error"]]}
+    if not job["is_scene"] and (planner in PLANNERS or "+" in planner):
+        return {"status": Status.UNSUPPORTED, "notes": [f"{planner} takes scenes only"]}
+    return None
+
+
+def _entrants(experiment: Experiment, in_scenes: bool, check: bool) -> list[Entrant]:
     usual = [n for n in installed_planners()[1:] if n.endswith("-opt") == experiment.optimal]
     usual = [name for name in usual if name.startswith("aries") or not experiment.temporal]
-    listed = experiment.planners or ["native", *(n for n in usual if n != "pyperplan-opt")]
+    usual = ["native", *(name for name in usual if name != "pyperplan-opt")]
+    listed = experiment.planners or (["idan", "mr-gtamp", "lazy"] if in_scenes else usual)
     found: dict[str, Entrant] = {}
     for item in listed:
         entrant = anchored(Entrant.parse(item) if isinstance(item, str) else item, Path())
@@ -90,18 +102,21 @@ def _entrants(experiment: Experiment, check: bool) -> list[Entrant]:
         ):
             remedy = "give its full path, or begin it with ./"
             raise InputError(f"there is no program {program!r}", remedy)
-        if check and entrant.planner not in (None, "native"):
-            find(entrant.planner or "")
+        planner = options_of(entrant.planner)["planner"] if entrant.planner else "native"
+        if check and planner not in ("native", *PLANNERS):
+            find(planner)
     return list(found.values())
 
 
-def _wanted(experiment: Experiment, entrants: list[Entrant]) -> Iterator[Pending]:
+def _wanted(
+    experiment: Experiment, models: list[Model], entrants: list[Entrant]
+) -> Iterator[Pending]:
     """Planners take turns on each model, so that a drift in speed affects them alike."""
     limits = {key: getattr(experiment, key) for key in ("memory", "optimal")}
     limits["timeout"] = float(experiment.timeout)
     limits |= {"temporal": True} if experiment.temporal else {}  # old keys stay as they were
     generated: dict[tuple[object, ...], str] = {}
-    for model in find_models(experiment.models):
+    for model in models:
         packed = pack(model, experiment.sharing, experiment.temporal)
         twin = generated.setdefault((model.family, model.size, packed.digest), model.name)
         if model.family and twin != model.name:
@@ -109,7 +124,7 @@ def _wanted(experiment: Experiment, entrants: list[Entrant]) -> Iterator[Pending
             continue
         facts = {"model": model.name, "family": model.family, "digest": packed.digest}
         facts |= {"timeout": limits["timeout"], **({"size": model.size} if model.family else {})}
-        content = {**vars(packed), "files": [file.name for file in model.files]}
+        content = {**vars(packed), "files": [file.name for file in model.files], "seed": model.seed}
         for repeat in range(experiment.repeats):
             for rank, entrant in enumerate(entrants):
                 job = {"entrant": asdict(entrant), "repeat": repeat, **limits}

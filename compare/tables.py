@@ -58,9 +58,9 @@ def by_model(comparison: Comparison) -> Table:
 
 def all_runs(comparison: Comparison) -> Table:
     heads = ["model", "planner", "repeat", "status", "cost", "bound", "total s"]
-    rows: Table = [
-        [*heads, *(f"{phase} s" for phase in PHASES), "CPU s", "peak MB", "encoding", "notes"]
-    ]
+    measures = list(dict.fromkeys(name for run in comparison.runs for name in run.measures))
+    heads += [*(f"{phase} s" for phase in PHASES), "CPU s", "peak MB", *measures]
+    rows: Table = [[*heads, "encoding", "notes"]]
     for r in comparison.runs:
         times = r.seconds, *map(r.phases.get, PHASES), r.cpu_seconds
         peak = None if r.megabytes is None else round(r.megabytes)
@@ -74,6 +74,7 @@ def all_runs(comparison: Comparison) -> Table:
                 r.bound,
                 *times,
                 peak,
+                *map(r.measures.get, measures),
                 r.encoding,
                 "; ".join(r.notes),
             ]

@@ -17,6 +17,7 @@ from .chains import chain, tower
 from .hard import scarce_parts, set_cover
 from .inspection import branched_inspection, concurrent_inspection
 from .mosaic import mosaic
+from .scenes.catalog import example_scenes
 from .screwing import screwing
 from .tables import first_order_table, nested_table, table
 
@@ -124,8 +125,11 @@ def built(name: str, size: int | None, seed: int) -> Graph | Cell | Product:
 
 def check_example(name: str, size: int | None) -> int:
     """The size, or the default one."""
+    if name in example_scenes():
+        raise InputError(f"the example {name!r} is a scene", "build it with `example_scene`")
     if name not in _EXAMPLES:
-        remedy = suggestion(name, _EXAMPLES, f"choose from {', '.join(_EXAMPLES)}")
+        known = [*_EXAMPLES, *example_scenes()]
+        remedy = suggestion(name, known, f"choose from {', '.join(known)}")
         raise InputError(f"there is no example {name!r}", remedy)
     entry = _EXAMPLES[name]
     size = entry.size if size is None else size

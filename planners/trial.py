@@ -32,12 +32,18 @@ from and_or.translators.jsontext import to_json
 JOB, RESULT = "job.json", "result.json"
 
 
-def main(folder: Path, spawned: float) -> None:
-    job = json.loads((folder / JOB).read_bytes())
-    phases: dict[str, float] = {}
-    facts: dict[str, Any] = {}
+def begin(folder: Path) -> dict[str, Any]:
+    """Read the job, and watch the memory and the harness from now on."""
+    job: dict[str, Any] = json.loads((folder / JOB).read_bytes())
     threading.Thread(target=_watch, args=(folder, job["memory"]), daemon=True).start()
     warnings.simplefilter("ignore")
+    return job
+
+
+def main(folder: Path, spawned: float) -> None:
+    job = begin(folder)
+    phases: dict[str, float] = {}
+    facts: dict[str, Any] = {}
     entrant = job["entrant"]
     # What the run will need is loaded now, so that it counts as start-up.
     is_native = (entrant["command"], entrant["planner"]) == (None, "native")
@@ -79,7 +85,7 @@ def main(folder: Path, spawned: float) -> None:
     cost = result.cost if isinstance(result, Result) else result.makespan
     outcome = {"status": result.status, "cost": cost, "bound": result.bound, "notes": notes}
     form = "as it is" if is_native else getattr(result, "encoding", "temporal")
-    _finish(
+    finish(
         folder,
         outcome | facts | {"encoding": form, "phases": {k: round(s, 6) for k, s in phases.items()}},
     )
@@ -148,7 +154,7 @@ def _solve(model: Any, job: dict[str, Any], deadline: Deadline) -> Result[Any]:
 def _watch(folder: Path, megabytes: int | None) -> None:
     while not select.select([0], [], [], 0.1 if megabytes else None)[0]:
         if megabytes and _own_peak() > megabytes:
-            _finish(folder, {"status": Status.OUT_OF_MEMORY})
+            finish(folder, {"status": Status.OUT_OF_MEMORY})
     shutil.rmtree(folder, ignore_errors=True)
     os._exit(1)
 
@@ -167,7 +173,7 @@ def _peak(who: int) -> float:
 _finishing = threading.Lock()
 
 
-def _finish(folder: Path, outcome: dict[str, Any]) -> None:
+def finish(folder: Path, outcome: dict[str, Any]) -> None:
     """It leaves at once: clearing up a large search is no part of a run."""
     with _finishing:
         outcome["megabytes"] = round(max(_own_peak(), _peak(resource.RUSAGE_CHILDREN)), 1)

@@ -3,12 +3,12 @@
 import io
 import math
 import time
+from typing import Any
 
 import numpy as np
 from PIL import Image
 
 from .bullet import bullet
-from .geometry import Pose
 from .plan import Plan
 from .playing import Player
 from .scene import Scene
@@ -16,7 +16,7 @@ from .world import World
 
 #: Frames a second, and the most frames: a longer plan is shown faster.
 RATE, MAX_FRAMES = 10, 120
-STILL, MOVING = (960, 720), (480, 360)
+STILL, MOVING, PROBE = (960, 720), (480, 360), (240, 180)
 
 
 def png(scene: Scene) -> bytes:
@@ -71,32 +71,29 @@ def _mark_regions(world: World) -> None:
 
 
 def _view(world: World) -> object:
-    """From above one corner, with the robots, the movable bodies and the regions in sight."""
-    points = [world._poses[name].position for name in world.scene.movable]
-    points += [
-        (*arm.shoulder[:2], z) for arm in world._arms.values() for z in (0, arm.shoulder[2] + 0.45)
-    ]
+    """Of the robots, the movable bodies and the regions, from where most of those bodies show."""
+    p, points = bullet(), [world._poses[name].position for name in world._movable]
+    for arm in world._arms.values():
+        points += [corner for link in arm.links for corner in p.getAABB(arm.body, link, arm.client)]
     for surface in world._surfaces.values():
         x, y = surface.half
-        points += [surface.pose.then(Pose((a, b, 0))).position for a in (-x, x) for b in (-y, y)]
+        points += [surface.pose.apply((a, b, 0)) for a in (-x, x) for b in (-y, y)]
     low, high = np.min(points, axis=0), np.max(points, axis=0)
-    distance = 1.25 * float(np.linalg.norm(high - low)) + 0.2
-    middle = ((low + high) / 2 - [0, 0, 0.08]).tolist()
-    return bullet().computeViewMatrixFromYawPitchRoll(middle, distance, 55, -32, 0, 2)
+    distance, middle = 1.3 * float(np.linalg.norm(high - low)) + 0.2, ((low + high) / 2).tolist()
+    middle[2] -= 0.05
+    angles = [(yaw, pitch) for pitch in (-30, -14) for yaw in (55, 125, -50, -130)]
+    views = [p.computeViewMatrixFromYawPitchRoll(middle, distance, *a, 0, 2) for a in angles]
+    movable = {world._ids[name] for name in world._movable}
+    return max(views, key=lambda v: len(movable.intersection(np.unique(_shot(world, v, PROBE)[4]))))
 
 
 def _frame(world: World, view: object, size: tuple[int, int]) -> Image.Image:
     """Drawn at twice the size and then shrunk, which smooths the edges."""
-    p, (width, height) = bullet(), (2 * side for side in size)
-    lens = p.computeProjectionMatrixFOV(36, width / height, 0.1, 100)
-    shot = p.getCameraImage(
-        width,
-        height,
-        view,
-        lens,
-        [2, -1, 4],
-        flags=p.ER_NO_SEGMENTATION_MASK,
-        physicsClientId=world._client,
-    )
-    pixels = np.asarray(shot[2], np.uint8).reshape(height, width, 4)[:, :, :3]
-    return Image.fromarray(pixels).reduce(2)
+    width, height = (2 * side for side in size)
+    pixels = np.asarray(_shot(world, view, (width, height))[2], np.uint8)
+    return Image.fromarray(pixels.reshape(height, width, 4)[:, :, :3]).reduce(2)
+
+
+def _shot(world: World, view: object, size: tuple[int, int]) -> Any:
+    lens = bullet().computeProjectionMatrixFOV(36, size[0] / size[1], 0.1, 100)
+    return bullet().getCameraImage(*size, view, lens, [2, -1, 4], physicsClientId=world._client)

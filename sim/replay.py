@@ -251,7 +251,7 @@ class _Run:
 
     def _distance(self, robot: str, pair: Pair, sight: float) -> float:
         """A fixed body may touch a robot's foot."""
-        arm, points = self.world._arms[robot], self._near(*pair[:2], sight, *pair[2:])
+        arm, points = self.world._arms[robot], self._near(pair[0], pair[1], sight, *pair[2:])
         if len(pair) == 2 and pair[0] == arm.body:
             points = [point for point in points if point[3] in arm.moving]
         return float(min((point[8] for point in points), default=sight))

@@ -69,8 +69,10 @@ class World:
                 or max(self._surface(name, {}).half) < 2 * min(self._shapes[body].half[:2])
             }
             self._refuse_collisions()
-        except BaseException:
+        except BaseException as error:
             self.close()
+            if isinstance(error, InputError):
+                error._key = "scene"
             raise
 
     @property

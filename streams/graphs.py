@@ -34,7 +34,9 @@ class StreamGraph:
         }
         domain = export.model.domain
         self._objects: dict[str, None] = {}
-        self._predicates: dict[str, Parameters] = {mark: (Parameter("?value"),) for mark in self._variables.values()}
+        self._predicates: dict[str, Parameters] = {
+            mark: (Parameter("?value"),) for mark in self._variables.values()
+        }
         actions = {name: self._action(name, action) for name, action in domain.actions.items()}
         self.problem = self._problem(actions)
 

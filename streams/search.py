@@ -20,7 +20,7 @@ from and_or.result import Result, Status
 from .assumptions import Assumptions
 from .binding import Binder
 from .knowledge import Knowledge
-from .optimism import Call, Optimism, is_placeholder
+from .optimism import Call, Optimism
 from .support import Support
 
 ALGORITHMS = ("lazy", "incremental")
@@ -97,7 +97,9 @@ class Search:
 
     def _optimism(self, hopeful: Collection[str] | None = None) -> Optimism:
         hopeful = self._hopeful if hopeful is None else hopeful
-        return Optimism(self.knowledge, self._assumptions, self._level, self._relevant, hopeful, self._focused)
+        return Optimism(
+            self.knowledge, self._assumptions, self._level, self._relevant, hopeful, self._focused
+        )
 
     def _sampled(self) -> Optimism:
         """Once all calls up to the level are made, and all tests."""
@@ -138,7 +140,9 @@ class Search:
 
     def _realise(self, optimism: Optimism, problem: Problem, plan: Plan) -> Plan | None:
         support = Support(self._assumptions, optimism, problem, plan)
-        self._relevant.update(name for call in support.calls if call.outputs for name in call.inputs)
+        self._relevant.update(
+            name for call in support.calls if call.outputs for name in call.inputs
+        )
         self._focused = True
         if any(call.shared for call in support.calls):
             return None

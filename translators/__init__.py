@@ -10,6 +10,7 @@ from .plans.writer import save_plan
 
 if TYPE_CHECKING:
     from .drawing.rendering import draw, to_dot
+    from .drawing.scenes import draw_scene
     from .exchange.bridge import Bridge
     from .exchange.from_tarski import from_tarski
     from .exchange.from_up import from_up
@@ -39,6 +40,7 @@ __all__ = [
     "PddlExport",
     "TemporalExport",
     "draw",
+    "draw_scene",
     "format_domain",
     "format_problem",
     "from_networkx",
@@ -80,6 +82,7 @@ __all__ = [
 #: These load when they are first used: some import libraries that take seconds.
 _HOMES = {
     "drawing.rendering": ["draw", "to_dot"],
+    "drawing.scenes": ["draw_scene"],
     "exchange.bridge": ["Bridge"],
     "exchange.from_tarski": ["from_tarski"],
     "exchange.from_up": ["from_up"],

@@ -39,7 +39,7 @@ SUFFIXES = {
 }
 _FIRST_LINE = re.compile(r"^[^\S\n]*([^#\s].{0,2000})", re.MULTILINE)
 _TIMELINES = re.compile(r"(?>\s+|//.*|/\*[\s\S]*?\*/)*+(DOMAIN\s+\S+\s*\{|PROBLEM\s+\S+\s*\()")
-_MODEL_MARK = re.compile(r'and-or-(cell|product|actions)\b|"combination"')
+_MODEL_MARK = re.compile(r'and-or-(cell|product|actions|scene)\b|"combination"')
 _GENOVA_HEADER = re.compile(r"\S*[^:\s]\s+\d+\s+\S+\s*(#.*)?")
 
 
@@ -266,6 +266,11 @@ def _open(path: Path, actions: Path | None = None, text: str | None = None) -> G
 
         return read_graphml(text, path)
     return parse_json(text, path) if format == "json" else parse_yaml(text, path)
+
+
+def is_scene_text(text: str) -> bool:
+    mark = r"""["']?\s*:\s*["']?and-or-scene\b|^(\{?\s*")?robots"?\s*:\s*(\{|$)"""
+    return re.search(f"format{mark}", text, re.M) is not None and "and-or-graph" not in text[:200]
 
 
 def is_graph_text(text: str, path: Path) -> bool:

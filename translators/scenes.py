@@ -38,8 +38,11 @@ Readers = Mapping[str, Callable[[Any], Any]]
 
 
 def load_scene(path: StrPath) -> Scene:
-    path = Path(path)
-    document = parse_data(read_text(path), path)
+    return read_scene(read_text(path), Path(path))
+
+
+def read_scene(text: str, path: Path) -> Scene:
+    document = parse_data(text, path)
     readers: Readers = {
         "name": name,
         "robots": lambda data: keyed(data, "robots by name", partial(_robot, path.parent)),
@@ -68,6 +71,11 @@ def save_scene(scene: Scene, path: StrPath) -> None:
 
 def scene_text(scene: Scene) -> str:
     return as_yaml(_scene_data(scene, Path()))
+
+
+def portable_text(scene: Scene) -> str:
+    """JSON whose paths count from the root folder."""
+    return as_json(_scene_data(scene, Path("/")))
 
 
 def real(value: object) -> float:

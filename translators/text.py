@@ -2,10 +2,12 @@
 
 import codecs
 import re
+import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import AnyStr
 
-from and_or.errors import InputError, StrPath, warn
+from and_or.errors import AndOrError, InputError, StrPath, warn
 
 from .output import note_input
 
@@ -69,3 +71,10 @@ def _as_windows_1252(data: bytes, error: UnicodeDecodeError, path: StrPath, mark
 def line_at(text: AnyStr, offset: int) -> int:
     """The line, counted from 1, on which an offset falls."""
     return text.count("\n" if isinstance(text, str) else b"\n", 0, offset) + 1
+
+
+def peek(path: StrPath) -> str:
+    """To tell what a file is for. It is empty for a pipe, which can be read only once."""
+    with suppress(OSError, AndOrError), warnings.catch_warnings(action="ignore"):
+        return read_text(path, used=False) if Path(path).is_file() else ""
+    return ""

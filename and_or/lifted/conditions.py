@@ -229,7 +229,9 @@ def opened(
 
     The facts under it are often all that says which objects the parameters can be.
     """
-    while isinstance(body, Exists) and {*names_of(parameters)}.isdisjoint(names_of(body.parameters)):
+    while isinstance(body, Exists) and {*names_of(parameters)}.isdisjoint(
+        names_of(body.parameters)
+    ):
         parameters, body = parameters + body.parameters, body.body
     return parameters, body
 

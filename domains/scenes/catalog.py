@@ -51,7 +51,7 @@ _SCENES = {
 }
 
 
-def scenes() -> dict[str, str]:
+def example_scenes() -> dict[str, str]:
     """Each scene's name, with a line about it."""
     return {name: f"{entry.summary}; default {entry.size}" for name, entry in _SCENES.items()}
 

@@ -14,7 +14,7 @@ def retrieval(obstacles: int, random: Random) -> Scene:
     cell = Layout(f"retrieval_{obstacles}", random)
     cell.table((0, 0), (2.1, 2))
     cell.robot("arm", "kuka")
-    centre, size = (0.72, 0), (0.26, 0.9)
+    centre, size = (0.72, 0), (0.26, 0.74)
     cell.alcove("shelf", centre, size, 0.34)
     cell.region("shelf", centre, size)
     cell.region("tray", (0.1, 0.68), (0.15, 0.15))
@@ -22,7 +22,8 @@ def retrieval(obstacles: int, random: Random) -> Scene:
     cell.thing("target", (x, y), BOTTLE, grasps="side", on="tray", colour=GREEN)
     cell.goal.append(Goal("target", "in", "tray"))
     for number in range(obstacles):
-        at = cell.spot(centre, (0.25, 0.7), BOTTLE) if number else (x - 0.06, y)
+        guards = [(x - 0.06, y), (x - 0.11, y + 0.04), (x - 0.11, y - 0.04)]
+        at = guards[number] if number < len(guards) else cell.spot(centre, size, BOTTLE)
         cell.thing(f"bottle{number + 1}", at, BOTTLE, grasps="side", on="shelf", colour=ORANGE)
     return cell.scene()
 

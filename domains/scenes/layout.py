@@ -57,7 +57,9 @@ class Layout:
     ) -> Pose:
         """A movable box of three sizes, or a cylinder of two, that stands at the height `z`."""
         pose = Pose.at(*(round(value, 4) for value in (*at, z + size[-1] / 2, yaw)))
-        shape: dict[str, Any] = {"box" if len(size) == 3 else "cylinder": [round(s, 4) for s in size]}
+        shape: dict[str, Any] = {
+            "box" if len(size) == 3 else "cylinder": [round(s, 4) for s in size]
+        }
         self.bodies[name] = Body(pose, movable=True, **shape, **fields)
         self._taken.append((*at, _radius(size)))
         return pose

@@ -42,7 +42,12 @@ def mosaic_cell(slots: int, random: Random) -> Scene:
         cell.goal.append(Goal(f"${kind}", "in", f"slot{number + 1}"))
         for spare in "ab":
             place = cell.spot((0.05, random.choice([-0.55, 0.55])), (0.9, 0.36), CUBE, 0.005)
-            fields: dict[str, Any] = {"grasps": "top", "on": (), "kind": kind, "colour": colours[kind]}
+            fields: dict[str, Any] = {
+                "grasps": "top",
+                "on": (),
+                "kind": kind,
+                "colour": colours[kind],
+            }
             cell.thing(f"cube{number + 1}{spare}", place, CUBE, yaw=random.uniform(-3, 3), **fields)
     return cell.scene()
 

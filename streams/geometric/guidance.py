@@ -64,7 +64,7 @@ class CostMaps:
 
     def chances(self) -> Map:
         against = self.reach() + self.objects() + self.robot() + self.motions()
-        return DOUBT**against * np.exp(-self.compactness())
+        return np.asarray(DOUBT**against * np.exp(-self.compactness()))
 
     def reach(self) -> Map:
         """Too far for the arm, or too near."""
@@ -99,11 +99,16 @@ class CostMaps:
         hit, radius = np.zeros(len(self.cells), bool), self._shape.radius
         for reach in self._site.avoid:
             boxes = reach._boxes[::4].reshape(-1, 6)
-            low, high = (*(self._high + radius), self._top - 0.02), (*(self._low - radius), self._floor)
+            low, high = (
+                (*(self._high + radius), self._top - 0.02),
+                (*(self._low - radius), self._floor),
+            )
             boxes = boxes[((boxes[:, :3] < low) & (boxes[:, 3:] > high)).all(axis=1)]
             # A box around a slanted link is too large, so only its middle counts.
             middle, half = (boxes[:, 3:5] + boxes[:, :2]) / 2, (boxes[:, 3:5] - boxes[:, :2]) * 0.4
-            x, y = (abs(self.cells[:, n, None] - middle[:, n]) < half[:, n] + radius for n in (0, 1))
+            x, y = (
+                abs(self.cells[:, n, None] - middle[:, n]) < half[:, n] + radius for n in (0, 1)
+            )
             hit |= (x & y).any(axis=1)
         return 1.0 * hit
 

@@ -85,7 +85,9 @@ def is_clear(world: World, reach: Reach, other: str, pose: Pose) -> bool:
     if other == reach.grasp.body or not (i < a and x < u and j < b and y < v and k < c and z < w):
         return True
     boxes = reach._boxes
-    meets: NDArray[Any] = np.asarray(((boxes[:, :, :3] < (a, b, c)) & (boxes[:, :, 3:] > (x, y, z))).all(axis=2))
+    meets: NDArray[Any] = np.asarray(
+        ((boxes[:, :, :3] < (a, b, c)) & (boxes[:, :, 3:] > (x, y, z))).all(axis=2)
+    )
     looks = np.flatnonzero(meets.any(axis=1)).tolist()
     if not looks:
         return True

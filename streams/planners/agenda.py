@@ -124,7 +124,9 @@ class Agenda:
         single = {s for _, s in may if s in world._single} | {*bodies}
         may += [(body, ASIDE) for body in bodies if self._roomy(body)]
         taken = single.intersection(supports.values())
-        facts: list[tuple[str, ...]] = [("may", *pair) for pair in may] + [("single", s) for s in single]
+        facts: list[tuple[str, ...]] = [("may", *pair) for pair in may] + [
+            ("single", s) for s in single
+        ]
         facts += [("clear", s) for s in {*bodies, *(s for _, s in may)} - taken]
         facts += [("on", body, supports[body]) for body in bodies]
         facts += [("is", *pair) for pair in [*self.processed, *((body, "") for body in bodies)]]

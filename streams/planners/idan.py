@@ -148,7 +148,7 @@ class Idan:
         return mover.best(picks, shared, replace(now, accept=accept), hand_over=False)
 
     def _picks(self, task: Task, robot: str, now: Situation, removals: Removals) -> Picks:
-        """Fewest to be removed first. Then the nearest: in the joints, or else as the crow flies."""
+        """Fewest to be removed first. Then the nearest: in the joints, or else in space."""
         mover, builder = self._mover, self._builder
         picks = [row for body in task.bodies for row in mover.picks(body, [robot], now)]
         if all(blockers for _, blockers in picks):

@@ -21,9 +21,9 @@ from ..search import ALGORITHMS
 from .general import General
 from .idan import DEPTH, Idan
 from .mr_gtamp import MrGtamp
+from .names import PLANNERS
 from .standing import GaveUp
 
-PLANNERS = ("idan", "mr-gtamp", *ALGORITHMS)
 #: Seconds. Sampling never ends by itself.
 TIMEOUT = 120
 

@@ -1,0 +1,23 @@
+"""A scene as a PNG, or a plan in it as a GIF."""
+
+from pathlib import Path
+
+from and_or.errors import InputError, StrPath
+from and_or.sim.bullet import bullet
+from and_or.sim.plan import Plan
+from and_or.sim.replay import replay
+from and_or.sim.scene import Scene
+
+from ..output import write_files
+
+
+def draw_scene(scene: Scene, path: StrPath, *, plan: Plan | None = None) -> None:
+    """A ``.png`` of the scene as it begins, or a ``.gif`` of a valid `plan`."""
+    if Path(path).suffix.lower() != (".png" if plan is None else ".gif"):
+        raise InputError("a scene is drawn as .png, and a plan in it as .gif", file=path)
+    bullet()
+    from and_or.sim.pictures import gif, png
+
+    if plan is not None and not (verdict := replay(scene, plan, motions=False)):
+        raise InputError(f"the plan is not valid in this scene: {verdict.message}")
+    write_files({Path(path): png(scene) if plan is None else gif(scene, plan)})
