@@ -104,9 +104,8 @@ class Body:
         numbers(self.scale, 1, "a scale", 1e-6)
         for key in "grasps", "on":
             value = getattr(self, key)
-            object.__setattr__(
-                self, key, (value,) if isinstance(value, str) else value and tuple(value)
-            )
+            if value is not None:
+                object.__setattr__(self, key, (value,) if isinstance(value, str) else tuple(value))
         _known(self.grasps, GRASPS, "grasp")
 
 

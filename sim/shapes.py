@@ -107,7 +107,10 @@ def create(body: Body, client: int, visuals: bool) -> tuple[int, Shape]:
             look = p.createVisualShape(
                 kind, **form, rgbaColor=[*colour, 1], specularColor=[0.1] * 3, **on
             )
-    return p.createMultiBody(0, solid, look, *body.pose, **on), shape
+    made = p.createMultiBody(0, solid, look, *body.pose, **on)
+    if body.mesh:  # PyBullet would make it a millimetre larger
+        p.changeDynamics(made, -1, collisionMargin=1e-4, **on)
+    return made, shape
 
 
 def _mesh(body: Body, form: dict[str, object], client: int) -> tuple[int, Shape]:

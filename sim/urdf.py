@@ -23,7 +23,7 @@ _PRESETS = {
         (0, -0.6, 0, -2.1, 0, 1.5, 0.785),
     ),
     "kuka": ("kuka_iiwa/model.urdf", "lbr_iiwa_link_7", 0.047, (), (0, -0.1, 0, -1.5, 0, 1.74, 0)),
-    "xarm6": ("xarm/xarm6_robot.urdf", "link6", 0.005, (), (0, -0.3, -0.9, 0, 1.2, 0)),
+    "xarm6": ("xarm/xarm6_robot.urdf", "link6", 0.0025, (), (0, -0.3, -0.9, 0, 1.2, 0)),
 }
 #: The base of a mobile robot: its width and height, and its speeds along and about.
 BASE_WIDTH, BASE_HEIGHT, BASE_SPEED, BASE_TURN = 0.4, 0.25, 0.6, 1.0

@@ -74,7 +74,7 @@ class Knowledge:
         instance.calls += 1
         settled = not stream.outputs and found is not None
         instance.exhausted = found is _END or settled or instance.calls == stream.limit
-        objects = self.values.origins(inputs)
+        objects = self.values.described(inputs)
         if not _is_sample(found):
             if isinstance(found, Miss):
                 self.tally.note(stream.name, objects, found.reason)
@@ -141,7 +141,7 @@ class Knowledge:
             return TimeoutError()
         last = inspect.getinnerframes(error.__traceback__, 0)[-1] if error.__traceback__ else None
         where = last if last and last.filename != __file__ else None
-        objects = ", ".join(self.values.origins(inputs)) or "its inputs"
+        objects = ", ".join(self.values.described(inputs)) or "no inputs"
         return SamplerError(
             f"the sampler of {stream.name!r} raised {type(error).__name__} for {objects}: {error}",
             "it should yield None, or end, where it finds nothing",

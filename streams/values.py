@@ -1,7 +1,8 @@
 """Names for Python values, by which the discrete planner knows them."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 
+from and_or.errors import excerpt
 from and_or.lifted.conditions import is_variable
 from and_or.names import as_name, free_name
 
@@ -35,6 +36,10 @@ class Values:
 
     def origins(self, names: Iterable[str]) -> tuple[str, ...]:
         return tuple(dict.fromkeys(o for name in names for o in self._origins.get(name, [name])))
+
+    def described(self, names: Sequence[str]) -> tuple[str, ...]:
+        """For a message: their origins, or else the values themselves."""
+        return self.origins(names) or tuple(excerpt(self.by_name[name]) for name in names)
 
     def _add(self, name: str, value: object) -> str:
         self.by_name[name], self._names[_key(value)] = value, name

@@ -30,7 +30,7 @@ class Layout:
         self, name: str, model: str, x: float = 0, y: float = 0, yaw: float = 0, **fields: Any
     ) -> None:
         self.robots[name] = Robot(
-            model, Pose.at(round(x, 4), round(y, 4), 0, round(yaw, 4)), **fields
+            model, Pose.at(round(x, 4), round(y, 4), 0, _angle(yaw)), **fields
         )
 
     def table(self, centre: Point, size: Point, name: str = "table") -> None:
@@ -56,7 +56,8 @@ class Layout:
         **fields: Any,
     ) -> Pose:
         """A movable box of three sizes, or a cylinder of two, that stands at the height `z`."""
-        pose = Pose.at(*(round(value, 4) for value in (*at, z + size[-1] / 2, yaw)))
+        x, y, middle = (round(value, 4) for value in (*at, z + size[-1] / 2))
+        pose = Pose.at(x, y, middle, _angle(yaw))
         shape: dict[str, Any] = {
             "box" if len(size) == 3 else "cylinder": [round(s, 4) for s in size]
         }
@@ -96,3 +97,8 @@ class Layout:
 
 def _radius(size: Sequence[float]) -> float:
     return size[0] if len(size) == 2 else math.hypot(*size[:2]) / 2
+
+
+def _angle(yaw: float) -> float:
+    """Short, and as a file gives it back."""
+    return math.trunc(math.remainder(yaw, math.tau) * 1e4) / 1e4

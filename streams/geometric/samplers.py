@@ -120,7 +120,8 @@ class Samplers:
             )
 
         known = self._reaches.setdefault((robot, grasp, pose), [])
-        return self._cached(known, REACHES, "reach", [robot, grasp.body], attempt)
+        body = grasp.body if pose == self.world._poses[grasp.body] else f"{grasp.body} elsewhere"
+        return self._cached(known, REACHES, "reach", [robot, body], attempt)
 
     def handovers(self, giver: str, grasp: Grasp, taker: str) -> Iterator[Handover | Miss]:
         known, objects = (

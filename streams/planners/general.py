@@ -28,12 +28,14 @@ _DOMAIN = """(define (domain scene) (:requirements :adl :derived-predicates)
     (reach ?r ?b ?p ?g ?t) (meeting ?r ?g ?other ?h ?b ?t) (clears ?t ?b ?p)
     (site ?x ?s ?after) (wants ?goal ?b ?s) (at ?b ?p) (empty ?r) (holding ?r ?b ?g) (calm) (fresh)
     (is ?b ?x) (wanted ?b) (kept ?b) (used ?b) (met ?goal) (blocked ?t)
-    (covered ?b) (in ?b ?s) (on ?b ?c))
+    (covered ?b) (single ?s) (crowded ?b ?p) (in ?b ?s) (on ?b ?c))
   (:derived (blocked ?t)
     (exists (?b ?p) (and (way ?t) (pose ?b ?p) (at ?b ?p) (not (clears ?t ?b ?p)))))
   (:derived (in ?b ?s) (exists (?p) (and (within ?b ?p ?s) (at ?b ?p))))
   (:derived (on ?b ?c) (exists (?p ?q) (and (above ?b ?p ?c ?q) (at ?b ?p) (at ?c ?q))))
   (:derived (covered ?c) (exists (?b ?p ?q) (and (above ?b ?p ?c ?q) (at ?b ?p) (at ?c ?q))))
+  (:derived (crowded ?b ?p)
+    (exists (?s ?c ?q) (and (within ?b ?p ?s) (single ?s) (within ?c ?q ?s) (at ?c ?q))))
   (:action pick :parameters (?r ?b ?p ?g ?t)
     :precondition (and (reach ?r ?b ?p ?g ?t) (at ?b ?p) (empty ?r) (calm) (not (used ?b))
                        (not (covered ?b)) (not (blocked ?t)))
@@ -45,6 +47,7 @@ _DOMAIN = """(define (domain scene) (:requirements :adl :derived-predicates)
                  (not (holding ?r ?b ?g)) (not (empty ?other)) (not (fresh))))
   (:action place :parameters (?r ?b ?p ?g ?t)
     :precondition (and (reach ?r ?b ?p ?g ?t) (holding ?r ?b ?g) (not (blocked ?t))
+                       (not (crowded ?b ?p))
                        (or (firm ?b ?p)
                            (exists (?c ?q) (and (above ?b ?p ?c ?q) (at ?c ?q)
                                                 (not (covered ?c))))))
@@ -151,6 +154,7 @@ class General:
     def _facts(self) -> Iterator[Fact]:
         world, scene, poses = self._world, self._world.scene, self._start.poses
         yield ("calm",)
+        yield from (("single", surface) for surface in sorted(world._single))
         for robot in scene.robots:
             yield from [("robot", robot), ("empty", robot)]
             yield from (

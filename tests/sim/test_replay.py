@@ -1,0 +1,91 @@
+"""Replay must reject each kind of altered plan."""
+
+from dataclasses import replace
+from functools import cache
+from random import Random
+
+import pytest
+
+from and_or.sim import Body, Goal, Plan, Pose, Region, World, replay
+from and_or.sim.playing import Player
+from and_or.streams import tamp
+from scenes import cube, small, wall
+
+SCENE = small(wall=wall())
+
+
+@cache
+def steps():
+    """Move, approach, grasp, retreat, carry, approach, release, retreat."""
+    return tamp(SCENE).plan.steps
+
+
+def altered(number, **fields):
+    return Plan((*steps()[:number], replace(steps()[number], **fields), *steps()[number + 1 :]))
+
+
+def test_a_plan_as_it_was_found_is_valid():
+    assert replay(SCENE, Plan(steps())).cost == 1
+
+
+def test_through_an_obstacle():
+    carry = steps()[4]
+    verdict = replay(
+        SCENE,
+        altered(
+            4, path=carry.path[:: len(carry.path) - 1], times=carry.times[:: len(carry.path) - 1]
+        ),
+    )
+    assert (verdict.step, "hits wall" in verdict.message) == (5, True)
+
+
+def test_a_needle_anywhere_on_the_way_is_found():
+    random, carry = Random(0), steps()[4]
+    for _ in range(8):
+        with World(SCENE) as world:
+            Player(world, Plan(steps())).advance(random.uniform(carry.times[0], carry.times[-1]))
+            needle = Body(Pose(world.poses["cube"].position), box=(0.004,) * 3)
+        assert "hits needle" in replay(small(wall=wall(), needle=needle), Plan(steps())).message
+
+
+def test_jumps_and_limits():
+    carry = steps()[4]
+    start, end = carry.times[0], carry.times[-1]
+    assert "it jumps" in replay(SCENE, Plan(steps()[:4] + steps()[5:])).message
+    bent = (*carry.path[:-1], (*carry.path[-1][:-1], 3.2))
+    assert "beyond its limits" in replay(SCENE, altered(4, path=bent)).message
+    hurried = tuple(start + (time - start) / 2 for time in carry.times)
+    assert "speed limit" in replay(SCENE, altered(4, times=hurried)).message
+    jumping = altered(4, kind="jump", path=(carry.path[0], carry.path[-1]), times=(start, end))
+    assert "was not planned" in replay(SCENE, jumping).message
+    assert replay(SCENE, jumping, motions=False)
+
+
+@pytest.mark.parametrize(
+    ("plan", "message"),
+    [
+        (lambda: altered(2, width=0.075), "does not touch it"),
+        (lambda: altered(2, width=0.03), "arm hits cube"),
+        (lambda: altered(2, body="wall"), "needs a movable body"),
+        (lambda: altered(2, by="nobody"), "no such robot"),
+        (lambda: altered(2, times=(0, 1)), "starts before the last step"),
+        (lambda: altered(4, path=steps()[4].path[1:]), "joint values for each"),
+        (lambda: Plan(steps()[:5] + steps()[6:7]), "nothing supports it"),
+        (lambda: Plan(steps()[:2] + steps()[3:]), "does not hold that"),
+        (lambda: Plan(steps()[:6]), "without reaching the goal cube in tray"),
+    ],
+)
+def test_other_faults(plan, message):
+    assert message in replay(SCENE, plan()).message
+
+
+@pytest.mark.parametrize(
+    ("scene", "message"),
+    [
+        (small(cube=cube(0.45, -0.25, grasps="side")), "may not be grasped from the top"),
+        (small(goal=[Goal("cube", "in", "bench")]), "without reaching the goal"),
+        (replace(SCENE, regions={"tray": Region("table", (0, 1), (0.2, 0.2))}), "may not be put"),
+    ],
+)
+def test_the_scenes_rules(scene, message):
+    assert message in replay(scene, Plan(steps())).message
