@@ -3,7 +3,7 @@ DATA ?= ../shared/data
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint benchmark clean
+.PHONY: demo test lint install-check fuzz benchmark clean
 
 demo: .venv/installed
 	$(BIN)/andor example table --size 2 -o build/demo/table.yaml
@@ -25,6 +25,12 @@ lint: .venv/installed-dev
 	cd build/wheel && ../../$(BIN)/mypy --config-file ../../pyproject.toml \
 		--cache-dir ../../.mypy_cache and_or
 
+install-check: .venv/installed-dev
+	.ci/install-check $(BIN)/python
+
+fuzz: .venv/installed-dev
+	FUZZ_RUNS=5000 $(BIN)/pytest -q -n auto tests/test_fuzz.py
+
 benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/hard_families.py
@@ -32,7 +38,10 @@ benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/harness.py
 	$(BIN)/python benchmarks/online.py $(DATA)
 	$(BIN)/python benchmarks/scheduling.py $(DATA)
+	$(BIN)/python benchmarks/stream_planning.py $(DATA)/pddlstream
+	$(BIN)/python benchmarks/tamp.py build/tamp 2
 	$(BIN)/python benchmarks/reading.py
+	$(BIN)/python benchmarks/sizes.py
 	$(BIN)/python benchmarks/hierarchies.py $(DATA)/hddl
 	$(BIN)/python benchmarks/native_hierarchies.py $(DATA)/hddl
 	$(BIN)/python benchmarks/native_classical.py $(DATA)/classical

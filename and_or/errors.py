@@ -1,6 +1,7 @@
 """What can go wrong, with its place and its remedy."""
 
 import os
+import sys
 import warnings
 from collections.abc import Iterable
 from itertools import islice
@@ -107,3 +108,10 @@ def excerpt(value: object) -> str:
     short.maxstring = short.maxother = 70
     short.maxlevel = 2
     return short.repr(value)
+
+
+def install_command(package: str) -> str:
+    """For the Python that is running, which may not be the one on the path."""
+    import shlex
+
+    return f"run `{shlex.quote(sys.executable)} -m pip install {package}`"

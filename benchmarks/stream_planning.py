@@ -1,17 +1,21 @@
 """PDDLStream's KUKA problem with both algorithms; and collision checks against PyBullet's own."""
 
 import sys
+from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from random import Random
 from statistics import median
 
 from and_or.sim import Body, Pose, Robot, Scene, World, replay
 from and_or.sim.bullet import bullet
+from and_or.sim.geometry import between
 from and_or.streams import solve
 from measure import header, medians, row
 from pddlstream_problems import kuka, kuka_motions, kuka_scene
 
-SEEDS, LIMIT, CHECKS = 20, 20, 5_000
+SEEDS, LIMIT = 20, 20
+CHECKS, RUNS = 5_000, 7
 
 
 def planning(folder):
@@ -34,27 +38,53 @@ def planning(folder):
 
 def collisions():
     """A Panda among 20 boxes. The plain loop checks less: not the arm against itself."""
-    p, random = bullet(), Random(0)
+    random = Random(0)
     spots = [(x, y) for x in (-0.6, -0.3, 0, 0.3, 0.6) for y in (-0.6, -0.35, 0.35, 0.6)]
     boxes = {
         f"box{n}": Body(Pose.at(*at, random.uniform(0.1, 0.6)), box=(0.1,) * 3)
         for n, at in enumerate(spots)
     }
+    header("configurations", "ours, a second", "the plain loop", "with the arm against itself")
     with World(Scene({"arm": Robot("panda")}, boxes)) as world:
-        arm, client = world._arms["arm"], world._client
-        confs = [tuple(map(random.uniform, arm.lower, arm.upper)) for _ in range(CHECKS)]
+        arm = world._arms["arm"]
 
-        def plain():
-            for conf in confs:
-                arm.set(conf)
-                p.performCollisionDetection(client)
-                p.getContactPoints(arm.body, physicsClientId=client)
+        def anywhere():
+            return [tuple(map(random.uniform, arm.lower, arm.upper)) for _ in range(CHECKS)]
 
-        ours, theirs = medians(lambda: world.collisions("arm", confs), plain, runs=7)
-    header("collision checks", "configurations a second")
-    row("ours", f"{CHECKS / ours:,.0f}")
-    row("performCollisionDetection", f"{CHECKS / theirs:,.0f}")
-    row("ratio", f"{theirs / ours:.2f}")
+        def on_edges():
+            """As a planner asks: along straight pieces between free configurations."""
+            confs = anywhere()[: CHECKS // 10]
+            free = [
+                c for c, hit in zip(confs, world.collisions("arm", confs), strict=True) if not hit
+            ]
+            return [between(a, b, n / 50) for a, b in pairwise(free) for n in range(50)][:CHECKS]
+
+        for make in on_edges, anywhere:
+            ours, *theirs = rates(world, [make() for _ in range(RUNS)])
+            cells = (f"{rate:,.0f} (ours: {ours / rate:.2f}x)" for rate in theirs)
+            row(make.__name__.replace("_", " "), f"{ours:,.0f}", *cells)
+
+
+def rates(world, batches):
+    """Each run has new configurations, so that nothing is answered from memory."""
+    p, arm, client = bullet(), world._arms["arm"], world._client
+    first, second, third = (iter(batches) for _ in range(3))
+    near = partial(p.getClosestPoints, arm.body, arm.body, 0, physicsClientId=client)
+
+    def plain(batch, pairs):
+        for conf in batch:
+            arm.set(conf)
+            p.performCollisionDetection(client)
+            if not p.getContactPoints(arm.body, physicsClientId=client) and pairs:
+                any(near(*pair) for pair in pairs)
+
+    times = medians(
+        lambda: world.collisions("arm", next(first)),
+        lambda: plain(next(second), ()),
+        lambda: plain(next(third), arm.pairs),
+        runs=RUNS,
+    )
+    return [CHECKS / seconds for seconds in times]
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Where `andor run` gets its events: a file, a pipe or a person at a terminal."""
 
+import codecs
 import json
 import os
 import select
@@ -18,7 +19,7 @@ import click
 from and_or import InputError
 from and_or.online import Message, TaskManager, simulate
 from and_or.translators import Journal
-from and_or.translators.text import decoded, read_text
+from and_or.translators.text import bounded, decoded, encoding_of, read_text
 
 from .terminal import HELP, event_of, table_text
 
@@ -31,6 +32,8 @@ class Stream:
 
     def __init__(self, descriptor: int | None) -> None:
         self._descriptor, self._waiting = descriptor, b""
+        self._decoder: codecs.IncrementalDecoder | None = None
+        self._begun = False
         #: The run's time when an event last came, and this machine's.
         self._last = 0.0, time.monotonic()
 
@@ -53,6 +56,13 @@ class Stream:
             return {"time": max(manager.time, round(self._now(), 3))} | event
         return event
 
+    def _plain(self, data: bytes) -> bytes:
+        """As UTF-8, if the stream began with another encoding's mark, as PowerShell's does."""
+        if not self._begun and (encoding := encoding_of(data)):
+            self._decoder = codecs.getincrementaldecoder(encoding)("replace")
+        self._begun = True
+        return self._decoder.decode(data).encode() if self._decoder else data
+
     def _now(self) -> float:
         return self._last[0] + time.monotonic() - self._last[1]
 
@@ -65,7 +75,7 @@ class Stream:
                 if not select.select([self._descriptor], [], [], min(left, 1e6))[0]:
                     return None
             data = os.read(self._descriptor, 1 << 16)
-            self._waiting = self._waiting[:MAX_LINE] + data
+            self._waiting = self._waiting[:MAX_LINE] + self._plain(data).replace(b"\r", b"\n")
             self._descriptor = self._descriptor if data else None
         if not self._waiting:
             raise EOFError
@@ -85,7 +95,7 @@ def open_events(path: str | None, stack: ExitStack) -> Stream | list[str]:
             return Stream(None)
         if not (stat.S_ISREG((facts := os.fstat(descriptor)).st_mode) and facts.st_size):
             return Stream(descriptor)
-        text = decoded(sys.stdin.buffer.read(), "<events>")
+        text = decoded(bounded(sys.stdin.buffer, "<events>"), "<events>")
     elif (file := Path(str(path))).exists() and not (file.is_file() or file.is_dir()):
         return Stream(stack.enter_context(file.open("rb")).fileno())
     else:

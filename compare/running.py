@@ -13,7 +13,15 @@ from pathlib import Path
 from typing import Any
 
 from and_or import Status, __version__
-from and_or.errors import InputError, LimitError, StrPath, UnsupportedError, expect, warn
+from and_or.errors import (
+    InputError,
+    LimitError,
+    StrPath,
+    UnsupportedError,
+    expect,
+    install_command,
+    warn,
+)
 from and_or.planners.catalog import find, installed_planners
 from and_or.planners.templates import words_of
 from and_or.streams.planners.names import PLANNERS, options_of
@@ -162,7 +170,7 @@ def _on_cluster(pending: list[Pending], address: str) -> Generator[Run, None, No
     try:
         distributed: Any = import_module("distributed")
     except ImportError:
-        raise UnsupportedError("Dask is not installed", "run `pip install distributed`") from None
+        raise UnsupportedError("Dask is not installed", install_command("distributed")) from None
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

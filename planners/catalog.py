@@ -6,7 +6,6 @@ than solving it. Aries, and any engine that is not listed here, is run through U
 """
 
 import json
-import shlex
 import shutil
 import sys
 from collections.abc import Callable, Collection
@@ -17,7 +16,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from and_or.errors import InputError, UnsupportedError, suggestion
+from and_or.errors import InputError, UnsupportedError, install_command, suggestion
 from and_or.result import Status
 from and_or.translators.options import MAX_PLANNER_COST
 
@@ -282,7 +281,7 @@ def _missing(planner: Planner) -> list[str]:
     remedies = []
     if not _homes(planner):
         package = planner.module.replace("_", "-")
-        remedies.append(f"run `{shlex.quote(sys.executable)} -m pip install {package}`")
+        remedies.append(install_command(package))
     if planner.java and not shutil.which("java"):
         remedies.append("install Java 17 or later (`apt install default-jre-headless`)")
     return remedies

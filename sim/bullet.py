@@ -1,12 +1,10 @@
 """PyBullet, which is an extra."""
 
-import shlex
-import sys
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from and_or.errors import UnsupportedError
+from and_or.errors import UnsupportedError, install_command
 from and_or.quiet import quiet
 
 
@@ -16,10 +14,8 @@ def bullet() -> Any:
         with quiet():
             import pybullet
     except ImportError:
-        command = f"{shlex.quote(sys.executable)} -m pip install pybullet"
-        raise UnsupportedError(
-            "scenes need PyBullet, the extra `sim`", f"run `{command}`"
-        ) from None
+        cause = "scenes need PyBullet, the extra `sim`"
+        raise UnsupportedError(cause, install_command("pybullet")) from None
     return pybullet
 
 

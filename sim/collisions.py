@@ -1,21 +1,26 @@
 """Collision checks, which are most of the time that planning takes.
 
-Boxes around links and bodies are compared in Python, and PyBullet is asked for the distance only of
-pairs whose boxes meet. Its own collision pass would work through the whole world each time.
+Boxes around links and bodies are compared for many configurations at once. PyBullet is asked only
+for the distances of pairs whose boxes meet, and most configurations need none.
 """
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import groupby
+from operator import itemgetter
+
+import numpy as np
 
 from .bullet import bullet
-from .geometry import Conf, Pose, Vector, between
+from .geometry import Conf, Pose
+from .hulls import SIGHT, Array, Hulls, box
 from .world import Grasp, World
-
-Box = tuple[Vector, Vector]
 
 #: What a carried body may sink into one that it rested against, and links may near each other to.
 CONTACT, SELF_MARGIN = -0.0006, 0.002
+#: The most configurations in one go; and how many of an edge's are looked at first.
+BATCH, GLANCE = 256, 6
 
 
 @contextmanager
@@ -41,110 +46,171 @@ class Checker:
     ) -> None:
         self._p, self.world, self.held = bullet(), world, held
         self.arm = arm = world._arm(robot)
-        if held:
-            arm.open(held.width)
-            self._grip = arm.tcp.then(held.pose)
-        #: How far beyond the tool the held body reaches.
-        self.extra = world._shapes[held.body].span if held else 0.0
+        if robot not in world._hulls:
+            world._hulls[robot] = Hulls(arm)
+        self._hulls = hulls = world._hulls[robot]
         #: Bodies that the held one may touch.
         self.touching: Collection[str] = ()
-        #: The boxes of the moving links and of the held body, at the last check.
-        self.boxes: list[Box] = []
-        self._others: list[tuple[float, float, float, float, float, float, int, str]] = []
-        for name, body in world._ids.items():
-            if name != robot and name not in without and not (held and name == held.body):
-                links = world._arms[name].links if name in world._arms else [-1]
-                lows, highs = zip(
-                    *(self._p.getAABB(body, link, arm.client) for link in links), strict=True
-                )
-                (x, y, z), (a, b, c) = map(min, *lows, lows[0]), map(max, *highs, highs[0])
-                self._others.append((x, y, z, a, b, c, body, name))
-        self._others.sort(key=lambda row: -row[5])
-        still = [link for link in arm.links if link not in arm.moving]
-        self._still = [self._p.getAABB(arm.body, link, arm.client) for link in still]
-        self._links = [*arm.moving, *still]
-        self._pairs = [(self._links.index(a), self._links.index(b), a, b) for a, b in arm.pairs]
+        self._names = [
+            name
+            for name in world._ids
+            if name != robot and name not in without and not (held and name == held.body)
+        ]
+        corners = np.array(list(map(self._corners, self._names))).reshape(-1, 2, 3)
+        self._middles, self._halves = corners.mean(axis=1), (corners[:, 1] - corners[:, 0]) / 2
+        self._boxes = np.dstack([self._halves[:, None] * np.eye(3), self._middles])
+        #: The places among the boxes of those that move; and of the links that must not touch
+        #: the held body.
+        self._moving, self._off_hand, self._carried = list(range(len(arm.moving))), [], None
+        #: How far beyond the tool the held body reaches.
+        self.extra = 0.0
+        if held:
+            shape = world._shapes[held.body]
+            arm.open(held.width)
+            self._grip, self.extra = arm.tcp.then(held.pose), shape.span
+            self._carried = box(hulls.tool.then(held.pose).then(Pose(shape.centre)), shape.half)
+            self._moving.append(len(hulls.links))
+            self._off_hand = [n for n, link in enumerate(hulls.links) if link not in arm.hand]
 
     def hit(self, conf: Conf, margin: float) -> str | None:
         """What comes within `margin` of the robot or of what it holds."""
-        p, arm = self._p, self.arm
-        robot, client, near, box_of = arm.body, arm.client, p.getClosestPoints, p.getAABB
-        arm.set(conf)
-        self.boxes = boxes = [box_of(robot, link, client) for link in arm.moving]
-        for link, ((x, y, z), (a, b, c)) in zip(arm.moving, boxes, strict=True):
-            x, y, z, a, b, c = (
-                x - margin,
-                y - margin,
-                z - margin,
-                a + margin,
-                b + margin,
-                c + margin,
-            )
-            for i, j, k, u, v, w, body, name in self._others:
-                if w < z:
-                    break  # they are sorted by height, and most links are above most bodies
-                if (
-                    i < a
-                    and x < u
-                    and j < b
-                    and y < v
-                    and k < c
-                    and near(robot, body, margin, link, physicsClientId=client)
-                ):
-                    return name
-        every = boxes + self._still
-        for first, second, one, two in self._pairs:
-            ((x, y, z), (a, b, c)), ((i, j, k), (u, v, w)) = every[first], every[second]
-            meet = k < c and z < w and i < a and x < u and j < b and y < v
-            if meet and near(
-                robot, robot, min(margin, SELF_MARGIN), one, two, physicsClientId=client
-            ):
-                return arm.name
-        return self._held_hit(every, margin) if self.held else None
+        return self.first_hit([conf], margin)
 
-    def measure(self, conf: Conf) -> None:
-        """Only find the `boxes`."""
-        arm, box_of = self.arm, self._p.getAABB
-        arm.set(conf)
-        self.boxes = [box_of(arm.body, link, arm.client) for link in arm.moving]
-        self.boxes += [box_of(self.carry(), -1, arm.client)] if self.held else []
+    def first_hit(self, confs: Sequence[Conf] | Array, margin: float) -> str | None:
+        return next((name for _, name in self.hits(confs, margin)), None)
+
+    def hits(self, confs: Sequence[Conf] | Array, margin: float) -> Iterator[tuple[int, str]]:
+        """The numbers of the configurations that hit something, with what."""
+        every = np.asarray(confs, float)
+        for start in range(0, len(every), BATCH):
+            batch = every[start : start + BATCH]
+            for number, rows in groupby(self._suspects(batch, margin), itemgetter(0)):
+                if name := self._examine(tuple(batch[number].tolist()), rows, margin):
+                    yield start + number, name
 
     def is_free(self, start: Conf, end: Conf, margin: float, step: float) -> bool:
         """Along a straight piece, after its start. No point moves over `step` between looks."""
         count = math.ceil(self.arm.sweep(start, end, self.extra) / step)
+        numbers = np.arange(count, 0, -1)
         # Far apart first, which finds an obstacle soonest.
-        order = sorted(range(1, count + 1), key=lambda n: (n != count, -(n & -n)))
-        return not any(self.hit(between(start, end, n / count), margin) for n in order)
+        shares = numbers[np.argsort(-(numbers & -numbers), kind="stable"), None] / (count or 1)
+        confs = np.add(start, shares * np.subtract(end, start))
+        parts = [confs] if count < 8 * GLANCE else [confs[:GLANCE], confs[GLANCE:]]
+        return not any(self.first_hit(part, margin) for part in parts)
 
-    def carry(self) -> int:
+    def bounds(self, confs: Sequence[Conf]) -> Array:
+        """For each: the least and the greatest corner of each moving link and of the held body."""
+        boxes = self._hulls.at(np.array(confs), self._carried)[:, self._moving, :3]
+        middles, halves = boxes[..., 3], abs(boxes[..., :3]).sum(axis=-1)
+        return np.concatenate([middles - halves, middles + halves], axis=-1)
+
+    def _corners(self, name: str) -> Sequence[Sequence[float]]:
+        world = self.world
+        links = world._arms[name].links if name in world._arms else [-1]
+        boxes = [self._p.getAABB(world._ids[name], link, world._client) for link in links]
+        return boxes[0] if len(boxes) == 1 else (np.min(boxes, (0, 1)), np.max(boxes, (0, 1)))
+
+    def _suspects(self, confs: Array, margin: float) -> list[list[int]]:
+        """Rows of a configuration's number, a kind, and two numbers that `_examine` knows."""
+        hulls = self._hulls
+        boxes = hulls.at(confs, self._carried)[:, :, :3]
+        sizes = abs(boxes)
+        middles, halves = boxes[..., 3], sizes[..., 0] + sizes[..., 1] + sizes[..., 2] + margin
+        lows, highs = (middles - halves).T.copy(), (middles + halves).T.copy()  # axis, box, number
+
+        def meet(one: Array | list[int], two: Array | list[int]) -> Array:
+            both = (lows[:, one] < highs[:, two]) & (lows[:, two] < highs[:, one])
+            return np.asarray(both[0] & both[1] & both[2])
+
+        rows = [
+            (0, *self._near_others(boxes, lows[:, self._moving], highs[:, self._moving], margin))
+        ]
+        pairs, numbers = np.nonzero(meet(*hulls.pairs.T) & ~hulls.apart[hulls.cells(confs)].T)
+        if len(pairs) > GLANCE:
+            one, two = boxes[numbers, hulls.pairs[pairs].T]
+            close = _may_meet(one, two, SELF_MARGIN) & _may_meet(two, one, SELF_MARGIN)
+            pairs, numbers = pairs[close], numbers[close]
+        rows.append((1, numbers, pairs, pairs))
+        if self.held:
+            places, numbers = np.nonzero(meet(self._off_hand, [-1]))
+            rows.append((2, numbers, places, places))
+        found = [
+            [n, kind, a, b]
+            for kind, *own in rows
+            for n, a, b in zip(*(c.tolist() for c in own), strict=True)
+        ]
+        return sorted(found)
+
+    def _near_others(
+        self, boxes: Array, lows: Array, highs: Array, margin: float
+    ) -> tuple[Array, Array, Array]:
+        """Along the world's axes, and then along each box's own."""
+        least, most = self._middles - self._halves, self._middles + self._halves
+        near = (least[:, None] < highs.max(axis=2).T) & (most[:, None] > lows.min(axis=2).T)
+        others, places = np.nonzero(near.all(axis=2))
+        both = (lows[:, places] < most[others].T[..., None]) & (
+            highs[:, places] > least[others].T[..., None]
+        )
+        found, numbers = np.nonzero(both[0] & both[1] & both[2])
+        others, places = others[found], np.array(self._moving)[places[found]]
+        if not len(found):
+            return numbers, places, others
+        close = _may_meet(boxes[numbers, places], self._boxes[others], margin)
+        return numbers[close], places[close], others[close]
+
+    def _examine(self, conf: Conf, rows: Iterator[list[int]], margin: float) -> str | None:
+        arm, hulls, near = self.arm, self._hulls, self._p.getClosestPoints
+        robot, client, own = arm.body, arm.client, min(margin, SELF_MARGIN)
+        arm.set(conf)
+        for _, kind, first, second in rows:
+            if kind == 1:
+                if self._hits_itself(first, conf, own):
+                    return arm.name
+            elif kind == 2:
+                link = hulls.links[self._off_hand[first]]
+                if near(robot, self._carry(), own, link, physicsClientId=client):
+                    return arm.name
+            elif first < len(hulls.links):
+                name = self._names[second]
+                if near(
+                    robot, self.world._ids[name], margin, hulls.links[first], physicsClientId=client
+                ):
+                    return name
+            else:
+                name = self._names[second]
+                points = near(self._carry(), self.world._ids[name], margin, physicsClientId=client)
+                if any(
+                    point[8] < (CONTACT if name in self.touching else margin) for point in points
+                ):
+                    return name
+        return None
+
+    def _hits_itself(self, pair: int, conf: Conf, margin: float) -> bool:
+        arm, is_kept = self.arm, pair in self._hulls.levers
+        sight = SIGHT if is_kept else margin
+        points = self._p.getClosestPoints(
+            arm.body, arm.body, sight, *arm.pairs[pair], physicsClientId=arm.client
+        )
+        distance = min([point[8] for point in points], default=math.inf)
+        if is_kept and distance > 5 * SELF_MARGIN:
+            self._hulls.learn(pair, conf, min(distance, SIGHT) - SELF_MARGIN)
+        return distance <= margin
+
+    def _carry(self) -> int:
         """Put the held body where the robot has it now."""
         assert self.held is not None
         p, arm, body = self._p, self.arm, self.world._ids[self.held.body]
         tool = p.getLinkState(arm.body, arm.tool, 0, 1, arm.client)
-        p.resetBasePositionAndOrientation(
-            body, *p.multiplyTransforms(tool[4], tool[5], *self._grip), arm.client
-        )
+        pose = p.multiplyTransforms(tool[4], tool[5], *self._grip)
+        p.resetBasePositionAndOrientation(body, *pose, arm.client)
         return body
 
-    def _held_hit(self, links: list[Box], margin: float) -> str | None:
-        arm, held, near = self.arm, self.carry(), self._p.getClosestPoints
-        self.boxes.append(self._p.getAABB(held, -1, arm.client))
-        (x, y, z), (a, b, c) = self.boxes[-1]
-        x, y, z, a, b, c = x - margin, y - margin, z - margin, a + margin, b + margin, c + margin
-        for i, j, k, u, v, w, body, name in self._others:
-            if w < z:
-                break
-            if i < a and x < u and j < b and y < v and k < c:
-                least = CONTACT if name in self.touching else margin
-                if any(
-                    point[8] < least
-                    for point in near(held, body, margin, physicsClientId=arm.client)
-                ):
-                    return name
-        for link, ((i, j, k), (u, v, w)) in zip(self._links, links, strict=True):
-            meet = i < a and x < u and j < b and y < v and k < c and z < w and link not in arm.hand
-            if meet and near(
-                arm.body, held, min(margin, SELF_MARGIN), link, physicsClientId=arm.client
-            ):
-                return arm.name
-        return None
+
+def _may_meet(one: Array, two: Array, margin: float) -> Array:
+    """For each pair of boxes: whether no face of the first parts them."""
+    axes, offsets = one[..., :3].swapaxes(1, 2), two.copy()
+    offsets[..., 3] -= one[..., 3]
+    along, squares = abs(axes @ offsets), np.einsum("nij,nij->ni", axes, axes)
+    gaps = along[..., 3] - along[..., 0] - along[..., 1] - along[..., 2]
+    close = gaps < squares + margin * np.sqrt(squares)
+    return np.asarray(close[:, 0] & close[:, 1] & close[:, 2])

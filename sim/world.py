@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import combinations
 from random import Random
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 from and_or.deadline import Deadline
 from and_or.errors import InputError, UnsupportedError, expect, suggestion
@@ -18,6 +18,9 @@ from .bullet import bullet
 from .geometry import Conf, Pose
 from .scene import Scene, numbers
 from .shapes import Shape, Surface, create
+
+if TYPE_CHECKING:
+    from .hulls import Hulls
 
 #: Things overlap if they are this far into each other. Less is the noise of resting contact.
 OVERLAP = 0.0015
@@ -57,6 +60,7 @@ class World:
             }
             self._shapes: dict[str, Shape] = {name: pair[1] for name, pair in made.items()}
             self._poses = {name: body.pose for name, body in scene.bodies.items()}
+            self._hulls: dict[str, Hulls] = {}
             self._movable = dict.fromkeys(scene.movable)
             self._confs = {name: arm.home for name, arm in self._arms.items()}
             self._surfaces = {name: self._region(name) for name in scene.regions}
@@ -109,10 +113,10 @@ class World:
         from .collisions import checking
 
         count = len(self._arm(robot).joints)
+        rows = [tuple(conf) if len(conf) == count else self._conf(robot, conf) for conf in confs]
         with checking(self, robot, held) as checker:
-            return [
-                checker.hit(tuple(c) if len(c) == count else self._conf(robot, c), 0) for c in confs
-            ]
+            found = dict(checker.hits(rows, 0))
+        return [found.get(number) for number in range(len(rows))]
 
     def inverse_kinematics(self, robot: str, target: Pose, *, seed: int = 0) -> Conf | None:
         """Joints within their limits that hold at `target`, to a tenth of a millimetre."""

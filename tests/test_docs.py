@@ -13,7 +13,8 @@ from and_or import solve
 from and_or.compare import load_experiment
 from and_or.online import TaskManager, simulate
 from and_or.scheduling import schedule
-from and_or.translators import load, load_cell, validate_file
+from and_or.streams import tamp
+from and_or.translators import load, load_cell, load_scene, validate_file
 from outside import PROJECT, require_planner
 
 
@@ -37,6 +38,9 @@ def blocks(page, language):
         "docs/running.md",
         "docs/assembly.md",
         "docs/scheduling.md",
+        "docs/scenes.md",
+        "docs/streams.md",
+        "docs/tamp.md",
     ],
 )
 def test_python_prints_what_its_comments_say(page, tmp_path, monkeypatch, capsys):
@@ -46,12 +50,30 @@ def test_python_prints_what_its_comments_say(page, tmp_path, monkeypatch, capsys
     assert capsys.readouterr().out.splitlines() == re.findall(r"^print.*  # (.*)", code, re.M)
 
 
-def test_the_readmes_commands(tmp_path):
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/scenes.md"])
+def test_the_commands(page, tmp_path):
     require_planner("fast-downward-opt")
-    (transcript,) = blocks("README.md", "console")
+    if "tutorial" in page:
+        (tmp_path / "stool.yaml").write_text(*blocks(page, "yaml"))
+    transcript = "".join(blocks(page, "console"))
     for line, shown in re.findall(r"^\$ andor (.*)\n((?:[^$].*\n)*)", transcript, re.M):
         command = [sys.executable, "-m", "and_or.cli", *shlex.split(line, comments=True)]
         assert subprocess.check_output(command, cwd=tmp_path, text=True).startswith(shown)
+
+
+def test_links_lead_somewhere():
+    for page in [PROJECT / "README.md", *PROJECT.glob("docs/*.md")]:
+        for file, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text()):
+            target = page.parent / file if file else page
+            assert target.is_file(), f"{page.name}: {file}"
+            heads = re.findall(r"^#+ (.*)", target.read_text(), re.M) if anchor else [""]
+            slugs = [re.sub(r"[^\w -]", "", head).lower().replace(" ", "-") for head in heads]
+            assert anchor in slugs, f"{page.name}: {file}#{anchor}"
+
+
+def test_the_sample_scene(tmp_path):
+    (tmp_path / "scene.yaml").write_text(*blocks("docs/scenes.md", "yaml"))
+    assert tamp(load_scene(tmp_path / "scene.yaml")).cost == 1
 
 
 def test_the_sample_experiments(tmp_path):

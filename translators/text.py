@@ -1,13 +1,15 @@
 """The one way in for every reader: a file's text, however it was saved."""
 
 import codecs
+import os
 import re
 import warnings
 from contextlib import suppress
 from pathlib import Path
-from typing import AnyStr
+from typing import AnyStr, BinaryIO
 
-from and_or.errors import AndOrError, InputError, StrPath, warn
+from and_or.errors import AndOrError, InputError, LimitError, StrPath, warn
+from and_or.limits import FILE_MB
 
 from .output import note_input
 
@@ -30,15 +32,38 @@ def read_text(path: StrPath, *, used: bool = True) -> str:
     if used:
         note_input(path)
     try:
-        data = Path(path).read_bytes()
+        with Path(path).open("rb") as file:
+            data = bounded(file, path)
     except OSError as error:
         cause = f"cannot be read ({error.strerror})"
         raise InputError(cause, "check the path", file=path) from None
     return decoded(data, path)
 
 
+def bounded(file: BinaryIO, path: StrPath) -> bytes:
+    """All of a file or a pipe, unless that is over the limit."""
+    most = FILE_MB.value * 10**6
+    size, chunks = os.fstat(file.fileno()).st_size, list[bytes]()
+    if size <= most:
+        size = 0
+        while size <= most and (chunk := file.read(1 << 24)):
+            chunks.append(chunk)
+            size += len(chunk)
+            if chunk[:1000] == bytes(1000):  # no text, in any encoding
+                break
+    if size > most:
+        cause = f"this is over {FILE_MB.value:,} MB"
+        raise LimitError(cause, FILE_MB.remedy("give a smaller file"), file=path)
+    return b"".join(chunks)
+
+
+def encoding_of(data: bytes) -> str | None:
+    """By the byte-order mark."""
+    return next((name for mark, name in _MARKS if data.startswith(mark)), None)
+
+
 def decoded(data: bytes, path: StrPath) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = encoding_of(data)
     if encoding is None and data.translate(None, _TEXT_BYTES):
         first = _BINARY.search(data)
         raise InputError(

@@ -1,13 +1,18 @@
-"""XML with the line of each element, and without entities, which could expand without end."""
+"""XML with the line of each element, and with a limit on what entities expand to."""
 
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 from xml.parsers import expat
 
-from and_or.errors import InputError, UnsupportedError
+from and_or.errors import InputError, LimitError, UnsupportedError
+from and_or.limits import ENTITIES
 
 from .text import line_at
+
+_ENTITY = re.compile(r"""<!ENTITY\s+([\w.-]+)\s+(["'])([^<]*?)\2\s*>""")
+_REFERENCE = re.compile(r"&([\w.-]+);")
 
 
 @dataclass(slots=True)
@@ -21,10 +26,34 @@ class Element:
 
 def without_prologue(text: str, path: Path) -> str:
     """The text is decoded already, whatever its declaration says."""
-    if found := re.search(r"<!ENTITY", text):
-        line = line_at(text, found.start())
-        raise UnsupportedError("XML entities are not read", "write them out", file=path, line=line)
-    return re.sub(r"\A(\s*)<\?xml[^>\n]*\?>", r"\1", text)
+    return re.sub(r"\A(\s*)<\?xml[^>\n]*\?>", r"\1", _expanded(text, path))
+
+
+def _expanded(text: str, path: Path) -> str:
+    """With the entities that it declares written out. Lines keep their numbers."""
+    if (start := text.find("<!ENTITY")) < 0:
+        return text
+    place: dict[str, Any] = {"file": path, "line": line_at(text, start)}
+    opening, closing = text.rfind("<!DOCTYPE", 0, start), re.compile(r"\]\s*>").search(text, start)
+    entities, left = dict[str, str](), ENTITIES.value
+
+    def value(match: re.Match[str]) -> str:
+        nonlocal left
+        found = entities.get(match[1], match[0])
+        if match[1] in entities and (left := left - len(found)) < 0:
+            cause = f"XML entities expand past {ENTITIES.value:,} characters"
+            raise LimitError(cause, ENTITIES.remedy("write them out"), **place)
+        return found
+
+    head = text[opening : closing.end()] if closing and opening >= 0 else ""
+    for name, _, body in _ENTITY.findall(head):
+        entities.setdefault(name, _REFERENCE.sub(value, body.replace("\n", " ")))
+    rest = text[opening + len(head) :]
+    if "<!ENTITY" in _ENTITY.sub("", head) + rest:
+        raise UnsupportedError(
+            "external and parameter entities are not read", "write them out", **place
+        )
+    return text[:opening] + "\n" * head.count("\n") + _REFERENCE.sub(value, rest)
 
 
 def elements(text: str, path: Path) -> list[Element]:

@@ -8,7 +8,6 @@ from ..lifted.implied import TOP, Literal, implied
 from ..lifted.model import Method, Problem
 from .instances import GroundAction, Grounder
 from .joins import Conjunction, Query, Relation
-from .reachability import MAX_GROUND
 
 #: The task whose methods are the instances of the initial network.
 ROOT = Atom(TOP)
@@ -31,13 +30,13 @@ class Hierarchy:
     actions: dict[Atom, GroundAction]
 
 
-def ground_hierarchy(problem: Problem, deadline: Deadline, limit: int = MAX_GROUND) -> Hierarchy:
+def ground_hierarchy(problem: Problem, deadline: Deadline) -> Hierarchy:
     """From the top down, with the conditions of subtasks pulled up; then prune from below."""
     domain = problem.domain
     needs = implied(problem, lambda literal: literal[1] or literal[0].name not in domain._fluents)
     methods = {name: domain.methods.get(name, problem._top) for name in needs}
     used = {task.name for method in methods.values() for task in method.network.tasks}
-    grounder = Grounder(problem, deadline, [name for name in domain.actions if name in used], limit)
+    grounder = Grounder(problem, deadline, [name for name in domain.actions if name in used])
     ways: dict[str, list[tuple[str, Method, Query]]] = {}
     for name, method in methods.items():
         ways.setdefault(method.task.name, []).append(

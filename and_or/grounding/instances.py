@@ -26,7 +26,7 @@ from ..lifted.conditions import (
 from ..lifted.implied import plain_literals
 from ..lifted.model import Effect, Parameters, Problem
 from .joins import Query
-from .reachability import MAX_GROUND, Reachable
+from .reachability import Reachable
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,11 +44,10 @@ class Grounder:
         problem: Problem,
         deadline: Deadline,
         actions: Iterable[str] | None = None,
-        limit: int = MAX_GROUND,
     ) -> None:
         """Only the named `actions` are ever done; by default, all."""
         self.problem, self.deadline = problem, deadline
-        self.reachable = Reachable(problem, deadline, limit)
+        self.reachable = Reachable(problem, deadline)
         self.reachable.explore(problem.domain.actions if actions is None else actions)
         self._fluents = problem.domain._fluents
         #: By the `id` of a condition, which is kept alive here.

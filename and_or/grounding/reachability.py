@@ -11,10 +11,8 @@ from ..errors import LimitError
 from ..lifted.conditions import EQUALS, TRUE, Atom, Condition, names_of, opened
 from ..lifted.implied import Literal, plain_literals
 from ..lifted.model import Parameters, Problem
+from ..limits import GROUNDING
 from .joins import Conjunction, Query, Relation, Row, picker
-
-#: Facts, actions and methods, in all. Each takes some hundred bytes.
-MAX_GROUND = 3_000_000
 
 
 @dataclass(eq=False, slots=True)
@@ -30,8 +28,8 @@ class _Clause:
 
 
 class Reachable:
-    def __init__(self, problem: Problem, deadline: Deadline, limit: int = MAX_GROUND) -> None:
-        self.problem, self.deadline, self._limit = problem, deadline, limit
+    def __init__(self, problem: Problem, deadline: Deadline) -> None:
+        self.problem, self.deadline, self._limit = problem, deadline, GROUNDING.value
         self.facts = {name: Relation() for name in problem.domain.predicates}
         for name, args in sorted(problem.init):
             self.facts[name].rows[args] = None
@@ -64,7 +62,7 @@ class Reachable:
         if self._size + passing > self._limit:
             raise LimitError(
                 f"grounding would make over {self._limit:,} facts, actions and methods",
-                "use fewer objects, or a planner that needs no grounding by us",
+                GROUNDING.remedy("use fewer objects, or a planner that needs no grounding by us"),
             )
 
     def explore(self, actions: Iterable[str]) -> None:

@@ -1,15 +1,16 @@
 """First-order conditions. A term is an object's name, or a variable's, which begins with `?`.
 
-Functions here recurse over a condition. Readers refuse one that nests deeper than MAX_DEPTH.
+Functions here recurse over a condition. Readers call `check_depth`.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, cast
 
+from ..errors import LimitError
+from ..limits import CONDITION_DEPTH
 from ..names import free_name
 
-MAX_DEPTH = 100
 OBJECT = "object"
 EQUALS = "="
 
@@ -69,6 +70,13 @@ class Forall(_Compound):
 
 Condition = Atom | Not | And | Or | Exists | Forall
 TRUE, FALSE = And(), Or()
+
+
+def check_depth(depth: int) -> None:
+    if depth > (most := CONDITION_DEPTH.value):
+        raise LimitError(
+            f"conditions nest over {most} deep", CONDITION_DEPTH.remedy("flatten them")
+        )
 
 
 def text_of(condition: Condition, typed: bool = False) -> str:

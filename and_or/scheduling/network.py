@@ -14,13 +14,12 @@ from ..costs import Cost, places, scaled
 from ..deadline import Deadline
 from ..errors import LimitError, UnsupportedError
 from ..graph import Graph, Sharing
+from ..limits import SCHEDULED
 from ..online.rest import Rest, unfolded
 from ..solver.cheapest import knuth
 from ..solver.level import level_of
 from ..solver.shared import shareable_nodes
 from .rules import Rules, Terms
-
-MAX_POINTS = 1_000_000
 
 
 @dataclass(eq=False, slots=True)
@@ -85,6 +84,7 @@ class Network:
         #: Times are scaled by 10 to this power.
         self.digits = max((places(end) for span in spans for end in span), default=0)
         self.steps: list[Step] = []
+        self._most = SCHEDULED.value
         self.points: list[Point] = []
         self.roots: list[Step] = []
         self._shapes: dict[int, tuple[Rest, list[int]]] = {}
@@ -139,10 +139,10 @@ class Network:
         return step
 
     def _point(self, step: Step, modes: list[Mode], action: Action | None) -> int:
-        if len(self.points) >= MAX_POINTS:
-            remedy = "schedule fewer parts at a time, or a smaller graph"
+        if len(self.points) >= self._most:
+            remedy = SCHEDULED.remedy("schedule fewer parts at a time, or a smaller graph")
             raise LimitError(
-                f"spelled out, the model has over {MAX_POINTS:,} steps and actions", remedy
+                f"spelled out, the model has over {self._most:,} steps and actions", remedy
             )
         self.points.append(Point(step, modes, action))
         return len(self.points) - 1

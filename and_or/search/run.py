@@ -71,7 +71,7 @@ class Run:
             self._watch()
             outcome = searches.play(self.deadline.left)
             if isinstance(outcome, LimitError):
-                self.notes.append(outcome.cause)
+                self.notes.append(str(outcome))
             elif isinstance(outcome, BaseException):
                 raise outcome
             if board.limit < limit:

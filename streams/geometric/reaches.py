@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from and_or.deadline import Deadline
 from and_or.sim.bullet import bullet
-from and_or.sim.collisions import CONTACT, Box, Checker, checking
+from and_or.sim.collisions import CONTACT, Checker, checking
 from and_or.sim.geometry import Conf, Pose, between, rotated
 from and_or.sim.kinematics import is_in_range, solutions, straight
 from and_or.sim.motion import plan_motion
@@ -138,25 +138,20 @@ def _from(
     for corners in _retreats(world, grasp, pose):
         if (path := straight(arm, conf, corners)) is None or not _grips(checker, grasp, pose, path):
             continue
-        looks, boxes = [(c, MARGIN) for c in _finely(checker, path, STEP)], list[list[Box]]()
-        for look, _ in looks:
-            checker.touching = world.scene.bodies if len(boxes) < len(looks) - 1 else ()
-            if obstacle := checker.hit(look, MARGIN):
-                miss = Miss(f"the approach would hit {obstacle}")
-                break
-            boxes.append(checker.boxes)
-        else:
-            route = plan_motion(checker, arm.home, [path[-1]], random, deadline) if arm.base else []
-            if route is None:
-                return Miss("the base finds no way there")
-            for look in _finely(checker, route[::-1], DRIVING_STEP):
-                checker.measure(look)
-                looks.append((look, DRIVING_MARGIN))
-                boxes.append(checker.boxes)
-            array = np.array(boxes).reshape(len(looks), -1, 6)
-            array += np.array([m for _, m in looks])[:, None, None] * (-1, -1, -1, 1, 1, 1)
-            hull = (*array[..., :3].min((0, 1)).tolist(), *array[..., 3:].max((0, 1)).tolist())
-            return Reach(arm.name, grasp, pose, tuple(path[::-1]), tuple(route), looks, array, hull)
+        confs, checker.touching = list(_finely(checker, path, STEP)), world.scene.bodies
+        obstacle, checker.touching = checker.first_hit(confs, MARGIN), ()
+        if obstacle := obstacle or checker.hit(path[-1], MARGIN):
+            miss = Miss(f"the approach would hit {obstacle}")
+            continue
+        route = plan_motion(checker, arm.home, [path[-1]], random, deadline) if arm.base else []
+        if route is None:
+            return Miss("the base finds no way there")
+        looks = [(conf, MARGIN) for conf in confs]
+        looks += [(conf, DRIVING_MARGIN) for conf in _finely(checker, route[::-1], DRIVING_STEP)]
+        confs, margins = (list(column) for column in zip(*looks, strict=True))
+        boxes = checker.bounds(confs) + np.array(margins)[:, None, None] * (-1, -1, -1, 1, 1, 1)
+        hull = (*boxes[..., :3].min((0, 1)).tolist(), *boxes[..., 3:].max((0, 1)).tolist())
+        return Reach(arm.name, grasp, pose, tuple(path[::-1]), tuple(route), looks, boxes, hull)
     return miss
 
 

@@ -231,7 +231,7 @@ def test_a_users_own_network():
         (lambda text: text.replace(">1.0<", ">one<"), "not GraphML"),
         (lambda text: text.replace(">1.0<", ">-1<"), "is negative"),
         (
-            lambda text: text.replace("<graphml", '<!DOCTYPE a [<!ENTITY b "c">]><graphml'),
+            lambda text: text.replace("<graphml", '<!DOCTYPE a [<!ENTITY b SYSTEM "c">]><graphml'),
             "entities",
         ),
     ],

@@ -242,9 +242,10 @@ def test_published_hierarchies(row):
     assert validate(problem, result.plan).cost == result.cost >= solve(to_graph(problem).graph).cost
 
 
-def test_grounding_has_a_limit():
+def test_grounding_has_a_limit(monkeypatch):
+    monkeypatch.setenv("ANDOR_MAX_GROUNDING", "5")
     with pytest.raises(LimitError, match="over 5 facts"):
-        Grounder(flat_errand(), Deadline(), limit=5)
+        Grounder(flat_errand(), Deadline())
 
 
 def test_options_that_do_not_fit_the_model():

@@ -7,12 +7,11 @@ from and_or.deadline import Deadline
 from and_or.errors import LimitError
 from and_or.graph import Graph, Sharing
 from and_or.hierarchy import needed_graphs
+from and_or.limits import EXPANSION
 from and_or.tables import LEAF
 
 from ..naming import Namer, slug
 
-#: Nested mentions multiply. No planner reads a task of more nodes and arcs than this.
-MAX_SIZE = 2_000_000
 #: A copy's names begin with the arcs that lead to it, or with its number if those are longer.
 MAX_PREFIX = 40
 
@@ -97,9 +96,9 @@ def _check_size(top: Graph) -> None:
     for graph in needed_graphs(top):
         inner = (sizes.get(id(subgraph), 0) for subgraph in graph._tables.subgraphs.values())
         sizes[id(graph)] = len(graph.nodes) + len(graph.arcs) + sum(inner)
-        if sizes[id(graph)] > MAX_SIZE:
+        if sizes[id(graph)] > EXPANSION.value:
             raise LimitError(
                 "with a copy of each sub-graph for each mention, "
-                f"the PDDL would have over {MAX_SIZE:,} nodes and arcs",
-                "solve it natively, or export a sub-graph",
+                f"the PDDL would have over {EXPANSION.value:,} nodes and arcs",
+                EXPANSION.remedy("solve it natively, export a sub-graph"),
             )

@@ -23,7 +23,6 @@ from and_or.lifted import (
 from and_or.lifted.conditions import (
     EQUALS,
     FALSE,
-    MAX_DEPTH,
     TRUE,
     all_of,
     any_of,
@@ -37,6 +36,7 @@ from and_or.lifted.conditions import (
 )
 from and_or.lifted.dependencies import strata
 from and_or.lifted.model import Parameters
+from and_or.limits import CONDITION_DEPTH
 
 from ..encoding import Encoding, same_plans
 from .rewriting import Scope, with_conditions, with_constants, with_domain
@@ -120,7 +120,10 @@ def without_rules(problem: Problem) -> Encoding[Plan]:
                 "use a planner that has derived predicates, such as fast-downward",
             )
         rules = [replace(rule, body=inlined(rule.body, dict(rule.parameters))) for rule in rules]
-        if any(_size(rule.body) > MAX_PARTS or _depth(rule.body) > MAX_DEPTH for rule in rules):
+        if any(
+            _size(rule.body) > MAX_PARTS or _depth(rule.body) > CONDITION_DEPTH.value
+            for rule in rules
+        ):
             raise _too_large(f"the derived predicate {rules[0].predicate!r}")
         known[rules[0].predicate] = rules
     predicates = {name: p for name, p in problem.domain.predicates.items() if name not in known}

@@ -7,7 +7,7 @@ from tarski import fstrips, syntax
 from tarski.syntax.builtins import BuiltinFunctionSymbol, BuiltinPredicateSymbol
 
 from and_or.costs import Cost, as_cost
-from and_or.errors import LimitError, expect, warn
+from and_or.errors import expect, warn
 from and_or.lifted import (
     Action,
     Atom,
@@ -22,7 +22,7 @@ from and_or.lifted import (
     Rule,
 )
 from and_or.lifted.checks import check
-from and_or.lifted.conditions import EQUALS, FALSE, MAX_DEPTH, OBJECT, TRUE, all_of, any_of
+from and_or.lifted.conditions import EQUALS, FALSE, OBJECT, TRUE, all_of, any_of, check_depth
 from and_or.lifted.model import Parameters
 from and_or.names import free_name
 
@@ -147,8 +147,7 @@ class _Reader:
                 raise unsupported(f"the comparison {formula}")
             equal = Atom(EQUALS, atom.args)
             return equal if name == BuiltinPredicateSymbol.EQ else Not(equal)
-        if depth > MAX_DEPTH:
-            raise LimitError(f"conditions nest over {MAX_DEPTH} deep", "flatten them")
+        check_depth(depth)
         if isinstance(formula, syntax.QuantifiedFormula):
             kind = Exists if formula.quantifier == syntax.Quantifier.Exists else Forall
             return kind(

@@ -24,13 +24,13 @@ from and_or.lifted import (
 )
 from and_or.lifted.checks import check
 from and_or.lifted.conditions import (
-    MAX_DEPTH,
     Binding,
     all_of,
     bound,
     names_of,
 )
 from and_or.lifted.model import Parameters
+from and_or.limits import CONDITION_DEPTH
 from and_or.names import free_name
 
 from .refusals import unsupported
@@ -179,7 +179,7 @@ class _Reader(Expressions):
             return _exact(node)
         if node.is_fluent_exp():
             return self.numbers[bound(self.atom(node), binding)]
-        if node.node_type.name not in _ARITHMETIC or depth > MAX_DEPTH:
+        if node.node_type.name not in _ARITHMETIC or depth > CONDITION_DEPTH.value:
             raise unsupported(f"the cost {node}")
         values = (self.evaluated(part, binding, depth + 1) for part in node.args)
         return reduce(_ARITHMETIC[node.node_type.name], values)

@@ -9,7 +9,6 @@ from typing import Any
 
 import unified_planning.model as up
 
-from and_or.errors import LimitError
 from and_or.lifted import (
     Atom,
     Condition,
@@ -22,13 +21,13 @@ from and_or.lifted import (
 from and_or.lifted.conditions import (
     EQUALS,
     FALSE,
-    MAX_DEPTH,
     OBJECT,
     TRUE,
     all_of,
     any_of,
     apart,
     bound,
+    check_depth,
     negation,
     substituted,
 )
@@ -121,8 +120,7 @@ class Expressions:
             return self.test(node)
         if node.is_bool_constant():
             return TRUE if node.is_true() else FALSE
-        if depth > MAX_DEPTH:
-            raise LimitError(f"conditions nest over {MAX_DEPTH} deep", "flatten them")
+        check_depth(depth)
         if node.is_and() or node.is_or():
             join = all_of if node.is_and() else any_of
             return join(self.condition(part, depth + 1) for part in operands(node))

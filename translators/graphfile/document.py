@@ -12,14 +12,10 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from and_or import limits
 from and_or.errors import InputError, LimitError, excerpt
 
 from ..text import line_at
-
-#: The format itself nests ten deep.
-MAX_DEPTH = 50
-#: The number of values that YAML aliases may stand for, in all.
-MAX_ALIASED = 10_000_000
 
 Place = tuple[str | int, ...]
 
@@ -171,12 +167,13 @@ class _Open:
 def _build(events: Iterator[_Event], file: Path) -> Any:
     stack = [_Open([])]
     anchors: dict[str, tuple[Any, int]] = {}
-    aliased = 0
+    aliased, deepest, most = 0, limits.NESTING.value, limits.ALIASES.value
     for kind, line, text, anchor in events:
         value, size = text, 1
         if kind in "{[":
-            if len(stack) > MAX_DEPTH:
-                raise InputError(f"nested over {MAX_DEPTH} deep", file=file, line=line)
+            if len(stack) > deepest:
+                remedy = limits.NESTING.remedy("flatten it")
+                raise InputError(f"nested over {deepest} deep", remedy, file=file, line=line)
             stack.append(_Open({} if kind == "{" else [], anchor))
             continue
         if kind == "end":
@@ -187,9 +184,10 @@ def _build(events: Iterator[_Event], file: Path) -> Any:
                 cause = f"the alias *{text} has no anchor before it"
                 raise InputError(cause, f"define &{text}, or quote it", file=file, line=line)
             value, size = anchors[text]
-            if (aliased := aliased + size) > MAX_ALIASED:
+            if (aliased := aliased + size) > most:
+                remedy = limits.ALIASES.remedy("use sub-graphs for what repeats")
                 raise LimitError(
-                    f"aliases expand past {MAX_ALIASED:,} values", file=file, line=line
+                    f"aliases expand past {most:,} values", remedy, file=file, line=line
                 )
         if anchor:
             anchors[anchor] = value, size

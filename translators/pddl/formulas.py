@@ -6,7 +6,6 @@ from and_or.costs import Cost, as_cost
 from and_or.errors import InputError, LimitError
 from and_or.lifted.conditions import (
     EQUALS,
-    MAX_DEPTH,
     TRUE,
     Atom,
     Condition,
@@ -15,6 +14,7 @@ from and_or.lifted.conditions import (
     Not,
     all_of,
     any_of,
+    check_depth,
     of_type,
 )
 from and_or.lifted.model import Effect, Parameters
@@ -175,7 +175,8 @@ def _expect(symbols: Symbols, form: Form, shape: str, length: int | None = None)
 
 
 def _check_depth(symbols: Symbols, form: Form, depth: int) -> None:
-    if depth > MAX_DEPTH:
-        source = symbols.source
-        cause = f"conditions nest over {MAX_DEPTH} deep"
-        raise LimitError(cause, "flatten them", file=source.file, line=source.line(form))
+    try:
+        if depth > 1:  # which spares nearly all conditions the look at the environment
+            check_depth(depth)
+    except LimitError as error:
+        raise error.at(symbols.source.file, symbols.source.line(form)) from None
