@@ -6,9 +6,22 @@ from pathlib import Path
 
 import pytest
 
+import surface
 from and_or.compare import Family, load_experiment, load_runs
 from and_or.online import TaskManager
-from and_or.translators import Journal, load, load_cell, load_plan, to_pddl
+from and_or.sim import replay
+from and_or.translators import (
+    Journal,
+    load,
+    load_cell,
+    load_motion_plan,
+    load_plan,
+    load_product,
+    load_scene,
+    load_schedule,
+    to_pddl,
+    to_temporal,
+)
 from samples import bike, errand, tea
 
 STORED = Path(__file__).with_name("stored")
@@ -59,3 +72,31 @@ def test_cells_and_journals():
     manager = TaskManager(cell, journal=Journal(STORED / "journal-1.jsonl", cell, read_only=True))
     assert [message.text for message in manager.start()][1:] == ["human: uncuff"]
     assert (manager.spent, manager.time) == (2, 3)
+
+
+def test_products_and_schedules():
+    cell = load_cell(STORED / "product-1.yaml")
+    assert load_product(STORED / "product-1.yaml").connections[1].after == ("under",)
+    schedules = [
+        load_schedule(cell, STORED / n) for n in ("schedule-1.json", "product-1-temporal.plan")
+    ]
+    assert schedules[0].makespan == schedules[1].makespan == 52
+    assert list(load_cell(STORED / "actions-1.yaml").graphs) == ["P1", "P2"]
+
+
+def test_the_names_of_a_temporal_export(tmp_path):
+    to_temporal(load_cell(STORED / "product-1.yaml")).write(tmp_path)
+    stored = json.loads((STORED / "product-1-temporal-names.json").read_text())
+    assert stored.items() <= json.loads((tmp_path / "names.json").read_text()).items()
+
+
+def test_scenes_and_their_plans():
+    scene = load_scene(STORED / "scene-1.yaml")
+    assert (scene.robots["rover"].floor, scene.skills) == ((-2, -1, -1, 1), {"fetch": "pick"})
+    assert replay(scene, load_motion_plan(STORED / "motion-plan-1.json")).cost == 1
+
+
+def test_the_public_surface_keeps_its_promises():
+    stored, now = set(surface.STORED.read_text().splitlines()), surface.surface()
+    assert not sorted(stored - now), "these promises are broken"
+    assert not sorted(now - stored), "if they are meant, run tests/support/surface.py"

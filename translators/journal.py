@@ -28,6 +28,7 @@ class Journal:
     def __init__(self, path: StrPath, model: Graph | Cell, *, read_only: bool = False) -> None:
         cell = model if isinstance(model, Cell) else Cell.of(model)
         self._model = sha256(cell_text(cell, "json").encode(errors="replace")).hexdigest()[:20]
+        self._path = path
         self._file = None if read_only else RecordFile(Path(path), FORMAT, VERSION, "run")
         try:
             self._entries = self._read(Path(path))
@@ -76,6 +77,9 @@ def _entry(line: str, path: Path, number: int) -> dict[str, Any]:
             raise ValueError
         if data["version"] > VERSION:
             raise too_new(data["version"], VERSION).at(path, number)
+        count, digest = data.get("source", (1, ""))
+        if type(count) is not int or count < 1 or not isinstance(digest, str):
+            raise ValueError
         return data
     except (ValueError, LookupError, TypeError, RecursionError):
         cause, remedy = "this is not a line of a journal", "restore the file, or name a new one"

@@ -16,7 +16,17 @@ from and_or.scheduling.timelines import checked
 from and_or.scheduling.validation import Fault
 
 from .graphfile.document import parse_json
-from .graphfile.fields import check_version, each, mapping, name, names, reading, whole, within
+from .graphfile.fields import (
+    check_version,
+    each,
+    mapping,
+    name,
+    names,
+    reading,
+    record,
+    whole,
+    within,
+)
 from .graphfile.layout import Block, Lines, as_json
 from .output import write_files
 from .plans.writer import steps_data
@@ -24,6 +34,21 @@ from .text import read_text
 
 FORMAT, VERSION = "and-or-schedule", 1
 _TOTALS = ("makespan", "synergy", "cost")
+#: The keys of each part. Those that are not read follow from the others, or tell of the search.
+_RUN = (
+    "status",
+    "bound",
+    "planner",
+    "reason",
+    "notes",
+    "seconds",
+    "complete",
+    "simulation",
+    "others",
+)
+_KEYS = "format", "version", "steps", "plans", *_TOTALS, *_RUN
+_WORK = "action", "args", "team"
+_TASK = "id", "part", "graph", "step", *_WORK, "start", "end", "duration", "control", "window"
 
 
 class InvalidScheduleError(InputError):
@@ -85,6 +110,7 @@ def load_schedule(model: Graph | Cell, path: StrPath) -> Schedule:
     document = parse_json(text, Path(path))
     with reading(document, ()):
         check_version(document.data, FORMAT, VERSION, "a schedule")
+        record(document.data, "a schedule", _KEYS)
         rounds = _field(document.data, "plans", lambda plans: each(plans, _round))
         times = _field(document.data, "steps", lambda steps: each(steps, _span))
     try:
@@ -112,6 +138,7 @@ def _field(data: object, key: str, read: Any) -> Any:
 
 
 def _span(data: object) -> tuple[Any, Any, Assignment]:
+    record(data, "a task", _TASK)
     start, end = (_field(data, key, lambda time: as_cost(time, "time")) for key in ("start", "end"))
     return start, end, _work(data)
 
@@ -125,12 +152,21 @@ def _round(data: object) -> Round:
     levels: dict[int, list[Step]] = {}
 
     def step(row: object) -> None:
+        record(row, "a step", ("node", "arc", "depth", "times", "actions"))
         depth, arc = _field(row, "depth", whole), _field(row, "arc", lambda arc: arc and name(arc))
         inner = Plan(tuple(levels.pop(depth + 1))) if depth + 1 in levels else None
-        actions = tuple(_field(row, "actions", lambda found: each(found, _work)))
+        actions = tuple(
+            _field(
+                row,
+                "actions",
+                lambda found: each(found, lambda one: _work(record(one, "an action", _WORK))),
+            )
+        )
         levels.setdefault(depth, []).append(Step(_field(row, "node", name), arc, actions, inner))
 
-    _field(data, "steps", lambda steps: each(steps, step))
+    _field(
+        record(data, "a plan", ("part", "graph", "steps")), "steps", lambda rows: each(rows, step)
+    )
     return Round(
         _field(data, "part", whole), _field(data, "graph", name), Plan(tuple(levels.get(0, ())))
     )

@@ -214,6 +214,10 @@ class TaskManager:
                 raise ValueError
         except (LookupError, TypeError, ValueError):
             cause = f"entry {number + 1} of the journal does not fit the run so far"
-            raise InputError(cause, "restore the journal, or begin a new one") from None
+            remedy, file = (
+                "restore the journal, or begin a new one",
+                getattr(self._journal, "_path", None),
+            )
+            raise InputError(cause, remedy, file=file, line=number + 1) from None
         finally:
             self._recalled = None

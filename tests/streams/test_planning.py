@@ -2,7 +2,8 @@
 
 import re
 from dataclasses import replace
-from itertools import count, permutations
+from itertools import count, pairwise, permutations
+from operator import attrgetter
 from random import Random
 
 import pytest
@@ -244,3 +245,17 @@ def test_bad_stream_files(section, kind, message, tmp_path):
 def test_bad_problems(fields, message):
     with pytest.raises(InputError, match=message):
         solve(replace(line(), **fields))
+
+
+@pytest.mark.parametrize("planner", ["native", "pyperplan"])
+def test_names_that_collide_in_pddl_stay_distinct(planner):
+    names = ["start", "Leg", "leg", "a b", "a_b", "and", "1st", "y1", "#x", "螺丝"]
+    after = dict(pairwise(names))
+    problem = line(lambda x: [(after[x],)] if x in after else [], lambda x: True, names[-1])
+    streams = [*problem.streams[:3], replace(problem.streams[3], sampler=len)]
+    init = [("at", "start"), ("point", "start")]
+    result = solve(
+        replace(problem, streams=streams, init=init), algorithm="incremental", planner=planner
+    )
+    assert [step[2] for step in result.steps] == names[1:]
+    assert parse_problem(*attrgetter("domain", "problem")(to_pddl(result.problem)))

@@ -6,7 +6,7 @@ from and_or import AndOrWarning, InputError, UnsupportedError, count_paths, solv
 from and_or.online import TaskManager, simulate
 from and_or.scheduling import schedule
 from and_or.translators import load, load_cell, load_model, parse_actions, save
-from outside import data
+from outside import PROJECT, data
 
 
 @pytest.mark.parametrize(("size", "makespan"), [("2x2", 69), ("4x4", 184), ("5x10", 575)])
@@ -25,43 +25,7 @@ def test_a_domain_with_its_problem_and_what_a_graph_leaves_out():
     assert count_paths(graph) == 2
 
 
-DDL = """\
-DOMAIN Cafe {
-  TEMPORAL_MODULE tm = [0, 100], 100;
-  PAR_TYPE EnumerationParameterType cups = {small, large};
-  COMP_TYPE SingletonStateVariable Job(Idle(), Serve(), Brew()) {
-    VALUE Idle() [1, +INF] MEETS { Serve(); Brew(); }
-    VALUE Serve() [1, +INF] MEETS { Idle(); }
-    VALUE Brew() [1, +INF] MEETS { Idle(); }
-  }
-  COMP_TYPE SingletonStateVariable Hands(Idle(), _Fill(cups)) {
-    VALUE Idle() [1, +INF] MEETS { _Fill(?cup); }
-    VALUE _Fill(?cup) [3, 5] MEETS { Idle(); }
-  }
-  COMP_TYPE SingletonStateVariable Place(Free(), One(), Two()) {
-    VALUE Free() [1, +INF] MEETS { One(); Two(); }
-    VALUE One() [1, +INF] MEETS { Free(); }
-    VALUE Two() [1, +INF] MEETS { Free(); }
-  }
-  COMPONENT Order {FLEXIBLE state(functional)} : Job;
-  COMPONENT Ann {FLEXIBLE work(primitive)} : Hands;
-  COMPONENT Arm {FLEXIBLE work(primitive)} : Hands;
-  COMPONENT Tap {FLEXIBLE use(primitive)} : Place;
-  SYNCHRONIZE Order.state {
-    VALUE Serve() {
-      a Order.state.Brew();
-      b Ann.work._Fill(?cup);
-      CONTAINS [0, +INF] [0, +INF] a;
-      CONTAINS [0, +INF] [0, +INF] b;
-      ?cup = small; // serve
-    }
-    VALUE Brew() {
-      t Arm.work._Fill(large);
-      CONTAINS [0, +INF] [0, +INF] t; // brew
-    }
-  }
-}
-"""
+DDL = (PROJECT / "tests/samples/cafe.ddl").read_text()
 SHARED = {
     "// serve": "u Tap.use.One(); b DURING [0, +INF] [0, +INF] u;",
     "// brew": "u Tap.use.Two(); DURING [0, +INF] [0, +INF] u;",

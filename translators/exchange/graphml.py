@@ -49,11 +49,14 @@ def read_graphml(text: str, path: Path) -> Graph:
         cause, line = f"this is not XML ({str(error).partition(':')[0]})", error.position[0]
         raise InputError(cause, "was the file cut short?", file=path, line=line) from None
     except (nx.NetworkXError, ValueError, LookupError, TypeError, AttributeError) as error:
-        raise InputError(f"this is not GraphML ({error})", file=path) from None
+        cause = f"this is not GraphML ({error})"
+        raise InputError(cause, file=path, line=_line_of(str(error), text)) from None
     for key in fromstring(text).iterfind("{*}key"):
         if key.get("for", "all") == "all" and key.find("{*}default") is not None:
             cause = f"the key {key.get('id')!r} has a default for all elements, which is not read"
-            raise UnsupportedError(cause, 'give it for="node" or for="edge"', file=path)
+            raise UnsupportedError(
+                cause, 'give it for="node" or for="edge"', file=path, line=_line_of(cause, text)
+            )
     if "root" in network.graph:  # the ids are text, even of vertices that were numbers
         network.graph["root"] = str(network.graph["root"])
     for kind, defaults in [(network.nodes, "node_default"), (network.edges, "edge_default")]:
@@ -64,4 +67,13 @@ def read_graphml(text: str, path: Path) -> Graph:
     try:
         return graph_of(network, None, path)
     except AndOrError as error:
-        raise error.at(path) from None
+        error.at(path).line = error.line or _line_of(error.cause, text)
+        raise error from None
+
+
+def _line_of(cause: str, text: str) -> int:
+    """networkx keeps no lines, so this is that of the first name or value that the cause quotes."""
+    for word in [*re.findall(r"'([^']+)'", cause), *cause.split()[-1:]]:
+        if found := re.search(rf"""["'>]{re.escape(word)}["'<]""", text):
+            return line_at(text, found.start())
+    return line_at(text, max(0, text.find("<graph ")))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from and_or.costs import Cost, as_cost
-from and_or.errors import AndOrError, InputError, excerpt, suggestion, warn
+from and_or.errors import AndOrError, InputError, excerpt, suggestion, too_new, warn
 from and_or.graph import Sharing, as_sharing
 from and_or.names import as_name, free_name
 
@@ -24,6 +24,7 @@ _COUNT = re.compile(r"[0-9]{1,12}")
 _COMMENT = re.compile(r"(?:^|\s)#")
 #: Our one addition to the format. As the last line, it also shows that a file is whole.
 _SHARING = re.compile(r"^#[ \t]*andor 1[ \t]+sharing:[ \t]*(\S*)[ \t]*$", re.MULTILINE)
+_NEWER = re.compile(r"^#[ \t]*andor ([2-9]|[1-9]\d+)[ \t]+\w+:", re.MULTILINE)
 
 
 @dataclass(slots=True)
@@ -174,6 +175,9 @@ class _Parser:
             seen.add(arc.name)
 
     def _sharing(self) -> Sharing | None:
+        if newer := _NEWER.search(self.text):
+            self.line = line_at(self.text, newer.start())
+            raise too_new(newer[1], 1)
         found = _SHARING.search(self.text)
         if found is None:
             return None

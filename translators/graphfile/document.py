@@ -141,6 +141,8 @@ def _yaml_events(text: str, file: Path) -> Iterator[_Event]:
         lines = text.rstrip().split("\n")
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         remedy = "check the indentation, and quote names that hold any of : , [ ] { } # ? & *"
+        if "nesting depth" in str(error.problem):  # PyYAML's own limit, as it looks ahead
+            raise _too_deep(file, line) from None
         if line > len(lines):
             line, remedy = len(lines), "close each bracket and quote; the file may be cut short"
         elif "\t" in lines[line - 1]:
@@ -172,8 +174,7 @@ def _build(events: Iterator[_Event], file: Path) -> Any:
         value, size = text, 1
         if kind in "{[":
             if len(stack) > deepest:
-                remedy = limits.NESTING.remedy("flatten it")
-                raise InputError(f"nested over {deepest} deep", remedy, file=file, line=line)
+                raise _too_deep(file, line)
             stack.append(_Open({} if kind == "{" else [], anchor))
             continue
         if kind == "end":
@@ -205,3 +206,8 @@ def _build(events: Iterator[_Event], file: Path) -> Any:
         else:
             top.key = value
     return stack[0].data[0] if stack[0].data else None
+
+
+def _too_deep(file: Path, line: int) -> InputError:
+    cause, remedy = f"nested over {limits.NESTING.value} deep", limits.NESTING.remedy("flatten it")
+    return InputError(cause, remedy, file=file, line=line)

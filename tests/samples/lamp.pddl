@@ -1,0 +1,18 @@
+(define (domain lamp)
+  (:requirements :adl :derived-predicates :action-costs)
+  (:types bulb switch - object)
+  (:constants main - switch)
+  (:predicates (up ?s - switch) (wired ?s - switch ?b - bulb) (lit ?b - bulb) (warm ?b - bulb))
+  (:functions (effort ?s - switch) (total-cost))
+  (:derived (lit ?b - bulb) (exists (?s - switch) (and (up ?s) (wired ?s ?b))))
+  ; Bulbs that were lit stay warm.
+  (:action flip
+    :parameters (?s - switch)
+    :precondition (and (not (up ?s)) (or (= ?s main) (up main)))
+    :effect (and (up ?s) (forall (?b - bulb) (when (lit ?b) (warm ?b)))
+                 (increase (total-cost) (effort ?s)))))
+(define (problem evening) (:domain lamp)
+  (:objects desk - bulb side - switch)
+  (:init (wired side desk) (= (effort main) 1) (= (effort side) 2.5))
+  (:goal (lit desk))
+  (:metric minimize (total-cost)))
