@@ -3,7 +3,7 @@
 import os
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from itertools import islice
 
 StrPath = str | os.PathLike[str]
@@ -74,6 +74,16 @@ def expect(value: object, kind: type, remedy: str) -> None:
         if (bridge := _BRIDGES.get(library)) and not kind.__module__.startswith(library):
             found, remedy = f"{found} of {library}", f"see `and_or.translators.{bridge}`"
         raise TypeError(f"expected a {kind.__name__}, not a {found}; {remedy}")
+
+
+def check_fields(checks: Mapping[str, Callable[[], object]]) -> None:
+    """Run each field's check. An error remembers the field, so that a reader can find its line."""
+    for key, check in checks.items():
+        try:
+            check()
+        except AndOrError as error:
+            error._key = key
+            raise
 
 
 def too_new(

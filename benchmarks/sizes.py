@@ -47,7 +47,8 @@ def cell(folder, size):
 def grounding(folder, size):
     objects = " ".join(f"o{n}" for n in range(round(size**0.5)))
     (folder / "pairs.pddl").write_text(
-        "(define (domain d) (:predicates (p ?a ?b)) (:action a :parameters (?a ?b) :effect (p ?a ?b)))"
+        "(define (domain d) (:predicates (p ?a ?b))"
+        " (:action a :parameters (?a ?b) :effect (p ?a ?b)))"
         f"(define (problem q) (:domain d) (:objects {objects}) (:goal (p o1 o2)))"
     )
     return ["solve", folder / "pairs.pddl"]

@@ -9,7 +9,8 @@ import click
 
 from and_or import Graph, InputError, Sharing, Status, UnsupportedError
 from and_or.deadline import Deadline
-from and_or.translators.files import is_cell, is_scene_text, load_cell, read_any, read_files
+from and_or.translators.files import is_cell, load_cell, read_any, read_files
+from and_or.translators.formats import is_scene_text
 from and_or.translators.options import DETAILS, ENCODINGS
 from and_or.translators.text import peek
 

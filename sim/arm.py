@@ -46,6 +46,9 @@ class Arm:
         joint_names = {row[0]: row[1].decode() for row in info}
         self.joint_names = [joint_names[j] for j in self.joints]
         self.fingers = [self._find(finger, joint_names, "joint") for finger in robot.fingers or ()]
+        if [info[j][2] for j in self.fingers] not in ([], [p.JOINT_PRISMATIC] * 2):
+            cause = f"the fingers of {name!r} are not two sliding joints"
+            raise InputError(cause, "leave them out, and it holds by suction")
         #: How far the fingers open; 0 for suction.
         self.opening: float = sum(info[j][9] for j in self.fingers)
         limits = [

@@ -1,11 +1,11 @@
 """A scene: robots, bodies, regions and a goal. It is plain data, and needs no PyBullet."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from numbers import Real
 
-from and_or.errors import AndOrError, InputError, excerpt, expect, listing, suggestion
+from and_or.errors import InputError, check_fields, excerpt, expect, listing, suggestion
 from and_or.names import as_name
 
 from .geometry import Conf, Pose
@@ -70,6 +70,8 @@ class Robot:
         for key, count in ("home", None), ("floor", 4):
             if getattr(self, key) is not None:
                 object.__setattr__(self, key, numbers(getattr(self, key), count, f"a {key}"))
+        if self.floor and not (self.floor[0] < self.floor[2] and self.floor[1] < self.floor[3]):
+            raise InputError("this floor has no area", "give least x, least y, most x, most y")
         if self.fingers is not None:
             object.__setattr__(self, "fingers", tuple(self.fingers))
 
@@ -107,16 +109,22 @@ class Body:
             if value is not None:
                 object.__setattr__(self, key, (value,) if isinstance(value, str) else tuple(value))
         _known(self.grasps, GRASPS, "grasp")
+        if not self.grasps:
+            raise InputError("a body allows no grasp", "give top or side, or make it fixed")
 
 
 @dataclass(frozen=True)
 class Region:
-    """A rectangle on top of a fixed body; by default all of its top. `centre` is in the world."""
+    """A rectangle on top of a fixed body; by default all of its top.
+
+    `centre` is in the world, and so is `height`, which is for a floor below the top, as in a bin.
+    """
 
     on: str
     centre: Sequence[float] | None = None
     size: Sequence[float] | None = None
     yaw: float | None = None
+    height: float | None = None
 
     def __post_init__(self) -> None:
         for key, least in ("centre", -MAX_LENGTH), ("size", 1e-3):
@@ -173,12 +181,16 @@ class Scene:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "goal", tuple(self.goal))
-        for key in "robots", "bodies", "regions", "processes", "goal", "skills":
-            try:
-                getattr(self, f"_check_{key}")()
-            except AndOrError as error:
-                error._key = key
-                raise
+        check_fields(
+            {
+                "robots": self._check_robots,
+                "bodies": self._check_bodies,
+                "regions": self._check_regions,
+                "processes": self._check_processes,
+                "goal": self._check_goal,
+                "skills": self._check_skills,
+            }
+        )
 
     @property
     def movable(self) -> list[str]:
@@ -200,6 +212,24 @@ class Scene:
         if goal.body in self.bodies:
             return [goal.body]
         return [name for name in self.movable if f"${self.bodies[name].kind}" == goal.body]
+
+    def _matched(self, holds: Callable[[Goal, str], bool]) -> tuple[dict[str, Goal], list[Goal]]:
+        """Of the goals for a kind: as many as can be, each by a body of its own; and the rest."""
+        goals = [goal for goal in self.goal if goal.body not in self.bodies]
+        able = [[body for body in self.bodies_of(goal) if holds(goal, body)] for goal in goals]
+        owners: dict[str, int] = {}
+
+        def give(number: int, seen: set[str]) -> bool:
+            for body in sorted(able[number], key=owners.__contains__):
+                if body not in seen:
+                    seen.add(body)
+                    if body not in owners or give(owners[body], seen):
+                        owners[body] = number
+                        return True
+            return False
+
+        rest = [goal for number, goal in enumerate(goals) if not give(number, set())]
+        return {body: goals[number] for body, number in owners.items()}, rest
 
     def __repr__(self) -> str:
         sizes = f"{len(self.robots)} robot(s), {len(self.movable)} movable bodies"

@@ -113,11 +113,23 @@ def create(body: Body, client: int, visuals: bool) -> tuple[int, Shape]:
     return made, shape
 
 
+def check_mesh(path: Path) -> None:
+    """PyBullet reads STL in its binary form only, and crashes on any other."""
+    if path.suffix.lower() == ".stl":
+        with path.open("rb") as file:
+            facets = int.from_bytes(file.read(84)[80:], "little")
+        if not facets or path.stat().st_size != 84 + 50 * facets:
+            raise InputError(
+                "this is not a binary STL file", "save it as one, or as OBJ", file=path
+            )
+
+
 def _mesh(body: Body, form: dict[str, object], client: int) -> tuple[int, Shape]:
     """A movable mesh counts as its convex hull; a fixed one keeps its hollows."""
     p, path = bullet(), Path(str(body.mesh))
     if not path.is_file():
         raise InputError("this mesh file is missing", "check the path", file=path)
+    check_mesh(path)
     try:
         with quiet():
             hull = solid = p.createCollisionShape(p.GEOM_MESH, **form, physicsClientId=client)

@@ -1,5 +1,7 @@
 """Load a robot's URDF file, as it is or on a planar base."""
 
+import os
+import re
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,6 +14,7 @@ from and_or.quiet import quiet
 from .bullet import bullet, bundled
 from .geometry import Pose
 from .scene import Robot
+from .shapes import check_mesh
 
 _FINGERS = "panda_finger_joint1", "panda_finger_joint2"
 _PRESETS = {
@@ -44,6 +47,9 @@ def load_urdf(robot: Robot, client: int, visuals: bool) -> int:
     p, path = bullet(), Path(robot.model)
     if not path.is_file():
         raise InputError("this URDF file is missing", "check the path", file=path)
+    for found in re.finditer(r"""filename\s*=\s*["']([^"']+)""", path.read_text(errors="replace")):
+        if mesh := _mesh_file(path, found[1]):
+            check_mesh(mesh)
     flags = 0 if visuals else p.URDF_IGNORE_VISUAL_SHAPES
     with TemporaryDirectory(prefix="andor-") as folder:
         file, pose = path, robot.pose
@@ -62,6 +68,11 @@ def load_urdf(robot: Robot, client: int, visuals: bool) -> int:
     return body
 
 
+def _mesh_file(urdf: Path, name: str) -> Path | None:
+    paths = (folder / name.removeprefix("package://") for folder in urdf.resolve().parents)
+    return next((path for path in paths if os.path.isfile(path)), None)  # noqa: PTH113 (long names)
+
+
 def _on_a_base(path: Path, robot: Robot) -> bytes:
     """The robot below three more joints, so that all else can treat it as a longer arm."""
     try:
@@ -69,9 +80,8 @@ def _on_a_base(path: Path, robot: Robot) -> bytes:
     except ElementTree.ParseError as error:
         raise InputError("this is not XML", file=path, line=error.position[0]) from None
     for mesh in top.iter("mesh"):
-        name = mesh.get("filename", "").removeprefix("package://")
-        found = (folder / name for folder in path.resolve().parents if (folder / name).is_file())
-        mesh.set("filename", str(next(found, name)))
+        name = mesh.get("filename", "")
+        mesh.set("filename", str(_mesh_file(path, name) or name))
     children = {child.get("link") for child in top.iterfind("joint/child")}
     root = next((n.get("name") for n in top.iterfind("link") if n.get("name") not in children), "")
     assert robot.floor is not None

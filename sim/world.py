@@ -15,9 +15,9 @@ from and_or.quiet import quiet
 
 from .arm import Arm
 from .bullet import bullet
-from .geometry import Conf, Pose
+from .geometry import Conf, Pose, Vector
 from .scene import Scene, numbers
-from .shapes import Shape, Surface, create
+from .shapes import RESTING, Shape, Surface, create
 
 if TYPE_CHECKING:
     from .hulls import Hulls
@@ -63,6 +63,7 @@ class World:
             self._hulls: dict[str, Hulls] = {}
             self._movable = dict.fromkeys(scene.movable)
             self._confs = {name: arm.home for name, arm in self._arms.items()}
+            self._ball = p.createCollisionShape(p.GEOM_SPHERE, 1e-4, physicsClientId=self._client)
             self._surfaces = {name: self._region(name) for name in scene.regions}
             #: The surfaces that take one body, in their middle: it would be tight for two.
             self._single = {
@@ -196,11 +197,19 @@ class World:
                 f"the region {name!r} is not level", f"turn {region.on!r} about z only"
             )
         x, y = region.centre or top.pose.position[:2]
-        pose = Pose.at(
-            x, y, top.pose.position[2], top.pose.yaw if region.yaw is None else region.yaw
-        )
+        z = top.pose.position[2] if region.height is None else region.height
+        if not self._touches(region.on, (x, y, z)):
+            cause = f"the middle of the region {name!r} is not on {region.on!r}"
+            raise InputError(cause, "check its `centre`; in a hollow mesh, give its `height`")
+        pose = Pose.at(x, y, z, top.pose.yaw if region.yaw is None else region.yaw)
         width, depth = (side / 2 for side in region.size) if region.size else top.half
         return Surface(pose, (width, depth))
+
+    def _touches(self, body: str, point: Vector) -> bool:
+        """Whether something at that point would rest on the body."""
+        p, on = bullet(), {"physicsClientId": self._client}
+        ball: dict[str, object] = {"collisionShapeA": self._ball, "collisionShapePositionA": point}
+        return bool(p.getClosestPoints(-1, self._ids[body], RESTING, **ball, **on))
 
     def _arm(self, robot: str) -> Arm:
         return self._arms[self._named(robot, self._arms, "robot")]

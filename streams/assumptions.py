@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Sequence
 from and_or.errors import UnsupportedError
 from and_or.lifted import And, Atom, Condition, Exists, Forall, Not, Or, Parameter, Problem
 from and_or.lifted.conditions import (
+    OBJECT,
     all_of,
     any_of,
     literals,
@@ -26,9 +27,15 @@ from .problem import Setting
 
 class Assumptions:
     def __init__(self, setting: Setting) -> None:
-        start, self._setting = setting.start, setting
+        start = setting.start
+        #: The tests whose facts a plan may need to be false. They are made as soon as they can be.
+        self.eager = _eager_tests(setting)
         #: The tests that are compiled away, by the predicate that says that one has failed.
-        self.tests = {f"#not-{s._certified[0].name}": s for s in _plain_tests(setting)}
+        self.tests = {
+            f"#not-{s._certified[0].name}": s
+            for s in _plain_tests(setting)
+            if s.name not in self.eager
+        }
         self._by_fact = {s._certified[0].name: (name, s) for name, s in self.tests.items()}
         declared = {name: _parameters(len(s.inputs)) for name, s in self.tests.items()}
         problem = with_conditions(start, lambda part, _: self._assuming(normal(part), ()))
@@ -37,8 +44,11 @@ class Assumptions:
         self.uncertain = {a.name for s in setting.streams for a in s._certified} | set(self.tests)
         self._follow_rules()
 
-    def avoiding(self, failed: Sequence[Instance]) -> tuple[Problem, list[Atom]]:
-        """A stream with fluents is not tried again where all that it failed among is there."""
+    def avoiding(self, failed: Sequence[Instance], exact: bool) -> tuple[Problem, list[Atom]]:
+        """A stream with fluents is not tried again in a state where it has failed.
+
+        Unless `exact`, nor in one with more facts, which are most often more obstacles.
+        """
         problem, facts = self.problem, []
         predicates = dict(problem.domain.predicates)
         for stream in {instance.stream.name: instance.stream for instance in failed}.values():
@@ -48,7 +58,7 @@ class Assumptions:
                 mark = f"#failed-{stream.name}-{number}"
                 keys = [n for n, term in enumerate(atom.args) if term in stream.inputs]
                 predicates[mark] = _parameters(1 + len(keys))
-                problem = _guarded(problem, stream, atom.name, mark, keys)
+                problem = _guarded(problem, stream, atom.name, mark, keys, exact)
                 for serial, instance in enumerate(failed):
                     if instance.stream is stream:
                         given = dict(zip(stream.inputs, instance.inputs, strict=True))
@@ -98,8 +108,32 @@ class Assumptions:
                     raise UnsupportedError(cause, "ask for them as plain facts, or in an action")
 
 
+def _eager_tests(setting: Setting) -> set[str]:
+    domain = setting.start.domain
+    conditions = [setting.start.goal, *(a.precondition for a in domain.actions.values())]
+    conditions += [method.precondition for method in domain.methods.values()]
+    for effect in (effect for action in domain.actions.values() for effect in action.effects):
+        conditions += effect.condition, Not(effect.condition)
+    uses = list({(atom.name, sign): None for part in conditions for atom, sign in literals(part)})
+    for name, sign in uses:
+        bodies = (rule.body for rule in domain.rules if rule.predicate == name)
+        found = [(atom.name, own == sign) for body in bodies for atom, own in literals(body)]
+        for stream in (s for s in setting.streams if not sign and not s.outputs):
+            if any(atom.name == name for atom in stream._certified):
+                found += [(atom.name, False) for atom in stream._domain]
+        uses += [use for use in dict.fromkeys(found) if use not in uses]
+    negated = [s for s in setting.streams if any((a.name, False) in uses for a in s._certified)]
+    for stream in (stream for stream in negated if stream.fluents):
+        cause = f"a fact of {stream.name!r}, which has fluents, may be needed to be false"
+        raise UnsupportedError(cause, "let it certify the opposite")
+    return {stream.name for stream in negated if stream.sampler and not stream.outputs}
+
+
 def _plain_tests(setting: Setting) -> Iterable[Stream]:
-    """Those of one fact about just their inputs, which nothing else gives and no stream needs."""
+    """Those of one fact about just their inputs, which nothing else gives and no stream needs.
+
+    Nor may that fact have types, for it may be all that gives an object its type.
+    """
     streams = setting.streams
     given = [atom.name for stream in streams for atom in stream._certified]
     others = {atom.name for atom in setting.init}
@@ -110,18 +144,22 @@ def _plain_tests(setting: Setting) -> Iterable[Stream]:
             ((name, args),) = stream._certified
             if (
                 given.count(name) == 1
+                and all(kind == OBJECT for _, kind in setting.start.domain.predicates[name])
                 and name not in others
                 and sorted(args) == sorted(stream.inputs)
             ):
                 yield stream
 
 
-def _guarded(problem: Problem, stream: Stream, fact: str, mark: str, keys: list[int]) -> Problem:
+def _guarded(
+    problem: Problem, stream: Stream, fact: str, mark: str, keys: list[int], exact: bool
+) -> Problem:
     failure, among = Parameter("?#failure"), []
     for name in stream.fluents:
         own = tuple(Parameter(f"?#{n}") for n in range(len(problem.domain.predicates[name])))
         was = Atom(f"#among-{name}", (failure.name, *names_of(own)))
         among.append(Forall(own, any_of([Not(was), Atom(name, names_of(own))])))
+        among += [Forall(own, any_of([was, Not(Atom(name, names_of(own)))]))] * exact
 
     def guard(condition: Condition) -> Condition:
         if isinstance(condition, Atom) and condition.name == fact:

@@ -36,13 +36,18 @@ class Binder:
             elif not stream.fluents:
                 knowledge.put_off(stream, instance.inputs)
         if not (success or self._drawn):
-            self.put_off()
+            self.draw_more()
         return success
 
-    def put_off(self) -> None:
+    def draw_more(self) -> None:
+        """The known samples will not do, so each call that can be made gives another."""
+        knowledge = self._knowledge
         for call in self._calls:
             if not any(map(is_placeholder, call.inputs)):
-                self._knowledge.put_off(call.stream, call.inputs)
+                knowledge.put_off(call.stream, call.inputs)
+                instance = knowledge.instance(call.stream, call.inputs)
+                if call.outputs and not (call.stream.fluents or instance.exhausted):
+                    knowledge.draw(instance, call.level)
 
     def local_facts(self) -> Iterator[Atom]:
         """Those that hold in one state only."""

@@ -24,7 +24,8 @@ from .knowledge import certified
 class StreamGraph:
     def __init__(self, graph: Graph, streams: Sequence[Stream | Function]) -> None:
         self._export = export = to_pddl(graph, detail="action")
-        self._streams = {s.name: s for s in streams if isinstance(s, Stream) and s.sampler}
+        self._streams = {s.name: _marked(s) for s in streams if isinstance(s, Stream) and s.sampler}
+        self.streams = [self._streams.get(stream.name, stream) for stream in streams]
         self._work = {op: row for op, row in export.names["operators"].items() if "action" in row}
         self._variables = {
             arg: f"#is-{arg}"
@@ -91,12 +92,8 @@ class StreamGraph:
             self._check(stream, args)
             self._objects |= dict.fromkeys(arg for arg in args if arg not in terms)
             given = tuple(terms.get(arg, arg) for arg in args)
-            for fact in certified(stream, given[:count], given[count:]):
-                self._predicates[fact.name] = tuple(
-                    Parameter(f"?x{n}") for n in range(len(fact.args))
-                )
-                self._objects |= dict.fromkeys(term for term in fact.args if term[0] != "?")
-                needs.append(fact)
+            needs.append(fact := certified(stream, given[:count], given[count:])[-1])
+            self._predicates[fact.name] = tuple(Parameter(f"?x{n}") for n in range(len(given)))
             for arg in args[count:]:
                 old = Atom(self._variables[arg], ("?old",))
                 effects.append(Effect(old, False, old, (Parameter("?old"),)))
@@ -114,6 +111,12 @@ class StreamGraph:
             raise InputError(f"'{call}' does not fit '{wanted}'", "give a variable for each output")
         for arg in (a for a in args[:count] if a[0] == "$" and a not in self._variables):
             raise InputError(f"in '{call}', no stream gives {arg}", "make it an output of one")
+
+
+def _marked(stream: Stream) -> Stream:
+    """With a last fact that says that it gave these outputs for these inputs."""
+    mark = Atom(f"#gave-{stream.name}", (*stream.inputs, *stream.outputs))
+    return replace(stream, certified=[*stream._certified, mark])
 
 
 def _renamed(condition: lifted.Condition, change: Callable[[Atom], Atom]) -> lifted.Condition:

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from numbers import Real
 from random import Random
 from typing import Any
 
@@ -56,6 +57,8 @@ class Knowledge:
         self.rounds: dict[tuple[str, Names], int] = {}
         #: Instances with fluents that gave nothing in their state.
         self.failed: list[Instance] = []
+        #: Whether those say nothing of other states.
+        self.exact = False
         self.instances: dict[tuple[str, Names, tuple[Atom, ...]], Instance] = {}
 
     def instance(self, stream: Stream, inputs: Names, state: tuple[Atom, ...] = ()) -> Instance:
@@ -104,7 +107,7 @@ class Knowledge:
             value = self.tally.timed(
                 function.name, lambda: self._call(function, inputs), _is_sample
             )
-            exact = round(value, 3) if isinstance(value, float) else value
+            exact = round(float(value), 3) if isinstance(value, Real) else value
             self.costs[term] = as_cost(exact, f"cost {term}")
         return self.costs[term]
 
@@ -112,7 +115,7 @@ class Knowledge:
         stream = instance.stream
         if instance.source is None:
             found = self._call(stream, instance.inputs, instance.state)
-            if not (stream.outputs or isinstance(found, Iterator | list)):
+            if not (stream.outputs or isinstance(found, Iterator)):
                 return () if found else found if isinstance(found, Miss) else _END
             if not isinstance(found, Iterable | None):
                 cause = f"the sampler of {stream.name!r} returned {excerpt(found)}"
@@ -122,7 +125,9 @@ class Knowledge:
             found = next(instance.source, _END)
         except Exception as error:
             raise self._blamed(stream, instance.inputs, error) from error
-        return found if stream.outputs or not isinstance(found, bool) else () if found else _END
+        if stream.outputs or isinstance(found, tuple | Miss | None) or found is _END:
+            return found
+        return () if found else _END
 
     def _call(self, stream: Stream | Function, inputs: Names, state: Iterable[Atom] = ()) -> Any:
         assert stream.sampler is not None

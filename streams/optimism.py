@@ -63,7 +63,7 @@ class Optimism:
 
     def problem(self) -> Problem:
         knowledge, tests = self._knowledge, self._assumptions.tests
-        problem, facts = self._assumptions.avoiding(knowledge.failed)
+        problem, facts = self._assumptions.avoiding(knowledge.failed, knowledge.exact)
         marks = {stream.name: mark for mark, stream in tests.items()}
         for (name, inputs, _), instance in knowledge.instances.items():
             if name in marks and instance.exhausted and not instance.results:
@@ -122,6 +122,8 @@ class Optimism:
         if instance and instance.exhausted and not stream.fluents:
             return None
         level = max([self.facts[fact] for fact in required(stream, inputs)], default=0)
+        if stream.name in self._assumptions.eager:
+            return Call(stream, inputs, (), level)
         level += bool(stream.sampler) + knowledge.rounds.get((stream.name, inputs), 0)
         if level > self._limit and stream.sampler:
             self.cut = True
@@ -144,11 +146,15 @@ class Optimism:
         stream, knowledge = call.stream, self._knowledge
         facts = certified(stream, call.inputs, call.outputs)
         if not stream.fluents and all(f in knowledge.facts for f in required(stream, call.inputs)):
-            if stream.sampler:
+            if stream.name in self._assumptions.eager:
+                if knowledge.draw(knowledge.instance(stream, call.inputs), call.level) is not None:
+                    yield from (fact for fact in facts if fact not in self.facts)
+            elif stream.sampler:
                 self.due.append(call)
             else:
                 knowledge.learn(facts, call.level)
-        for fact in facts if stream.name in self._hopeful else ():
+        is_hoped = stream.name in self._hopeful and stream.name not in self._assumptions.eager
+        for fact in facts if is_hoped else ():
             if fact not in self.facts:
                 if fact not in knowledge.facts:
                     self.sources.setdefault(fact, call)

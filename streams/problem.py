@@ -8,7 +8,7 @@ from and_or.errors import InputError, UnsupportedError, excerpt, expect, suggest
 from and_or.graph import Graph
 from and_or.lifted import And, Atom, Condition, Domain, Exists, Forall, Not, Or, Parameter, Problem
 from and_or.lifted.checks import check
-from and_or.lifted.conditions import EQUALS, OBJECT, is_variable
+from and_or.lifted.conditions import EQUALS, OBJECT, is_variable, literals
 
 from .declarations import Function, Stream
 from .values import Values
@@ -55,13 +55,12 @@ class Setting:
         self.values = Values(given.values, start._universe.types)
         self._predicates = dict(domain.predicates)
         self._spelling = {name.lower(): name for name in [*domain.predicates, EQUALS]}
+        self._constants = {name.lower(): name for name in domain.constants}
         self.streams = [self._stream(s) for s in given.streams if isinstance(s, Stream)]
         self.functions = [
             self._function(f, domain) for f in given.streams if isinstance(f, Function)
         ]
-        init = [*sorted(start.init), *map(self._fact, given.init)]
-        for atom in (atom for atom in init if any(map(is_variable, atom.args))):
-            raise InputError(f"the initial fact {atom} has a variable", "give a value")
+        init = [*sorted(start.init), *(self._fact(fact, ground=True) for fact in given.init)]
         goal = And((start.goal, self._goal(given.goal)))
         self.init = list(dict.fromkeys(init))
         self.named = list(self.values.by_name)
@@ -69,19 +68,19 @@ class Setting:
             start,
             domain=replace(domain, predicates=self._predicates),
             goal=goal,
-            metric=start.metric,
         )
         self._check_statics()
         check(self.with_facts(self.init))
 
     def with_facts(self, facts: Iterable[Atom], start: Problem | None = None) -> Problem:
-        """An object that is not declared has the types of the places where it stands in facts."""
+        """An object that is not declared has the types of the places where it stands."""
         start, facts = start or self.start, list(facts)
         declared, predicates = self.start._universe.types, start.domain.predicates
         types: dict[str, dict[str, None]] = {n: {} for n in self.named if n not in declared}
-        for name, args in facts:
+        wanted = (atom for atom, _ in literals(self.start.goal) if atom.name != EQUALS)
+        for name, args in [*facts, *wanted]:
             for arg, (_, kind) in zip(args, predicates[name], strict=True):
-                if arg not in declared:
+                if arg not in declared and not is_variable(arg):
                     own = types.setdefault(arg, {})
                     if kind != OBJECT and isinstance(kind, str):
                         own[kind] = None
@@ -107,7 +106,7 @@ class Setting:
         """Streams may have predicates of their own."""
         name = self._spelling.setdefault(atom.name.lower(), atom.name)
         self._predicates.setdefault(name, tuple(Parameter(f"?x{n}") for n in range(len(atom.args))))
-        return self._fact([name, *atom.args])
+        return self._fact([name, *(self._constants.get(arg.lower(), arg) for arg in atom.args)])
 
     def _predicate(self, word: object) -> str:
         if not isinstance(word, str) or word.lower() not in self._spelling:
@@ -115,15 +114,19 @@ class Setting:
             raise InputError(f"there is no predicate {excerpt(word)}", remedy)
         return self._spelling[word.lower()]
 
-    def _fact(self, fact: Fact) -> Atom:
+    def _fact(self, fact: Fact, ground: bool = False) -> Atom:
         if not isinstance(fact, tuple | list) or not fact:
             raise InputError(f"{excerpt(fact)} is not a fact", 'write ("AtPose", "cup", pose)')
         name, args = self._predicate(fact[0]), fact[1:]
         count = 2 if name == EQUALS else len(self._predicates[name])
         if len(args) != count:
             raise InputError(f"{name} takes {count} values, not {len(args)}", "count them")
-        terms = (a if isinstance(a, str) and a[:1] == "?" else self.values.name(a) for a in args)
-        return Atom(name, tuple(terms))
+        return Atom(name, tuple(self._term(arg, ground) for arg in args))
+
+    def _term(self, value: object, ground: bool) -> str:
+        if isinstance(value, str) and value[:1] == "?" and not (ground or self.values.knows(value)):
+            return value
+        return self.values.name(value)
 
     def _goal(self, goal: Any) -> Condition:
         match goal:

@@ -9,7 +9,6 @@ more is asked again in the end.
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 
-from and_or.errors import UnsupportedError
 from and_or.lifted import Atom, Plan, Problem
 from and_or.lifted.conditions import bound
 from and_or.lifted.plan import Fault
@@ -65,7 +64,9 @@ class Search:
         while True:
             optimism = self._optimism() if self._lazy else self._sampled()
             problem = optimism.problem()
-            found = None if problem.init == hopeless else self._solve(problem)
+            found = (
+                None if (problem.init, self.knowledge.exact) == hopeless else self._solve(problem)
+            )
             if found and found.plan:
                 hopeless = None
                 if plan := self._realise(optimism, problem, found.plan):
@@ -78,12 +79,12 @@ class Search:
             elif found and found.status is Status.TIMEOUT:
                 self._patience *= 2
                 self._widen(optimism)
-            elif self._widen(optimism):
-                hopeless = problem.init if not found or found.status is Status.UNSOLVABLE else None
             else:
-                sampled = any(i.stream._samples for i in self.knowledge.instances.values())
-                proved = not sampled and (not found or found.status is Status.UNSOLVABLE)
-                return Status.UNSOLVABLE if proved else Status.GAVE_UP
+                proved = not found or found.status is Status.UNSOLVABLE
+                hopeless = (problem.init, self.knowledge.exact) if proved else None
+                if not self._widen(optimism):
+                    sampled = any(i.stream._samples for i in self.knowledge.instances.values())
+                    return Status.UNSOLVABLE if proved and not sampled else Status.GAVE_UP
 
     def certain(self) -> Problem:
         """The problem with all that is certified; and, of one state, what the plan needs."""
@@ -129,13 +130,10 @@ class Search:
         knowledge = self.knowledge
         due = [c for c in optimism.due if not optimism.cut or c.level + LAG <= self._level]
         self._draw(due)
-        retry = [
-            instance for instance in knowledge.failed if not instance.exhausted or instance.state
-        ]
-        knowledge.failed.clear()
-        for instance in (instance for instance in retry if instance.exhausted):
-            del knowledge.instances[instance.stream.name, instance.inputs, instance.state]
-        self._level += 1
+        retry = bool(knowledge.failed) and not knowledge.exact
+        retry |= not all(instance.exhausted for instance in knowledge.failed)
+        knowledge.failed = [instance for instance in knowledge.failed if instance.exhausted]
+        knowledge.exact, self._level = bool(knowledge.failed), self._level + 1
         return bool(optimism.cut or due or retry)
 
     def _realise(self, optimism: Optimism, problem: Problem, plan: Plan) -> Plan | None:
@@ -156,11 +154,8 @@ class Search:
         self._local = list(binder.local_facts())
         try:
             plan = carried_out(self.certain(), plan)
-        except Fault as fault:
-            if not any(call.stream._samples for call in support.calls):
-                cause = f"a test's fact is needed to be false: {fault.message}"
-                raise UnsupportedError(cause, "let the test certify the opposite") from None
-            binder.put_off()
+        except Fault:  # two placeholders got one value, or a sample brought a fact that harms
+            binder.draw_more()
         else:
             if (useless := self._veto(plan)) is None:
                 return plan

@@ -1,7 +1,7 @@
 """The front door of planning with streams."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from and_or import lifted
@@ -58,7 +58,9 @@ def solve(
         raise InputError(f"there is no algorithm {algorithm!r}", remedy)
     deadline, model = Deadline(timeout), problem.model
     graph = StreamGraph(model, problem.streams) if isinstance(model, Graph) else None
-    setting = Setting(problem, graph.problem if graph else as_problem(model))
+    if graph:
+        problem = replace(problem, model=graph.problem, streams=graph.streams)
+    setting = Setting(problem, as_problem(problem.model))
     knowledge = Knowledge(setting, seed, deadline, Tally())
     search = Search(knowledge, algorithm, planner, optimal or graph is not None)
     try:

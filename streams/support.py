@@ -75,6 +75,7 @@ class Support:
             parameters = self._domain.predicates[name]
             atom = Atom(name, names_of(parameters))
             state += {bound(atom, b) for b in history.bindings(parameters, atom, {}, history.now)}
+        state = [bound(fact, self._renamed) for fact in state]
         self._renamed |= {name: f"{name}@{history.now}" for name in call.outputs}
         outputs = tuple(self._renamed[name] for name in call.outputs)
         return replace(call, outputs=outputs, state=tuple(sorted(state)))

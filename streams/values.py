@@ -1,6 +1,7 @@
 """Names for Python values, by which the discrete planner knows them."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from numbers import Real
 
 from and_or.errors import excerpt
 from and_or.lifted.conditions import is_variable
@@ -34,6 +35,9 @@ class Values:
         self._origins[name] = self.origins(origin)
         return self._add(name, value)
 
+    def knows(self, value: object) -> bool:
+        return _key(value) in self._names
+
     def origins(self, names: Iterable[str]) -> tuple[str, ...]:
         return tuple(dict.fromkeys(o for name in names for o in self._origins.get(name, [name])))
 
@@ -48,8 +52,10 @@ class Values:
 
 
 def _key(value: object) -> Hashable:
+    if isinstance(value, list) or type(value) is tuple:
+        return type(value), tuple(map(_key, value))
     try:
         hash(value)
     except TypeError:
         return id(value)
-    return type(value), value
+    return (Real if isinstance(value, Real) and not isinstance(value, bool) else type(value)), value

@@ -1,7 +1,6 @@
 """Read a model from files in any of our formats, and write a graph."""
 
 import os
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeGuard, TypeVar, cast
@@ -13,6 +12,7 @@ from and_or.graph import Graph, Sharing
 from and_or.hierarchy import under
 
 from .cellfile import FORMAT as CELL_FORMAT
+from .formats import SUFFIXES, first_line, recognise
 from .genova.reader import read_genova
 from .genova.writer import genova_files
 from .graphfile.document import Document, parse_json, parse_yaml
@@ -20,27 +20,13 @@ from .graphfile.reader import read_document
 from .graphfile.writer import json_text, yaml_text
 from .importers.task_trees import is_task_tree, read_task_tree
 from .output import write_files
-from .text import line_at, read_text
+from .text import read_text
 
 if TYPE_CHECKING:
     from and_or.cells.model import Cell
     from and_or.lifted import Domain, Problem
 
 T = TypeVar("T")
-
-SUFFIXES = {
-    ".yaml": "yaml",
-    ".yml": "yaml",
-    ".json": "json",
-    ".txt": "genova",
-    ".graphml": "graphml",
-    ".dot": "dot",
-    ".gv": "dot",
-}
-_FIRST_LINE = re.compile(r"^[^\S\n]*([^#\s].{0,2000})", re.MULTILINE)
-_TIMELINES = re.compile(r"(?>\s+|//.*|/\*[\s\S]*?\*/)*+(DOMAIN\s+\S+\s*\{|PROBLEM\s+\S+\s*\()")
-_MODEL_MARK = re.compile(r'and-or-(cell|product|actions|scene)\b|"combination"')
-_GENOVA_HEADER = re.compile(r"\S*[^:\s]\s+\d+\s+\S+\s*(#.*)?")
 
 
 def load(
@@ -107,7 +93,7 @@ def read_any(
             f"a model is not {len(paths)} files", "give a graph, or a domain and a problem"
         )
     texts = [(read_text(path), Path(path)) for path in paths]
-    formats = [_recognise(text, path) for text, path in texts]
+    formats = [recognise(text, path) for text, path in texts]
     if formats == ["timelines"] * 2:
         return _timelines(texts)._under(sharing)
     if len(texts) == 1 and formats != ["pddl"]:
@@ -151,7 +137,7 @@ def load_cell(
 def graph_or_cell(
     path: Path, text: str, sharing: Sharing | str | None, actions: StrPath | None
 ) -> "Graph | Cell":
-    kind = _recognise(text, path)
+    kind = recognise(text, path)
     if actions is None and kind == "timelines":
         return _timelines([(text, path)])._under(sharing)
     if actions is None and kind == "product":
@@ -243,12 +229,11 @@ def save(
 
 def _open(path: Path, actions: Path | None = None, text: str | None = None) -> Graph | Document:
     text = read_text(path) if text is None else text
-    format = _recognise(text, path)
+    format = recognise(text, path)
     if format in ("pddl", "dot"):
         what = "PDDL, HDDL or a plan" if format == "pddl" else "DOT"
         remedy = "read a problem with `load_problem`" if format == "pddl" else "DOT is only written"
-        first = _FIRST_LINE.search(text)
-        line = line_at(text, first.start(1) if first else 0)
+        line = first_line(text)
         raise UnsupportedError(
             f"this looks like {what}, not a graph file", remedy, file=path, line=line
         )
@@ -266,56 +251,3 @@ def _open(path: Path, actions: Path | None = None, text: str | None = None) -> G
 
         return read_graphml(text, path)
     return parse_json(text, path) if format == "json" else parse_yaml(text, path)
-
-
-def is_scene_text(text: str) -> bool:
-    mark = r"""["']?\s*:\s*["']?and-or-scene\b|^(\{?\s*")?robots"?\s*:\s*(\{|$)"""
-    return re.search(f"format{mark}", text, re.M) is not None and "and-or-graph" not in text[:200]
-
-
-def is_graph_text(text: str, path: Path) -> bool:
-    """Whether a file that lies among others is meant as a graph."""
-    first = _FIRST_LINE.search(text)
-    if first is None or (format := _recognise(text, path)) in ("pddl", "dot"):
-        return False
-    if format in ("timelines", "product"):
-        return path.suffix.lower() != ".pdl"
-    if format == "genova":
-        return _GENOVA_HEADER.fullmatch(first[1]) is not None
-    keys = (rf"""(^|[{{,])\s*["']?{key}["']?\s*:""" for key in ("root", "nodes"))
-    return (
-        format == "graphml"
-        or _MODEL_MARK.search(text[:2000]) is not None
-        or (
-            "and-or-pddl-names" not in first.string[:200]
-            and all(re.search(key, text, re.M) for key in keys)
-        )
-    )
-
-
-def _recognise(text: str, path: Path) -> str:
-    found = _FIRST_LINE.search(text)
-    if found is None:
-        raise InputError("the file is empty", "see `andor example table`", file=path, line=1)
-    first, by_suffix = found[1], SUFFIXES.get(path.suffix.lower())
-    if _TIMELINES.match(text) or path.suffix.lower() in (".ddl", ".pdl"):
-        return "timelines"
-    if first.startswith(";") or re.match(r"\(\s*(define|in-package|$|;)", first, re.IGNORECASE):
-        return (
-            "pddl"
-            if not _GENOVA_HEADER.fullmatch(first) or re.search(r"^\s*\(", text, re.M)
-            else "genova"
-        )
-    if _GENOVA_HEADER.fullmatch(first):
-        return "genova"
-    if first.startswith(("(", "==>")):
-        return "pddl"
-    if first.startswith("<"):
-        return "product" if "<comp_config" in text else "graphml"
-    if re.match(r"(strict\s+)?digraph\b.*\{", first):
-        return "dot"
-    if first.startswith("{"):
-        return "yaml" if by_suffix == "yaml" else "json"
-    if re.match(r"---|%YAML|\S+\s*:(\s|$)", first):
-        return "yaml"
-    return "pddl" if path.suffix.lower() in (".pddl", ".hddl") else by_suffix or "genova"

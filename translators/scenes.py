@@ -83,7 +83,7 @@ def real(value: object) -> float:
     if not (is_number or (isinstance(value, str) and _NUMBER.fullmatch(value))):
         raise InputError(f"{excerpt(value)} is not a number", "write it like 0.25")
     if not math.isfinite(number := float(Decimal(value))):  # type: ignore[arg-type]
-        raise InputError(f"{excerpt(value)} is too large")
+        raise InputError(f"{excerpt(str(value))} is not a finite number")
     return number
 
 
@@ -130,7 +130,12 @@ def _body(folder: Path, data: object) -> Body:
 
 def _region(data: object) -> Region:
     return Region(
-        **_read(data, "a region", {"on": name, "centre": reals, "size": reals, "yaw": real}, "on")
+        **_read(
+            data,
+            "a region",
+            {"on": name, "centre": reals, "size": reals, "yaw": real, "height": real},
+            "on",
+        )
     )
 
 

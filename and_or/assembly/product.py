@@ -6,7 +6,15 @@ from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 
 from ..actions import Action, Option
-from ..errors import AndOrError, InputError, LimitError, excerpt, expect, listing, suggestion
+from ..errors import (
+    InputError,
+    LimitError,
+    check_fields,
+    excerpt,
+    expect,
+    listing,
+    suggestion,
+)
 from ..names import as_name
 
 #: The allocation is Costa's. The seconds are ours, and each costs its longest.
@@ -67,12 +75,7 @@ class Product:
             "operations": self._check_operations,
             "connections": self._check_connections,
         }
-        for key, check in checks.items():
-            try:
-                check()
-            except AndOrError as error:
-                error._key = key
-                raise
+        check_fields(checks)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.components)} components, {len(self.connections)} connections"

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 from ..actions import Action, Option, argument_texts
 from ..costs import CostLike, as_cost
 from ..errors import (
-    AndOrError,
     InputError,
     LimitError,
     StrPath,
+    check_fields,
     excerpt,
     expect,
     listing,
@@ -132,12 +132,7 @@ class Cell:
             "goals": self._check_goals,
             **{key: partial(self._check_timing, key) for key in _TIMING},
         }
-        for key, check in checks.items():
-            try:
-                check()
-            except AndOrError as error:
-                error._key = key
-                raise
+        check_fields(checks)
 
     @staticmethod
     def of(graph: Graph, **fields: Any) -> "Cell":

@@ -5,9 +5,6 @@ from typing import Any
 
 from ..plan import Assignment
 
-#: The kinds that call for work, and await a report of it.
-REQUESTS = ("command", "suggest", "ask")
-
 
 @dataclass(frozen=True, slots=True)
 class Message:

@@ -12,7 +12,7 @@ from ..costs import Cost, places, scaled
 from ..deadline import Deadline
 from ..errors import LimitError
 from ..graph import Sharing
-from ..solver.cpsat import MAX_OBJECTIVE, solve_interruptibly
+from ..solver.cpsat import MAX_OBJECTIVE, new_solver, solve_interruptibly
 from .network import Network, Step
 from .solution import Past, Picks, Solution, own_cost
 
@@ -53,12 +53,7 @@ class Choices:
         With `work`, in CP-SAT's own units of effort, the answer is the same on every run.
         """
         self.model.minimize(objective)
-        solver: Any = cp_model.CpSolver()
-        solver.parameters.max_time_in_seconds = seconds
-        solver.parameters.catch_sigint_signal = False
-        solver.parameters.num_workers = 1 if work else max(4, min(16, os.cpu_count() or 1))
-        if work:
-            solver.parameters.max_deterministic_time = work
+        solver = new_solver(seconds, work, 1 if work else max(4, min(16, os.cpu_count() or 1)))
         status = solve_interruptibly(solver, self.model) if seconds else cp_model.UNKNOWN
         if status == cp_model.MODEL_INVALID:
             raise RuntimeError(f"CP-SAT refused the model, which is a bug: {self.model.validate()}")

@@ -148,9 +148,8 @@ class _Program:
 
     def any_solution(self) -> Choice | None:
         """Local search finds a first plan far sooner than a search that is out to prove one."""
-        solver = self._solver()
+        solver = new_solver(self.deadline.left, LOCAL_SEARCH_WORK)
         solver.parameters.use_ls_only = True
-        solver.parameters.max_deterministic_time = LOCAL_SEARCH_WORK
         found = solve_interruptibly(solver, self.model) in (self.api.OPTIMAL, self.api.FEASIBLE)
         return self._choice(solver) if found else None
 
@@ -167,7 +166,7 @@ class _Program:
                 self.model.add_hint(chosen, hint.get(self.level.parents[arc]) == arc)
             for node, used in self.nodes.items():
                 self.model.add_hint(used, node in hint)
-        solver = self._solver()
+        solver = new_solver(self.deadline.left)
         # These programs are proved by their LP, so it gets every row from the start, and is kept
         # quick by having cuts at the root only.
         solver.parameters.linearization_level = 2
@@ -184,17 +183,23 @@ class _Program:
             return bound, None, False
         return bound, self._choice(solver), status == self.api.OPTIMAL
 
-    def _solver(self) -> Any:
-        solver = self.api.CpSolver()
-        solver.parameters.max_time_in_seconds = self.deadline.left
-        solver.parameters.catch_sigint_signal = False
-        solver.parameters.num_workers = 1  # so that every run gives the same plan
-        return solver
-
     def _choice(self, solver: Any) -> Choice | None:
         picks = dict.fromkeys(self.nodes, LEAF)
         picks |= {self.level.parents[a]: a for a, var in self.arcs.items() if solver.value(var)}
         return self.level.follow(picks)
+
+
+def new_solver(seconds: float, work: float | None = None, workers: int = 1) -> Any:
+    """With one worker, and `work` in CP-SAT's own units of effort, every run gives the same."""
+    from ortools.sat.python import cp_model
+
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.catch_sigint_signal = False
+    solver.parameters.num_workers = workers
+    if work:
+        solver.parameters.max_deterministic_time = work
+    return solver
 
 
 def solve_interruptibly(solver: Any, model: Any) -> Any:

@@ -75,7 +75,7 @@ def _from_the_side(arm: Arm, shape: Shape) -> Iterator[tuple[Pose, float]]:
     is_forward = math.cos(arm.rest.yaw - bearing(arm, arm.rest)) > 0
     spin, count = Pose.at(0, 0, 0, math.pi * is_forward), SIDES if shape.is_round else 4
     top = max(0.0, z - DEPTH)
-    for height in [top, top - 0.05][: 1 + (z > 1.5 * LONG)]:
+    for height in [top, top - 0.05][: 1 + (z > LONG * (1 if arm.fingers else 1.5))]:
         for number in range(count):
             along, across = (y, x) if number % 2 and not shape.is_round else (x, y)
             back = max(0.0, along - DEPTH) if arm.fingers else along

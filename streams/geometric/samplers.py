@@ -214,12 +214,16 @@ class Samplers:
             and math.dist(one.shoulder, two.shoulder) > one.reach + two.reach
         ):
             return Miss("the robots are too far apart")
-        share = one.reach / (one.reach + two.reach)
-        x, y, z = (
-            a + (b - a) * share + random.gauss(0, 0.05)
-            for a, b in zip(one.shoulder, two.shoulder, strict=True)
+        share, aside = one.reach / (one.reach + two.reach), random.gauss(0, 0.25)
+        dx, dy, dz = (b - a for a, b in zip(one.shoulder, two.shoulder, strict=True))
+        length, rise = math.hypot(dx, dy) or 1.0, random.uniform(-0.1, 0.3)
+        offset = (
+            share * dx - aside * dy / length,
+            share * dy + aside * dx / length,
+            share * dz + rise,
         )
-        pose = Pose.at(x, y, z, facing(one, grasp, x, y))
+        x, y, z = (a + b for a, b in zip(one.shoulder, offset, strict=True))
+        pose = Pose.at(x, y, z, facing(one, grasp, *two.shoulder[:2]))
         tool = grasp.pose.inverse()
 
         def apart(other: Grasp) -> float:

@@ -16,7 +16,7 @@ from and_or.sim.world import World
 from and_or.translators import parse_domain
 
 from ..geometric.moves import Target
-from .standing import GaveUp, assigned, is_met, spare_surfaces, stands_on, target_of
+from .standing import GaveUp, assigned, candidates, is_met, spare_surfaces, stands_on, target_of
 
 #: Stands for all roomy surfaces that no goal names.
 ASIDE = ""
@@ -70,7 +70,7 @@ class Agenda:
             return [Task((goal.body,), target_of(goal)) for goal in due]
         used, rest = assigned(world, poses)
         for goal in rest[:1]:
-            bodies = [body for body in self._scene.bodies_of(goal) if body not in used]
+            bodies = [body for body in candidates(self._scene, goal) if body not in used]
             if not bodies:
                 raise GaveUp(f"no body is left for the goal {goal}")
             return [Task(tuple(bodies), target_of(goal))]

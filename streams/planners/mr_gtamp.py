@@ -17,7 +17,7 @@ from and_or.sim.geometry import Pose
 from ..geometric.building import Builder, Move
 from ..geometric.moves import Mover, Situation, Target
 from ..geometric.samplers import REACHES, Samplers
-from .standing import GaveUp, assigned, is_met, target_of
+from .standing import GaveUp, assigned, candidates, is_met, target_of
 from .task_graph import Action, Facts, TaskGraph
 
 #: The weight of exploration; and the visits after which a search begins anew, with more effort.
@@ -82,7 +82,7 @@ class MrGtamp:
             goals[goal.body] = goal
         for goal in open_goals:
             middle = world._surfaces[str(goal.target)].pose.position
-            if not (free := [body for body in scene.bodies_of(goal) if body not in goals]):
+            if not (free := [body for body in candidates(scene, goal) if body not in goals]):
                 raise GaveUp(f"no body is left for the goal {goal}")
             goals[min(free, key=lambda body: math.dist(poses[body].position, middle))] = goal
         unmet = [body for body, goal in goals.items() if not is_met(world, goal, body, poses)]

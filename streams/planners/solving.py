@@ -16,7 +16,7 @@ from and_or.sim.world import World
 
 from ..geometric.building import Builder
 from ..geometric.samplers import Samplers
-from ..report import Report
+from ..report import Blocked, Report
 from ..search import ALGORITHMS
 from .general import General
 from .idan import DEPTH, Idan
@@ -26,6 +26,8 @@ from .standing import GaveUp
 
 #: Seconds. Sampling never ends by itself.
 TIMEOUT = 120
+#: So many plans that fail the replay point to the scene, not to chance.
+REJECTIONS = 5
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -88,10 +90,18 @@ def tamp(
         planner=planner,
         seconds=deadline.elapsed,
         report=report,
-        reason=f"{reason}; {report.blocked[0]}" if reason and report.blocked else reason,
+        reason=reason and "; ".join([reason, *map(str, _causes(report))]),
         graphs=tuple(run.graphs),
         problem=search.certain() if search else None,
     )
+
+
+def _causes(report: Report) -> list[Blocked]:
+    """The most frequent failure may be harmless, such as a far robot's range, so others follow."""
+    first: dict[object, Blocked] = {}
+    for blocked in report.blocked:
+        first.setdefault((blocked.stream, blocked.objects[:1]), blocked)
+    return list(first.values())[:4]
 
 
 def check_planner(planner: str) -> None:
@@ -106,6 +116,7 @@ def check_planner(planner: str) -> None:
 class _Run:
     def __init__(self, samplers: Samplers, planner: str, seed: int, motions: bool) -> None:
         self._samplers, self._planner, self._seed, self._motions = samplers, planner, seed, motions
+        self._rejections = 0
         self.graphs: list[Graph] = []
         self.general: General | None = None
 
@@ -135,6 +146,9 @@ class _Run:
                 return plan
             samplers._tally.note("replay", [], verdict.message)
         samplers._deadline.check()
+        self._rejections += 1
+        if self._rejections == REJECTIONS:
+            raise GaveUp(f"the replay has rejected each plan: {verdict.message}")
         samplers._reaches.clear()
         samplers._handovers.clear()
         return None

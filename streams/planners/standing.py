@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from and_or.sim.geometry import Pose, gap
-from and_or.sim.scene import Goal
+from and_or.sim.scene import Goal, Scene
 from and_or.sim.world import World
 
 from ..geometric.moves import Target
@@ -41,14 +41,16 @@ def spare_surfaces(world: World, body: str) -> list[str]:
 
 
 def assigned(world: World, poses: Mapping[str, Pose]) -> tuple[dict[str, Goal], list[Goal]]:
-    """Of the goals that any body of a kind can meet: those that are met, by body, and the rest."""
-    scene, met, rest = world.scene, dict[str, Goal](), []
-    for goal in (goal for goal in scene.goal if goal.body not in scene.bodies):
-        bodies = (
-            b for b in scene.bodies_of(goal) if b not in met and is_met(world, goal, b, poses)
-        )
-        if body := next(bodies, None):
-            met[body] = goal
-        else:
-            rest.append(goal)
-    return met, rest
+    """Of the goals for a kind: those that are met, by body, and the rest."""
+    scene = world.scene
+    return scene._matched(
+        lambda g, body: is_met(world, g, body, poses) and body in candidates(scene, g)
+    )
+
+
+def candidates(scene: Scene, goal: Goal) -> list[str]:
+    """The bodies of a goal's kind; without those that are wanted elsewhere, if enough are left."""
+    bodies, places = scene.bodies_of(goal), (goal.target, *scene.processes)
+    elsewhere = {other.body for other in scene.goal if other.target not in places}
+    free = [body for body in bodies if body not in elsewhere]
+    return free if len(free) >= sum(other.body == goal.body for other in scene.goal) else bodies

@@ -7,6 +7,7 @@ from itertools import islice
 from and_or.deadline import Deadline
 from and_or.errors import listing
 from and_or.graph import Graph
+from and_or.solver.cpsat import new_solver, solve_interruptibly
 
 from ..geometric.moves import Mover, Situation, Target
 from ..geometric.reaches import Reach
@@ -136,11 +137,9 @@ class TaskGraph:
         for own in turns.values():
             model.add_no_overlap(own)
         model.minimize((len(bodies) + 1) * sum(moved.values()) + (last if len(turns) > 1 else 0))
-        solver = cp_model.CpSolver()
-        solver.parameters.num_workers, solver.parameters.max_deterministic_time = 1, EFFORT
         while True:
-            solver.parameters.max_time_in_seconds = min(deadline.left, 1e6)
-            if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            solver = new_solver(deadline.left, EFFORT)
+            if solve_interruptibly(solver, model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
                 deadline.check()
                 return
             found = [(action, taken) for action, taken in pairs if solver.value(taken)]

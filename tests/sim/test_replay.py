@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from and_or.sim import Body, Goal, Plan, Pose, Region, World, replay
+from and_or.sim import Body, Goal, Plan, Pose, Process, Region, Step, World, replay
 from and_or.sim.playing import Player
 from and_or.streams import tamp
 from scenes import cube, small, wall
@@ -89,3 +89,20 @@ def test_other_faults(plan, message):
 )
 def test_the_scenes_rules(scene, message):
     assert message in replay(scene, Plan(steps())).message
+
+
+def test_a_body_is_not_taken_from_under_another_or_out_of_a_process():
+    plank = Body(Pose.at(0.62, -0.25, 0.055), box=(0.3, 0.02, 0.01), movable=True)
+    assert "plank stands on it" in replay(small(plank=plank), Plan(steps())).message
+    scene = replace(SCENE, processes={"dried": Process("bench")})
+    for seconds, valid in (0.1, True), (100, False):
+        plan = Plan((Step("process", "dried", (0, seconds), "cube"), *steps()))
+        assert replay(scene, plan).valid == valid
+
+
+def test_goals_for_a_kind_are_matched_in_any_order():
+    goals = [Goal("$k", "in", "all"), Goal("$k", "in", "bench")]
+    scene = small(cube=cube(0.45, -0.25, kind="k"), other=cube(0.3, 0.5, kind="k"))
+    scene = replace(scene, regions={**scene.regions, "all": Region("table")})
+    assert all(replay(replace(scene, goal=order), Plan(())) for order in (goals, goals[::-1]))
+    assert not replay(replace(scene, goal=goals[1:] * 2), Plan(()))

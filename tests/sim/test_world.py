@@ -94,6 +94,9 @@ def test_a_users_own_urdf_and_mesh(tmp_path):
         (lambda: World(small(Robot(tool="hand"))), "has no link 'hand'"),
         (lambda: World(small(Robot(home=[0, 0]))), "has 2 values; give 7"),
         (lambda: World(small(Robot(home=[9] * 7))), "beyond its limits"),
+        (lambda: World(small(tray=(5, 5))), "the region 'tray' is not on 'table'"),
+        (lambda: World(small(Robot(fingers=["panda_joint7"]))), "not two sliding joints"),
+        (lambda: Robot(floor=(1, 1, -1, -1)), "has no area"),
         (lambda: Robot("pamda"), "did you mean 'panda'"),
         (lambda: Body(Pose(), box=(1, 1, -1)), "is not a box"),
         (lambda: Body(Pose()), "has one shape"),
@@ -104,6 +107,18 @@ def test_a_users_own_urdf_and_mesh(tmp_path):
 def test_bad_scenes(make, message):
     with pytest.raises(InputError, match=message):
         make()
+
+
+def test_a_text_stl_is_refused_before_pybullet_crashes_on_it(tmp_path):
+    (tmp_path / "m.stl").write_text("solid m\n" + " " * 200 + "endsolid m\n")
+    link = (
+        '<link name="a"><collision><geometry><mesh filename="m.stl"/></geometry></collision></link>'
+    )
+    (tmp_path / "r.urdf").write_text(f'<robot name="r">{link}</robot>')
+    mesh = Body(Pose.at(1, 1, 1), mesh=str(tmp_path / "m.stl"))
+    for scene in small(mesh=mesh), small(Robot(str(tmp_path / "r.urdf"))):
+        with pytest.raises(InputError, match=r"m\.stl: this is not a binary STL"):
+            World(scene)
 
 
 def test_a_window_needs_a_display(monkeypatch):

@@ -259,3 +259,68 @@ def test_names_that_collide_in_pddl_stay_distinct(planner):
     )
     assert [step[2] for step in result.steps] == names[1:]
     assert parse_problem(*attrgetter("domain", "problem")(to_pddl(result.problem)))
+
+
+def tiny(action, streams, goal=("done",), types=""):
+    """With the items a and b. `go` has the action's parameters and precondition, and is done."""
+    kind = " - thing" * bool(types)
+    domain = parse_domain(f"""(define (domain d) {types}
+      (:predicates (item ?o) (odd ?o{kind}) (num ?x) (on ?o) (done))
+      (:action put :parameters (?o) :precondition (item ?o) :effect (on ?o))
+      (:action go {action} :effect (done)))""")
+    return StreamProblem(domain, streams, [("item", "a"), ("item", "b")], goal)
+
+
+def odd(test, on="item", certified="(odd ?o)", **fields):
+    return Stream("odd", test, inputs="?o", domain=f"({on} ?o)", certified=certified, **fields)
+
+
+NUMBERS = Stream("numbers", lambda: zip(count()), outputs="?x", certified="(num ?x)")
+NOT_ODD = ":parameters (?o) :precondition (and ({} ?o) (not (odd ?o)))"
+IS_ODD = ":parameters (?o) :precondition (odd ?o)"
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize(
+    ("problem", "steps"),
+    [
+        (tiny(NOT_ODD.format("item"), [odd(lambda o: o == "a")]), [("go", "b")]),
+        (tiny(NOT_ODD.format("item"), [odd(bool, certified="(odd ?o) (seen ?o)")]), None),
+        (tiny(NOT_ODD.format("num"), [NUMBERS, odd(lambda x: x != 3, "num")]), [("go", 3)]),
+        (tiny(IS_ODD, [odd(lambda o: o == "b")], types="(:types thing)"), [("go", "b")]),
+        (
+            tiny(
+                ":parameters (?x ?y) :precondition (and (num ?x) (num ?y) (not (= ?x ?y)))",
+                [NUMBERS],
+            ),
+            [("go", 0, 1)],
+        ),
+        (
+            tiny(
+                IS_ODD,
+                [odd(lambda o, fluents: fluents == [("on", "b")] and o == "a", fluents="on")],
+            ),
+            [("put", "b"), ("go", "a")],
+        ),
+    ],
+    ids=["negated", "negated, all hold", "negated sample", "typed", "two samples", "a fact helps"],
+)
+def test_what_optimism_must_not_get_wrong(problem, steps, algorithm):
+    result = solve(problem, algorithm=algorithm, timeout=20)
+    assert (result.status, list(result.steps)) == ("solved" if steps else "unsolvable", steps or [])
+
+
+def test_in_a_graph_each_stream_must_itself_succeed():
+    graph = Graph("done")
+    calls = [Action("find", [thing, Variable("x", "x")]) for thing in ("cup", "mug")]
+    graph.add_arc("done", cost=1, actions=calls)
+    graph.add_arc("done", cost=2, actions=[Action("check", ["mug"])])
+    graph.add_arc("done", cost=3, actions=[Action("check", ["cup"])])
+    given = {"inputs": "?o", "domain": "(thing ?o)"}
+    streams = [
+        Stream(
+            "find", lambda o: [(1,)] * (o == "cup"), **given, outputs="?x", certified="(any ?x)"
+        ),
+        Stream("check", lambda o: o == "cup", **given),
+    ]
+    assert solve(StreamProblem(graph, streams, [("thing", "cup"), ("thing", "mug")])).cost == 3

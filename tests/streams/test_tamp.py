@@ -127,6 +127,18 @@ def test_each_robot_and_each_kind_of_goal(model):
         tamp(scene, planner="mr-gtamp")
 
 
+@pytest.mark.parametrize("planner", ["idan", "mr-gtamp"])
+def test_a_body_with_a_goal_of_its_own_is_not_used_for_its_kind(planner):
+    goal = [Goal("$k", "in", "tray"), Goal("cube", "in", "bench")]
+    scene = small(goal=goal, cube=cube(0.45, 0.05, kind="k"), other=cube(0.3, -0.55, kind="k"))
+    assert planned(scene, planner=planner).cost == 2
+
+
+def test_a_goal_in_the_air_is_given_up():
+    result = tamp(small(goal=[Goal("cube", "at", Pose.at(0.4, 0, 0.3))]))
+    assert (result.status, "nothing supports it" in result.reason) == ("gave-up", True)
+
+
 def test_a_mesh_is_picked():
     block = Body(
         Pose.at(0.45, -0.25, 0.025), mesh=str(bundled("cube.obj")), scale=0.05, movable=True
