@@ -16,10 +16,11 @@ def clutter(count: int, random: Random, robots: int = 1) -> Scene:
     """Each robot's target stands at the back, behind at least one other body."""
     cell = Layout(f"clutter_{count}", random)
     side = min(1.0, math.sqrt(count / 64) + 0.15)
-    middle, size = (0.72, 0.0), (0.14 + 0.2 * side, 0.16 + 0.54 * side)
-    cell.table((0.72 * (robots - 1), 0), (2.1 + 1.44 * (robots - 1), 2.1))
+    # Nearer than 0.6 m, a KUKA cannot come at a body from the front.
+    middle, size = (0.75, 0.0), (0.14 + 0.16 * side, 0.16 + 0.64 * side)
+    cell.table((0.75 * (robots - 1), 0), (2.1 + 1.5 * (robots - 1), 2.1))
     for number in range(robots):
-        x, sign, tag = 1.44 * number, 1 - 2 * number, str(number + 1) * (robots > 1)
+        x, sign, tag = 1.5 * number, 1 - 2 * number, str(number + 1) * (robots > 1)
         cell.robot(f"arm{tag}", "kuka", x, 0, math.pi * number)
         for name, y in ("left", 0.68), ("right", -0.68):
             cell.region(f"{name}_store{tag}", (x - 0.12 * sign, y), (0.9, 0.4))
@@ -44,7 +45,7 @@ def clutter(count: int, random: Random, robots: int = 1) -> Scene:
             (x, y, _), sign = guards[number - 1]
             at = x - 0.05 * sign, y
         else:
-            at = cell.spot(middle, size, shape, 0.008)
+            at = cell.spot(middle, size, shape, 0.01)
         cell.thing(f"body{number}", at, shape, grasps="side", on=stores, colour=ORANGE)
     return cell.scene()
 
