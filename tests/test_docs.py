@@ -47,7 +47,7 @@ def test_python_prints_what_its_comments_say(page, tmp_path, monkeypatch, capsys
     monkeypatch.chdir(tmp_path)
     code = "".join(blocks(page, "python"))
     exec(code, {})
-    assert capsys.readouterr().out.splitlines() == re.findall(r"^print.*  # (.*)", code, re.M)
+    assert capsys.readouterr().out.splitlines() == re.findall(r"^ *print.*  # (.*)", code, re.M)
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/scenes.md"])

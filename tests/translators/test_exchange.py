@@ -227,7 +227,7 @@ def test_a_users_own_network():
     ("change", "message"),
     [
         (lambda text: text[:900], r"g.graphml:\d+: this is not XML"),
-        (lambda text: text.replace(">or<", ">xor<"), "g.graphml: .* of the kind 'xor'"),
+        (lambda text: text.replace(">or<", ">xor<"), r"g.graphml:\d+: .* of the kind 'xor'"),
         (lambda text: text.replace(">1.0<", ">one<"), "not GraphML"),
         (lambda text: text.replace(">1.0<", ">-1<"), "is negative"),
         (
