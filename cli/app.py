@@ -7,7 +7,8 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NoReturn
 
 import click
@@ -37,7 +38,32 @@ from .tamp import tamp
 from .validate import validate
 
 
+@contextmanager
+def _dying_of_closed_output() -> Iterator[None]:
+    """SIGPIPE is ignored until then, or a dropped link to a cluster would end us without a word."""
+    try:
+        yield
+    except BrokenPipeError:
+        if hasattr(signal, "SIGPIPE"):
+            signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+            signal.raise_signal(signal.SIGPIPE)
+        raise
+
+
+class _Commands(click.Group):
+    """Left to click, `andor solve ... | head` would exit as if there were no plan."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _dying_of_closed_output():
+            return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> object:
+        with _dying_of_closed_output():
+            return super().invoke(ctx)
+
+
 @click.group(
+    cls=_Commands,
     commands=[
         solve,
         convert,
@@ -76,20 +102,14 @@ def main(argv: Sequence[str] | None = None) -> NoReturn:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     # SIGTERM then unwinds as Ctrl-C does, which removes drafts and temporary folders.
-    handlers = {
-        signal.SIGTERM: signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    }
-    # Without this, `andor solve ... | head` would exit as if there were no plan.
-    if hasattr(signal, "SIGPIPE"):
-        handlers[signal.SIGPIPE] = signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    handler = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        with warnings.catch_warnings(), inputs_protected():
+        with warnings.catch_warnings(), inputs_protected(), _dying_of_closed_output():
             warnings.simplefilter("always", AndOrWarning)
             warnings.showwarning = lambda text, *_, **__: click.echo(f"warning: {text}", err=True)
             sys.exit(_run(args))
     finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
+        signal.signal(signal.SIGTERM, handler)
 
 
 def _run(args: list[str]) -> int:

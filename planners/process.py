@@ -40,10 +40,16 @@ def run(command: Sequence[str], folder: Path, seconds: float, memory_bytes: int 
     # A fixed hash seed makes the planners that are written in Python repeat themselves.
     environment = os.environ | {"TMPDIR": str(folder), "PYTHONHASHSEED": "0"}
     environment["OPENBLAS_NUM_THREADS"] = "1"  # each of NumPy's threads would reserve memory
-    with (folder / LOG).open("w+b") as log:
+    # Both ends stay open here: a write to a supervisor that has ended must not raise SIGPIPE.
+    ends = os.pipe()
+    with (
+        os.fdopen(ends[0], "rb") as heard,
+        os.fdopen(ends[1], "wb", 0) as stop,
+        (folder / LOG).open("w+b") as log,
+    ):
         child = subprocess.Popen(
             [sys.executable, "-P", supervisor, str(memory_bytes or 0), folder, *command],
-            stdin=subprocess.PIPE,
+            stdin=heard,
             stdout=log,
             stderr=log,
             cwd=folder,
@@ -55,6 +61,7 @@ def run(command: Sequence[str], folder: Path, seconds: float, memory_bytes: int 
         except subprocess.TimeoutExpired:
             code = None
         finally:
-            child.communicate()  # closes the supervisor's input, and waits while it cleans up
+            stop.write(b".")
+            child.wait()  # while it cleans up
         log.seek(max(0, log.seek(0, os.SEEK_END) - LOG_TAIL))
         return Exit(code, log.read().decode(errors="replace"))

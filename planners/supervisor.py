@@ -2,8 +2,9 @@
 
     supervisor.py MEMORY_BYTES FOLDER COMMAND...
 
-It stops the planner when its standard input closes, which happens however its parent ends, even by
-`kill -9`. It then exits with the planner's code (128 + N after signal N), or with STOPPED.
+It stops the planner when a byte comes on its standard input. If the input closes instead, its
+parent has died, perhaps by `kill -9`, and FOLDER is deleted too. It exits with the planner's code
+(128 + N after signal N), or with STOPPED.
 """
 
 import ctypes
@@ -37,21 +38,27 @@ def main(memory: int, folder: str, command: list[str]) -> int:
     planner = subprocess.Popen(
         command, stdin=subprocess.DEVNULL, start_new_session=True, preexec_fn=limit
     )
-    stopped = threading.Event()
+    stopped, abandoned = threading.Event(), threading.Event()
 
     def stop(*_: object) -> None:
         stopped.set()
         with suppress(OSError):
             os.killpg(planner.pid, signal.SIGKILL)
 
+    def listen() -> None:
+        # A dying parent closes its files before it stops being the parent, so ask the pipe.
+        if not os.read(0, 1):
+            abandoned.set()
+        stop()
+
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         signal.signal(number, stop)
-    threading.Thread(target=lambda: stop(os.read(0, 1)), daemon=True).start()
+    threading.Thread(target=listen, daemon=True).start()
     code = planner.wait()
     code = STOPPED if stopped.is_set() else code if code >= 0 else 128 - code
     stop()
     _kill_descendants()
-    if os.getppid() != parent:
+    if abandoned.is_set() or os.getppid() != parent:
         shutil.rmtree(folder, ignore_errors=True)
     return code
 

@@ -152,8 +152,9 @@ def test_no_output_replaces_a_subgraph_file(andor):
     assert load("tea.yaml") == tea()
 
 
-def test_a_closed_pipe_is_not_taken_for_no_plan():
-    command = [sys.executable, "-m", "and_or.cli", "example", "tower", "--size", "5000"]
+@pytest.mark.parametrize("line", ["example tower --size 5000", "--help", "solve none.yaml --json"])
+def test_a_closed_pipe_is_not_taken_for_no_plan(line):
+    command = [sys.executable, "-m", "and_or.cli", *line.split()]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as child:
         child.stdout.close()
     assert child.returncode == -signal.SIGPIPE

@@ -11,7 +11,11 @@ def test_from_a_parts_list_to_a_validated_timed_plan(andor):
         text in made.out for text in ("parts:       20", "recipes:     16", "assemblies:  4")
     )
     found = andor("schedule cell.yaml --timeout 2 -o s.json -o s.png -o s.plan --simulate 2 --json")
-    assert (found.code, found.data["cost"], len(found.data["steps"])) == (0, 372, 80)
+    # It builds four or five parts first; which is reached in the time depends on the machine.
+    assert (found.code, found.data["cost"], len(found.data["steps"])) in [
+        (0, 362, 78),
+        (0, 372, 80),
+    ]
     assert (
         found.data["bound"] <= found.data["makespan"] > found.data["simulation"]["execution_time"]
     )

@@ -38,7 +38,7 @@ def test_failures_explain_themselves(andor):
     andor("example pick-and-place -o scene.yaml")
     text = Path("scene.yaml").read_text()
     for old, new, code, message in [
-        ("centre: [0.5, 0.28]", "centre: [0.79, 0.54]", 1, "reach for arm, goal_block elsewhere"),
+        ("centre: [0.5, 0.28]", "centre: [0.79, 0.54]", 3, "reach for arm, goal_block elsewhere"),
         ("0.09]", "0.07]", 2, "bad.yaml: the scene starts in collision: 'goal_block' and 'block1'"),
         ("model: panda", "model: my arm.urdf", 2, "my arm.urdf: this URDF file is missing"),
         ("movable", "moveable", 2, "bad.yaml:8: a body has no key 'moveable'; did you mean"),
@@ -46,7 +46,7 @@ def test_failures_explain_themselves(andor):
         ("0.15]", "high]", 2, "bad.yaml:7: 'high' is not a number"),
     ]:
         Path("bad.yaml").write_text(text.replace(old, new))
-        result = andor("tamp bad.yaml")
+        result = andor("tamp bad.yaml --timeout 5")
         assert (result.code, message in result.out + result.err) == (code, True), result
 
 

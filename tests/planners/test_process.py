@@ -10,6 +10,7 @@ import psutil
 import pytest
 
 from and_or.domains import example
+from and_or.planners import supervisor
 from and_or.planners.process import run
 from and_or.translators import save
 from outside import require_planner
@@ -22,6 +23,24 @@ def test_orphans_are_killed(sleep, limit, code, tmp_path):
     end = run([sys.executable, "-c", STUBBORN, sleep], tmp_path, limit, None)
     assert end.code == code
     assert [psutil.pid_exists(int(pid)) for pid in end.log.split()] == [False, False]
+
+
+@pytest.mark.parametrize(("said", "kept"), [(b"", False), (b".", True)])
+def test_the_folder_goes_when_the_input_closes_without_a_word(said, kept, tmp_path):
+    """The supervisor may see that before the system has given it a new parent."""
+    folder = tmp_path / "run"
+    folder.mkdir()
+    command = [sys.executable, "-P", supervisor.__file__, "0", folder, "sleep", "120"]
+    assert subprocess.run(command, input=said).returncode == supervisor.STOPPED
+    assert folder.exists() == kept
+
+
+def test_a_program_that_dies_of_closed_pipes_can_run_planners(tmp_path):
+    script = """import pathlib, signal
+from and_or.planners.process import run
+signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+print(run(["false"], pathlib.Path.cwd(), 60, None).code)"""
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path) == b"1\n"
 
 
 def alive(process):

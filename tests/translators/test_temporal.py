@@ -9,6 +9,7 @@ from and_or.planners import schedule_with
 from and_or.scheduling import schedule, validate
 from and_or.translators import load_cell, load_schedule, save_schedule, to_temporal
 from outside import data, require_planner, val_makespan
+from patience import with_enough_time
 from scheduling_by_hand import random_cell
 
 
@@ -66,7 +67,10 @@ def test_aries_finds_a_valid_schedule_where_there_is_one(seed):
 
 def test_aries_improves_to_the_optimum_of_the_small_mosaic():
     require_planner("aries")
-    result = schedule_with(load_cell(data("mosaic/cybernetics_2x2.ddl")), "aries-opt", timeout=8)
+    cell = load_cell(data("mosaic/cybernetics_2x2.ddl"))
+    result = with_enough_time(
+        lambda limit: schedule_with(cell, "aries-opt", timeout=limit), lambda r: r.makespan == 69, 8
+    )
     assert (result.status, result.makespan) == ("solved", 69)
 
 
