@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from and_or import InputError, Sharing
-from and_or.translators.text import read_text
+from and_or.text import read_text
 
 from .options import given, temporal_option
 

@@ -8,10 +8,10 @@ import click
 from and_or import Graph, InputError, translators
 from and_or.deadline import Deadline
 from and_or.errors import warn
+from and_or.output import write_files
 from and_or.translators import save
 from and_or.translators.files import as_model, is_cell, read_any
 from and_or.translators.formats import SUFFIXES
-from and_or.translators.output import write_files
 
 from .options import given, model_options, note_scale, one_cell, pddl_options, temporal_option
 

@@ -18,8 +18,8 @@ import click
 
 from and_or import InputError
 from and_or.online import Message, TaskManager, simulate
+from and_or.text import bounded, decoded, encoding_of, read_text
 from and_or.translators import Journal
-from and_or.translators.text import bounded, decoded, encoding_of, read_text
 
 from .terminal import HELP, event_of, table_text
 

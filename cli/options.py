@@ -9,10 +9,10 @@ import click
 
 from and_or import Graph, InputError, Sharing, Status, UnsupportedError
 from and_or.deadline import Deadline
+from and_or.text import peek
 from and_or.translators.files import is_cell, load_cell, read_any, read_files
 from and_or.translators.formats import is_scene_text
 from and_or.translators.options import DETAILS, ENCODINGS
-from and_or.translators.text import peek
 
 if TYPE_CHECKING:
     from and_or.lifted import Problem

@@ -8,7 +8,7 @@ import click
 
 from and_or import Status, planners, translators
 from and_or.costs import spelled
-from and_or.translators.output import write_files
+from and_or.output import write_files
 
 from .options import EXIT_CODES, json_option, model_options, one_cell
 from .printing import MAX_TEXT_LINES, print_fields, print_json

@@ -7,7 +7,7 @@ import click
 
 from and_or import Verdict, translators
 from and_or.costs import Cost, as_cost, spelled
-from and_or.translators.text import peek
+from and_or.text import peek
 
 from .options import (
     is_scene,

@@ -19,10 +19,10 @@ from and_or.errors import (
 from and_or.graph import Sharing, as_sharing
 from and_or.names import as_name
 from and_or.planners.templates import INPUTS, words_of
+from and_or.text import read_text
 from and_or.translators.graphfile.document import parse_yaml
 from and_or.translators.graphfile.fields import Misplaced, each, flag, get, mapping, record
 from and_or.translators.options import DETAILS, ENCODINGS
-from and_or.translators.text import read_text
 
 FORMAT, VERSION = "and-or-experiment", 1
 

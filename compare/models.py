@@ -13,12 +13,12 @@ from and_or.domains import example, example_cell, example_scene, example_scenes
 from and_or.errors import AndOrError, AndOrWarning, InputError, StrPath, warn
 from and_or.graph import Sharing
 from and_or.hierarchy import under
+from and_or.text import peek, read_text
 from and_or.translators import load, load_cell
 from and_or.translators.cellfile.writer import cell_text
 from and_or.translators.formats import is_graph_text, is_scene_text
 from and_or.translators.graphfile.writer import json_text
 from and_or.translators.scenes import load_scene, portable_text
-from and_or.translators.text import peek, read_text
 
 from .experiment import Family
 

@@ -11,8 +11,8 @@ from typing import Any
 from and_or.costs import Cost, as_cost
 from and_or.errors import InputError, StrPath, too_new, warn
 from and_or.result import Status
+from and_or.text import read_text
 from and_or.translators.recordfile import RecordFile, is_torn
-from and_or.translators.text import read_text
 
 FORMAT, VERSION, FILE = "and-or-run", 1, "results.jsonl"
 PHASES = ("start-up", "reading", "translation", "search", "validation")

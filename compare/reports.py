@@ -4,7 +4,7 @@ from itertools import product
 from pathlib import Path
 
 from and_or.errors import InputError, StrPath, expect
-from and_or.translators.output import write_files
+from and_or.output import write_files
 
 from . import tables
 from .scores import Comparison

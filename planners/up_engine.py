@@ -100,8 +100,8 @@ def solve(name: str, seconds: float) -> int:
 
 def schedule(name: str, seconds: float, improve: bool) -> int:
     start = time.monotonic()
+    from and_or.output import write_files
     from and_or.translators import load_cell, to_temporal
-    from and_or.translators.output import write_files
     from and_or.translators.temporal.to_up import plan_text
 
     factory = _started(start)

@@ -5,8 +5,8 @@ from typing import Any
 
 from and_or.deadline import Deadline
 from and_or.errors import AndOrError, StrPath, excerpt, listing, suggestion
+from and_or.text import read_text
 from and_or.translators.pddl.syntax import Form, Source
-from and_or.translators.text import read_text
 
 from .declarations import Function, Sampler, Stream, atoms_of
 

@@ -15,6 +15,7 @@ from and_or.errors import InputError, StrPath, warn
 from and_or.graph import Graph, Sharing
 from and_or.hierarchy import needed_graphs
 from and_or.lifted.validation import certified
+from and_or.output import write_files
 from and_or.plan import Plan
 from and_or.result import P
 from and_or.solver.nested import solve_nested
@@ -24,7 +25,6 @@ from .compilers.costs import dearest_action, without_costs
 from .encoding import Encoding
 from .jsontext import escaped
 from .options import MAX_PLANNER_COST
-from .output import write_files
 from .pddl.writer import domain_parts, problem_text
 from .plans.lifted import WrittenPlan, read_plan
 from .plans.syntax import BadStep

@@ -10,6 +10,8 @@ from and_or.deadline import Deadline
 from and_or.errors import AndOrError, InputError, StrPath, UnsupportedError, warn
 from and_or.graph import Graph, Sharing
 from and_or.hierarchy import under
+from and_or.output import write_files
+from and_or.text import read_text
 
 from .cellfile import FORMAT as CELL_FORMAT
 from .formats import SUFFIXES, first_line, recognise
@@ -19,8 +21,6 @@ from .graphfile.document import Document, parse_json, parse_yaml
 from .graphfile.reader import read_document
 from .graphfile.writer import json_text, yaml_text
 from .importers.task_trees import is_task_tree, read_task_tree
-from .output import write_files
-from .text import read_text
 
 if TYPE_CHECKING:
     from and_or.cells.model import Cell

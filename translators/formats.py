@@ -4,8 +4,7 @@ import re
 from pathlib import Path
 
 from and_or.errors import InputError
-
-from .text import line_at
+from and_or.text import line_at
 
 SUFFIXES = {
     ".yaml": "yaml",

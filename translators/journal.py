@@ -9,10 +9,10 @@ from typing import Any, Self
 from and_or.cells.model import Cell
 from and_or.errors import InputError, StrPath, too_new
 from and_or.graph import Graph
+from and_or.text import read_text
 
 from .cellfile.writer import cell_text
 from .recordfile import RecordFile, is_torn
-from .text import read_text
 
 FORMAT = "and-or-journal"
 VERSION = 1

@@ -6,6 +6,8 @@ from typing import Any
 from and_or.assembly import Connection, Product
 from and_or.assembly.product import OPERATIONS
 from and_or.errors import InputError, StrPath, excerpt, expect
+from and_or.output import write_files
+from and_or.text import read_text
 
 from .graphfile.actions import action_data, read_actions
 from .graphfile.document import parse_data
@@ -24,8 +26,6 @@ from .graphfile.fields import (
     within,
 )
 from .graphfile.layout import Block, Lines, as_json, as_yaml
-from .output import write_files
-from .text import read_text
 
 FORMAT, VERSION = "and-or-product", 1
 _KEYS = ("format", "version", "name", "components", "links", "connections", "operations")

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, Self
 
 from and_or.errors import InputError
+from and_or.output import refuse_overwriting
 
 from .jsontext import to_json
-from .output import refuse_overwriting
 
 
 class RecordFile:

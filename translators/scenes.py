@@ -11,8 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from and_or.errors import InputError, StrPath, excerpt, expect
+from and_or.output import write_files
 from and_or.sim.geometry import Pose
 from and_or.sim.scene import MODELS, Body, Goal, Process, Region, Robot, Scene, numbers
+from and_or.text import read_text
 
 from .graphfile.document import parse_data
 from .graphfile.fields import (
@@ -28,8 +30,6 @@ from .graphfile.fields import (
     within,
 )
 from .graphfile.layout import Block, Lines, as_json, as_yaml
-from .output import write_files
-from .text import read_text
 
 FORMAT, VERSION = "and-or-scene", 1
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")

@@ -8,12 +8,14 @@ from and_or.costs import as_cost, spelled
 from and_or.deadline import Deadline
 from and_or.errors import AndOrError, InputError, StrPath, expect
 from and_or.graph import Graph
+from and_or.output import write_files
 from and_or.plan import Assignment, Plan, Step
 from and_or.scheduling import Round, Schedule
 from and_or.scheduling.network import Network
 from and_or.scheduling.rules import Rules
 from and_or.scheduling.timelines import checked
 from and_or.scheduling.validation import Fault
+from and_or.text import read_text
 
 from .graphfile.document import parse_json
 from .graphfile.fields import (
@@ -28,9 +30,7 @@ from .graphfile.fields import (
     within,
 )
 from .graphfile.layout import Block, Lines, as_json
-from .output import write_files
 from .plans.writer import steps_data
-from .text import read_text
 
 FORMAT, VERSION = "and-or-schedule", 1
 _TOTALS = ("makespan", "synergy", "cost")

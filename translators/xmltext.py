@@ -8,8 +8,7 @@ from xml.parsers import expat
 
 from and_or.errors import InputError, LimitError, UnsupportedError
 from and_or.limits import ENTITIES
-
-from .text import line_at
+from and_or.text import line_at
 
 _ENTITY = re.compile(r"""<!ENTITY\s+([\w.-]+)\s+(["'])([^<]*?)\2\s*>""")
 _REFERENCE = re.compile(r"&([\w.-]+);")

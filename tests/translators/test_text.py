@@ -1,8 +1,8 @@
 import pytest
 
 from and_or import AndOrWarning, Graph, InputError, UnsupportedError
+from and_or.output import write_files
 from and_or.translators import load, save
-from and_or.translators.output import write_files
 
 GRAPH = Graph("café")
 GRAPH.add_arc("café", ["eau"], 2)

@@ -9,11 +9,11 @@ from and_or.costs import spelled
 from and_or.errors import InputError, StrPath, warn
 from and_or.graph import Graph
 from and_or.lifted.checks import check
+from and_or.output import write_files
 from and_or.plan import Plan
 from and_or.quiet import quiet
 from and_or.validation import validate
 
-from ..output import write_files
 from .dot import dot_text
 from .view import marks_of, panels_of
 

@@ -3,12 +3,11 @@
 from pathlib import Path
 
 from and_or.errors import InputError, StrPath
+from and_or.output import write_files
 from and_or.sim.bullet import bullet
 from and_or.sim.plan import Plan
 from and_or.sim.replay import replay
 from and_or.sim.scene import Scene
-
-from ..output import write_files
 
 
 def draw_scene(scene: Scene, path: StrPath, *, plan: Plan | None = None) -> None:

@@ -11,8 +11,8 @@ import networkx as nx
 
 from and_or.errors import AndOrError, InputError, UnsupportedError
 from and_or.graph import Graph
+from and_or.text import line_at
 
-from ..text import line_at
 from ..xmltext import without_prologue
 from .networks import graph_of, to_networkx
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from and_or.actions import Action, Argument, Option, Variable
 from and_or.errors import AndOrError, InputError, excerpt, listing, suggestion, warn
+from and_or.text import read_text
 
-from ..text import read_text
 from .records import GraphFile, rows
 
 DEFINITIONS, STATES, TYPES = "ActionDefinitionList_", "StateActionList_", "objectTypes.txt"

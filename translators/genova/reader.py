@@ -9,8 +9,8 @@ from and_or.errors import AndOrError, InputError, UnsupportedError, listing, war
 from and_or.graph import Graph, Sharing
 from and_or.hierarchy import SelfInclusionError, all_graphs
 from and_or.summary import unreachable
+from and_or.text import read_text
 
-from ..text import read_text
 from .lists import ActionLists, Entry, default_folder, has_lists
 from .records import ArcRecord, GraphFile, parse, rows
 

@@ -9,8 +9,7 @@ from and_or.costs import Cost, as_cost
 from and_or.errors import AndOrError, InputError, excerpt, suggestion, too_new, warn
 from and_or.graph import Sharing, as_sharing
 from and_or.names import as_name, free_name
-
-from ..text import line_at
+from and_or.text import line_at
 
 Row = tuple[int, list[str]]
 

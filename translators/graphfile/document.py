@@ -14,8 +14,7 @@ from typing import Any, Literal, NamedTuple
 
 from and_or import limits
 from and_or.errors import InputError, LimitError, excerpt
-
-from ..text import line_at
+from and_or.text import line_at
 
 Place = tuple[str | int, ...]
 

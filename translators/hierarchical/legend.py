@@ -7,11 +7,11 @@ from and_or.deadline import Deadline
 from and_or.errors import InputError, warn
 from and_or.graph import Graph
 from and_or.lifted import Problem
+from and_or.text import read_text
 
 from ..compilers.costs import without_costs
 from ..graphfile.reader import read_data
 from ..pddl.reader import load_problem
-from ..text import read_text
 from .from_graph import GraphHierarchy
 from .read_back import is_export_of, read_back
 

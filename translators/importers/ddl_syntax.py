@@ -7,8 +7,7 @@ from pathlib import Path
 from lark import Lark, Token, Tree, UnexpectedInput
 
 from and_or.errors import InputError, UnsupportedError, excerpt
-
-from ..text import line_at
+from and_or.text import line_at
 
 _GRAMMAR = r"""
 ?start: domain | problem

@@ -7,8 +7,8 @@ from and_or.deadline import Deadline
 from and_or.errors import InputError, StrPath, excerpt
 from and_or.lifted.conditions import Condition
 from and_or.lifted.model import Domain, Problem
+from and_or.text import read_text
 
-from ..text import read_text
 from .domains import read_domain
 from .formulas import read_condition
 from .problems import read_problem

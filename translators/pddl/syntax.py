@@ -9,8 +9,7 @@ from itertools import islice
 
 from and_or.deadline import Deadline
 from and_or.errors import AndOrError, InputError, StrPath, UnsupportedError, excerpt, warn
-
-from ..text import line_at
+from and_or.text import line_at
 
 _COMMENT = re.compile(r";.*")
 #: A `?` begins a word wherever it stands, as in `(at?x)`.

@@ -21,12 +21,12 @@ from and_or.hierarchy import under
 from and_or.lifted.checks import check
 from and_or.plan import Plan
 from and_or.result import P
+from and_or.text import line_at, read_text
 from and_or.validation import Verdict, validate
 
 from ..export import PddlExport
 from ..exporting import to_hddl, to_pddl
 from ..options import DETAILS, ENCODINGS, MAX_BOUND, refuse_for_problems
-from ..text import line_at, read_text
 from .lifted import WrittenPlan, is_hierarchical, read_plan
 from .steps import FORMS, read_steps
 from .syntax import HEADER, VERSION, BadStep, Call, calls

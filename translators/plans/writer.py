@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from and_or.costs import spelled
 from and_or.errors import LimitError, StrPath
+from and_or.output import write_files
 from and_or.plan import Plan, outline
 
-from ..output import write_files
 from .syntax import HEADER, VERSION, quoted
 
 if TYPE_CHECKING:

@@ -14,6 +14,7 @@ from and_or.costs import Cost, spelled, total, unscaled
 from and_or.deadline import Deadline
 from and_or.errors import InputError, StrPath, excerpt, suggestion, warn
 from and_or.graph import Graph
+from and_or.output import write_files
 from and_or.scheduling import Schedule
 from and_or.scheduling.network import Network
 from and_or.scheduling.rules import Rules
@@ -22,7 +23,6 @@ from and_or.scheduling.timelines import picks_of, timed, times_of
 from and_or.scheduling.validation import Fault
 
 from ..graphfile.layout import Block, as_json
-from ..output import write_files
 from .encoding import PREDICATES, Encoded, Fact, Operator
 
 FORMAT, VERSION = "and-or-temporal-names", 1

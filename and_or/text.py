@@ -8,9 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import AnyStr, BinaryIO
 
-from and_or.errors import AndOrError, InputError, LimitError, StrPath, warn
-from and_or.limits import FILE_MB
-
+from .errors import AndOrError, InputError, LimitError, StrPath, warn
+from .limits import FILE_MB
 from .output import note_input
 
 _MARKS = [

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 
-from and_or.errors import InputError, StrPath
+from .errors import InputError, StrPath
 
 _inputs: ContextVar[set[str] | None] = ContextVar("inputs", default=None)
 
