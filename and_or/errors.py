@@ -3,7 +3,7 @@
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from itertools import islice
 
 StrPath = str | os.PathLike[str]
@@ -96,10 +96,30 @@ def too_new(
 
 def suggestion(word: str, known: Iterable[str], otherwise: str) -> str:
     """A remedy: the known word that `word` is likely a slip for."""
+    from unicodedata import normalize
+
+    known = list(islice(known, 5000))
+    if not word.isascii():
+        for other in known:
+            if other != word and normalize("NFKC", other) == normalize("NFKC", word):
+                return f"{word!a} and {other!a} only look alike; use one spelling"
+    close = _closest(word, known, 0.7)
+    return otherwise if close is None else f"did you mean {close!r}?"
+
+
+def slips(used: Collection[str], known: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """Where any word is allowed: each unknown one that is close to a known one that is not used."""
+    known = set(known)
+    unused = {word.lower(): word for word in sorted(known.difference(used))}
+    for word in islice((word for word in used if word not in known), 200):
+        if (close := _closest(word.lower(), list(islice(unused, 200)), 0.75)) is not None:
+            yield word, unused[close]
+
+
+def _closest(word: str, known: list[str], likeness: float) -> str | None:
     from difflib import get_close_matches
 
-    close = get_close_matches(word[:200], list(islice(known, 5000)), n=1, cutoff=0.7)
-    return f"did you mean {close[0]!r}?" if close else otherwise
+    return next(iter(get_close_matches(word[:200], known, n=1, cutoff=likeness)), None)
 
 
 def listing(names: Iterable[str], most: int = 6) -> str:

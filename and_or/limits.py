@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 from .errors import InputError, excerpt
 
+#: Each refusal says this.
+RAISE = "raise ANDOR_MAX_"
+
 
 class Limit(NamedTuple):
     name: str
@@ -23,7 +26,7 @@ class Limit(NamedTuple):
         return int(digits)
 
     def remedy(self, other: str) -> str:
-        return f"{other}, or raise ANDOR_MAX_{self.name}"
+        return f"{other}, or {RAISE}{self.name}"
 
 
 FILE_MB = Limit("FILE_MB", 500)

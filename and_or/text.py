@@ -80,8 +80,9 @@ def decoded(data: bytes, path: StrPath) -> str:
 
 def _as_windows_1252(data: bytes, error: UnicodeDecodeError, path: StrPath, marked: bool) -> str:
     line = line_at(data, error.start)
-    # Other text that decodes as UTF-8 shows a damaged file rather than a legacy one.
-    if not marked and data.decode("utf-8", "ignore").isascii():
+    # A few pairs of legacy bytes are UTF-8 by chance; more show a damaged file.
+    valid = data.decode("utf-8", "ignore")
+    if not marked and len(re.findall(r"[^\x00-\x7f]", valid)) < len(data) - len(valid.encode()):
         try:
             text = data.decode("cp1252")
         except UnicodeDecodeError:
@@ -90,6 +91,12 @@ def _as_windows_1252(data: bytes, error: UnicodeDecodeError, path: StrPath, mark
             warn("not UTF-8, so read as Windows-1252; check accented names", path, line)
             return text
     raise InputError(f"not valid {error.encoding} text", "save it as UTF-8", file=path, line=line)
+
+
+def in_any_case(path: Path) -> Path:
+    """For a file that is looked up by name: the one with its suffix in capitals, if need be."""
+    other = path.with_suffix(path.suffix.upper())
+    return other if os.path.lexists(other) and not os.path.lexists(path) else path
 
 
 def line_at(text: AnyStr, offset: int) -> int:

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from and_or import InputError, Sharing
-from and_or.text import read_text
+from and_or import InputError, Sharing, Status
+from and_or.text import peek
+from and_or.translators.formats import stated_format
 
 from .options import given, temporal_option
 
@@ -111,6 +112,9 @@ def _report(comparison: "Comparison", folder: Path, plots: str) -> int:
     from and_or.compare import write_report
 
     click.echo(comparison)
+    if failed := [run for run in comparison.runs if run.status is Status.ERROR and run.notes]:
+        first, more = failed[0], f" (the report has {len(failed) - 1} more)" * (len(failed) > 1)
+        click.echo(f"{first.planner} on {first.model}: {first.notes[0]}{more}", err=True)
     write_report(comparison, folder, plots=plots)
     click.echo(f"wrote {folder / 'report.html'}, with CSV, Markdown, LaTeX and plots beside it")
     return 1 if comparison.disagreements else 0
@@ -153,12 +157,8 @@ def _experiment(
 
 
 def _is_experiment(path: str) -> bool:
-    if Path(path).suffix.lower() not in (".yaml", ".yml") or not Path(path).is_file():
-        return False
-    return (
-        re.search(r"^(format\s*:\W*and-or-experiment|models\s*:)", read_text(path), re.M)
-        is not None
-    )
+    text = peek(path) if Path(path).suffix.lower() in (".yaml", ".yml", ".json") else ""
+    return stated_format(text) == "experiment" or bool(re.search(r"^models\s*:", text, re.M))
 
 
 def _numbers(text: str, usage: str) -> list[int]:

@@ -1,7 +1,6 @@
 """Where `andor run` gets its events: a file, a pipe or a person at a terminal."""
 
 import codecs
-import json
 import os
 import select
 import stat
@@ -20,6 +19,7 @@ from and_or import InputError
 from and_or.online import Message, TaskManager, simulate
 from and_or.text import bounded, decoded, encoding_of, read_text
 from and_or.translators import Journal
+from and_or.translators.jsontext import from_json
 
 from .terminal import HELP, event_of, table_text
 
@@ -178,6 +178,6 @@ def from_terminal(manager: TaskManager) -> Iterator[Message]:
 def _parsed(line: str | dict[str, Any]) -> Any:
     """What is not JSON stays text, for the manager to refuse."""
     try:
-        return line if isinstance(line, dict) else json.loads(line)
+        return line if isinstance(line, dict) else from_json(line)
     except (ValueError, RecursionError):
         return str(line).strip()[:200]

@@ -1,5 +1,6 @@
 """`andor tamp`."""
 
+import os
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -56,6 +57,9 @@ def tamp(
         raise UnsupportedError(
             "--graph is for idan and mr-gtamp, and --pddl for the other planners"
         )
+    outputs = [os.path.realpath(path) for path in (plan_file, graph, pddl) if path]
+    if len(set(outputs)) < len(outputs):
+        raise click.UsageError("Give each output a path of its own.")
     with scene_errors(scene):
         result = streams.tamp(
             loaded, motions=not no_motions, multi_goal=not nearest, **given(options)

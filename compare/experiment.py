@@ -20,7 +20,7 @@ from and_or.graph import Sharing, as_sharing
 from and_or.names import as_name
 from and_or.planners.templates import INPUTS, words_of
 from and_or.text import read_text
-from and_or.translators.graphfile.document import parse_yaml
+from and_or.translators.graphfile.document import parse_data
 from and_or.translators.graphfile.fields import Misplaced, each, flag, get, mapping, record
 from and_or.translators.options import DETAILS, ENCODINGS
 
@@ -142,8 +142,8 @@ def _at_least(least: int, value: object, what: str) -> None:
 
 
 def load_experiment(path: StrPath) -> Experiment:
-    """Read an experiment's YAML file. Its paths count from its own folder."""
-    document = parse_yaml(read_text(path), Path(path))
+    """Read an experiment's YAML or JSON file. Its paths count from its own folder."""
+    document = parse_data(read_text(path), Path(path))
     try:
         return _experiment(document.data, Path(path).parent)
     except Misplaced as found:
@@ -209,6 +209,7 @@ def anchored(entrant: Entrant, home: Path) -> Entrant:
 
 
 def _integer(value: object) -> int:
+    value = str(value) if type(value) is int else value
     if not (isinstance(value, str) and value.isascii() and value.isdecimal() and len(value) < 19):
         raise InputError(f"{excerpt(value)} is not a whole number", "write it like 12")
     return int(value)

@@ -1,6 +1,5 @@
 """The results file: one JSON line for each run, only ever appended to."""
 
-import json
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
@@ -9,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from and_or.costs import Cost, as_cost
-from and_or.errors import InputError, StrPath, too_new, warn
+from and_or.errors import InputError, StrPath, slips, too_new, warn
 from and_or.result import Status
 from and_or.text import read_text
+from and_or.translators.jsontext import from_json
 from and_or.translators.recordfile import RecordFile, is_torn
 
 FORMAT, VERSION, FILE = "and-or-run", 1, "results.jsonl"
@@ -85,12 +85,17 @@ def all_runs(path: StrPath) -> list[Run]:
 
 def _parsed(line: str, path: Path, number: int) -> Run:
     try:
-        data = json.loads(line, parse_float=Decimal)
+        data = from_json(line, parse_float=Decimal)
         if data["format"] != FORMAT:
             raise ValueError
         if data["version"] > VERSION:
             raise too_new(data["version"], VERSION).at(path, number)
+        for key, meant in slips(data, [*_KEYS, "format", "version"]):
+            remedy = f"did you mean {meant!r}?"
+            raise InputError(f"a run has no key {key!r}", remedy)
         return run_of(data)
+    except InputError as error:
+        raise error.at(path, number) from None
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         remedy = "mend or remove the line, or choose another folder"
         raise InputError(

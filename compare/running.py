@@ -22,6 +22,7 @@ from and_or.errors import (
     install_command,
     warn,
 )
+from and_or.limits import RAISE
 from and_or.planners.catalog import find, installed_planners
 from and_or.planners.templates import words_of
 from and_or.streams.planners.names import PLANNERS, options_of
@@ -59,7 +60,8 @@ def compare(
     entrants = _entrants(experiment, all(map(is_scene, models)), check=scheduler is None)
     wanted = list(_wanted(experiment, models, entrants))
     with appending(Path(folder)) as (old, append):
-        finished = {run.key: run for run in old}
+        # A refusal for size is quick, and the limit may have been raised since.
+        finished = {run.key: run for run in old if not any(RAISE in note for note in run.notes)}
         current = {run.key for run in current_runs(old)}
         pending = []
         for known, job in wanted:

@@ -3,12 +3,14 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from and_or.errors import InputError
 from and_or.quiet import quiet
 
 from .bullet import bullet
 from .geometry import Pose, Vector, rotated
+from .meshes import readable_mesh
 from .scene import Body
 
 #: A body stands on another if the gap is no wider than this.
@@ -85,6 +87,15 @@ class Surface:
 
 
 def create(body: Body, client: int, visuals: bool) -> tuple[int, Shape]:
+    if body.mesh is None:
+        return _create(body, None, client, visuals)
+    if not (path := Path(body.mesh)).is_file():
+        raise InputError("this mesh file is missing", "check the path", file=path)
+    with TemporaryDirectory(prefix="andor-") as folder:
+        return _create(body, str(readable_mesh(path, Path(folder))), client, visuals)
+
+
+def _create(body: Body, mesh: str | None, client: int, visuals: bool) -> tuple[int, Shape]:
     p, on = bullet(), {"physicsClientId": client}
     form: dict[str, object]
     if body.box:
@@ -98,7 +109,7 @@ def create(body: Body, client: int, visuals: bool) -> tuple[int, Shape]:
         solid = p.createCollisionShape(kind, radius=radius, height=height, **on)
         form = {"radius": radius, "length": height}
     else:
-        kind, form = p.GEOM_MESH, {"fileName": body.mesh, "meshScale": [body.scale] * 3}
+        kind, form = p.GEOM_MESH, {"fileName": mesh, "meshScale": [body.scale] * 3}
         solid, shape = _mesh(body, form, client)
     look = -1
     if visuals:
@@ -113,23 +124,9 @@ def create(body: Body, client: int, visuals: bool) -> tuple[int, Shape]:
     return made, shape
 
 
-def check_mesh(path: Path) -> None:
-    """PyBullet reads STL in its binary form only, and crashes on any other."""
-    if path.suffix.lower() == ".stl":
-        with path.open("rb") as file:
-            facets = int.from_bytes(file.read(84)[80:], "little")
-        if not facets or path.stat().st_size != 84 + 50 * facets:
-            raise InputError(
-                "this is not a binary STL file", "save it as one, or as OBJ", file=path
-            )
-
-
 def _mesh(body: Body, form: dict[str, object], client: int) -> tuple[int, Shape]:
     """A movable mesh counts as its convex hull; a fixed one keeps its hollows."""
     p, path = bullet(), Path(str(body.mesh))
-    if not path.is_file():
-        raise InputError("this mesh file is missing", "check the path", file=path)
-    check_mesh(path)
     try:
         with quiet():
             hull = solid = p.createCollisionShape(p.GEOM_MESH, **form, physicsClientId=client)

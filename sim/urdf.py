@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,11 +11,12 @@ from xml.etree import ElementTree
 
 from and_or.errors import InputError
 from and_or.quiet import quiet
+from and_or.text import read_text
 
 from .bullet import bullet, bundled
 from .geometry import Pose
+from .meshes import is_plain, readable_mesh
 from .scene import Robot
-from .shapes import check_mesh
 
 _FINGERS = "panda_finger_joint1", "panda_finger_joint2"
 _PRESETS = {
@@ -47,15 +49,17 @@ def load_urdf(robot: Robot, client: int, visuals: bool) -> int:
     p, path = bullet(), Path(robot.model)
     if not path.is_file():
         raise InputError("this URDF file is missing", "check the path", file=path)
-    for found in re.finditer(r"""filename\s*=\s*["']([^"']+)""", path.read_text(errors="replace")):
-        if mesh := _mesh_file(path, found[1]):
-            check_mesh(mesh)
     flags = 0 if visuals else p.URDF_IGNORE_VISUAL_SHAPES
     with TemporaryDirectory(prefix="andor-") as folder:
         file, pose = path, robot.pose
-        if robot.floor is not None:
-            file, pose = Path(folder, "mobile.urdf"), Pose.at(0, 0, pose.position[2])
-            file.write_bytes(_on_a_base(path, robot))
+        own = not path.is_relative_to(bundled(""))
+        if robot.floor is not None or (own and not _is_fit(path, Path(folder))):
+            top = _movable(path, Path(folder))
+            if robot.floor is not None:
+                pose = Pose.at(0, 0, pose.position[2])
+                _put_on_a_base(top, robot.floor)
+            file = Path(folder, "robot.urdf")
+            file.write_bytes(ElementTree.tostring(top))
         try:
             with quiet():
                 body: int = p.loadURDF(
@@ -73,19 +77,30 @@ def _mesh_file(urdf: Path, name: str) -> Path | None:
     return next((path for path in paths if os.path.isfile(path)), None)  # noqa: PTH113 (long names)
 
 
-def _on_a_base(path: Path, robot: Robot) -> bytes:
-    """The robot below three more joints, so that all else can treat it as a longer arm."""
+def _is_fit(path: Path, folder: Path) -> bool:
+    """Whether PyBullet can read the file and its meshes as they are."""
+    names = re.findall(r"""filename\s*=\s*["']([^"']+)""", read_text(path))
+    meshes = [mesh for name in names if (mesh := _mesh_file(path, name))]
+    return is_plain(path.read_bytes()) and all(readable_mesh(m, folder) == m for m in meshes)
+
+
+def _movable(path: Path, folder: Path) -> ElementTree.Element:
+    """The file's content, with the full paths of meshes that PyBullet can read."""
     try:
-        top = ElementTree.fromstring(path.read_bytes())
+        top = ElementTree.fromstring(read_text(path))
     except ElementTree.ParseError as error:
         raise InputError("this is not XML", file=path, line=error.position[0]) from None
     for mesh in top.iter("mesh"):
-        name = mesh.get("filename", "")
-        mesh.set("filename", str(_mesh_file(path, name) or name))
+        if file := _mesh_file(path, mesh.get("filename", "")):
+            mesh.set("filename", str(readable_mesh(file, folder)))
+    return top
+
+
+def _put_on_a_base(top: ElementTree.Element, floor: Sequence[float]) -> None:
+    """Below three more joints, so that all else can treat the robot as a longer arm."""
     children = {child.get("link") for child in top.iterfind("joint/child")}
     root = next((n.get("name") for n in top.iterfind("link") if n.get("name") not in children), "")
-    assert robot.floor is not None
-    west, south, east, north = robot.floor
+    west, south, east, north = floor
     inertia = '<inertia ixx="1" ixy="0" ixz="0" iyy="1" iyz="0" izz="1"/>'
     mass = f'<inertial><mass value="1"/>{inertia}</inertial>'
     size = f"{BASE_WIDTH} {BASE_WIDTH} {BASE_HEIGHT - 0.03}"
@@ -111,4 +126,3 @@ def _on_a_base(path: Path, robot: Robot) -> bytes:
         f'<parent link="andor_link3"/><child link="{root}"/></joint>'
     )
     top[:0] = map(ElementTree.fromstring, parts)
-    return bytes(ElementTree.tostring(top))

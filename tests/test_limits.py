@@ -1,5 +1,6 @@
 """Past a limit the refusal is clear, and comes within caps on memory and processor time."""
 
+import json
 import resource
 import subprocess
 import sys
@@ -107,3 +108,20 @@ def test_loading_runs_no_code(tmp_path):
     with pytest.raises(InputError, match="is not a name"):
         load(tmp_path / "g.yaml")
     assert not mark.exists()
+
+
+@pytest.mark.parametrize("name", ["tea", '[[{"[', "]\\", '\\"]]]]'])
+def test_json_nests_as_deep_as_yaml(name, monkeypatch, tmp_path):
+    graph = {
+        "version": 1,
+        "root": name,
+        "nodes": [name],
+        "arcs": [{"parent": name, "children": []}],
+    }
+    for path in tmp_path / "g.json", tmp_path / "g.yaml":
+        path.write_text(json.dumps(graph))
+        monkeypatch.setenv("ANDOR_MAX_NESTING", "4")
+        assert load(path).root == name
+        monkeypatch.setenv("ANDOR_MAX_NESTING", "3")
+        with pytest.raises(InputError, match=":1: nested over 3 deep"):
+            load(path)

@@ -7,6 +7,8 @@ from typing import Any, Generic, TypeVar
 from and_or.lifted import Plan, Problem
 
 P = TypeVar("P", covariant=True)
+#: Of ``names.json``.
+NAMES_VERSION = 1
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ from and_or.solver.nested import solve_nested
 from and_or.validation import validate
 
 from .compilers.costs import dearest_action, without_costs
-from .encoding import Encoding
+from .encoding import NAMES_VERSION, Encoding
 from .jsontext import escaped
 from .options import MAX_PLANNER_COST
 from .pddl.writer import domain_parts, problem_text
@@ -77,7 +77,7 @@ class PddlExport(Generic[P]):
         """The content of ``names.json``: what the text's names, in lower case, stand for."""
         return {
             "format": "and-or-pddl-names",
-            "version": 1,
+            "version": NAMES_VERSION,
             **self._options,
             "scale": None if self._strips else self.scale,
             **self._encoding.legend(),

@@ -11,7 +11,7 @@ from and_or.errors import AndOrError, InputError, StrPath, UnsupportedError, war
 from and_or.graph import Graph, Sharing
 from and_or.hierarchy import under
 from and_or.output import write_files
-from and_or.text import read_text
+from and_or.text import in_any_case, read_text
 
 from .cellfile import FORMAT as CELL_FORMAT
 from .formats import SUFFIXES, first_line, recognise
@@ -38,7 +38,7 @@ def load(
     lists. Likely slips are reported as `AndOrWarning`s. The folder of a graph's HDDL export is read
     as that graph, and a cell as the one graph of all its work.
     """
-    if os.path.isfile(Path(path, "domain.hddl")) and actions is None:  # noqa: PTH113
+    if os.path.isfile(in_any_case(Path(path, "domain.hddl"))) and actions is None:  # noqa: PTH113
         from .hierarchical.legend import exported_graph
 
         return under(exported_graph(Path(path)), sharing)
@@ -113,7 +113,8 @@ def read_any(
 
 def _pair_in(folder: Path) -> list[Path]:
     pairs = [
-        [folder / f"{name}.{kind}" for name in ("domain", "problem")] for kind in ("pddl", "hddl")
+        [in_any_case(folder / f"{name}.{kind}") for name in ("domain", "problem")]
+        for kind in ("pddl", "hddl")
     ]
     found = [pair for pair in pairs if all(path.is_file() for path in pair)]
     if len(found) != 1:

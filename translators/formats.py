@@ -27,9 +27,18 @@ def first_line(text: str) -> int:
     return line_at(text, first.start(1) if first else 0)
 
 
+def stated_format(text: str) -> str | None:
+    """The word after ``format: and-or-``, outside comments, without parsing the text."""
+    for mark in re.finditer(r"""format["']?\s*:\s*["']?and-or-(\w+)""", text):
+        before = text[text.rfind("\n", 0, mark.start()) + 1 : mark.start()]
+        if re.fullmatch(r"""(?:[^#]*[{,])?\s*["']?""", before):
+            return mark[1]
+    return None
+
+
 def is_scene_text(text: str) -> bool:
-    if mark := re.search(r"""format["']?\s*:\s*["']?and-or-(\w+)""", text):
-        return mark[1] == "scene"
+    if format := stated_format(text):
+        return format == "scene"
     return all(re.search(rf'^{key}:|"{key}"\s*:\s*{{', text, re.M) for key in ("robots", "bodies"))
 
 

@@ -1,6 +1,5 @@
 """The journal of a run: each event with the decisions that followed, a line each."""
 
-import json
 from collections.abc import Mapping
 from hashlib import sha256
 from pathlib import Path
@@ -12,6 +11,7 @@ from and_or.graph import Graph
 from and_or.text import read_text
 
 from .cellfile.writer import cell_text
+from .jsontext import from_json
 from .recordfile import RecordFile, is_torn
 
 FORMAT = "and-or-journal"
@@ -72,7 +72,7 @@ class Journal:
 
 def _entry(line: str, path: Path, number: int) -> dict[str, Any]:
     try:
-        data: dict[str, Any] = json.loads(line)
+        data: dict[str, Any] = from_json(line)
         if data["format"] != FORMAT:
             raise ValueError
         if data["version"] > VERSION:

@@ -1,14 +1,27 @@
-"""JSON text with exact decimals, which `json.dumps` cannot write."""
+"""JSON as `json` does not do it: decimals written exactly, and repeated keys refused."""
 
 import json
 import re
 from decimal import Decimal
+from typing import Any
 
 from and_or.costs import spelled
 
 _encode = json.JSONEncoder(ensure_ascii=False).encode
 #: A no-break space would be read back as a space; YAML allows the others only as escapes.
 _ESCAPED = re.compile("[\u00a0\ufeff\ufffe\uffff\ud800-\udfff]")
+
+
+def from_json(text: str, **options: Any) -> Any:
+    """As `json.loads`, but a repeated key raises `ValueError` too."""
+    return json.loads(text, object_pairs_hook=_mapping, **options)
+
+
+def _mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    mapping = dict(pairs)
+    if len(mapping) < len(pairs):
+        raise ValueError
+    return mapping
 
 
 def to_json(value: object) -> str:

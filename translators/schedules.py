@@ -153,7 +153,10 @@ def _round(data: object) -> Round:
 
     def step(row: object) -> None:
         record(row, "a step", ("node", "arc", "depth", "times", "actions"))
-        depth, arc = _field(row, "depth", whole), _field(row, "arc", lambda arc: arc and name(arc))
+        depth, arc = (
+            _field(row, "depth", whole),
+            _field(row, "arc", lambda arc: None if arc is None else name(arc)),
+        )
         inner = Plan(tuple(levels.pop(depth + 1))) if depth + 1 in levels else None
         actions = tuple(
             _field(

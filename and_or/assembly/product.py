@@ -44,7 +44,7 @@ class Connection:
         if type(self.screws) is not int or self.screws < 0:
             raise InputError(f"{excerpt(self.screws)} is not a number of screws")
         if self.screws > MAX_SCREWS:
-            raise LimitError(f"one connection has over {MAX_SCREWS:,} screws")
+            raise LimitError(f"one connection has over {MAX_SCREWS:,} screws", "check the number")
         after = [self.after] if isinstance(self.after, str) else self.after
         object.__setattr__(self, "name", as_name(self.name or f"{self.first}-{self.second}"))
         object.__setattr__(self, "after", tuple(as_name(name, "a connection") for name in after))

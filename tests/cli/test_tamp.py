@@ -92,3 +92,16 @@ def test_paths_count_from_the_scenes_folder(tmp_path):
     )
     save_scene(load_scene(tmp_path / "a/scene.yaml"), tmp_path / "scene.yaml")
     assert "a/arm.urdf" in (tmp_path / "scene.yaml").read_text()
+
+
+def test_no_output_replaces_a_mesh_or_another_output(andor):
+    andor("example pick-and-place -o scene.yaml")
+    rock = "v 0 0 0\nv .1 0 0\nv 0 .1 0\nv 0 0 .1\nf 1 2 3\nf 1 2 4\nf 2 3 4\nf 1 3 4\n"
+    Path("rock.obj").write_text(rock)
+    text = Path("scene.yaml").read_text()
+    Path("scene.yaml").write_text(
+        text.replace("bodies:\n", "bodies:\n  rock: {mesh: rock.obj, at: [2, 2, 0]}\n")
+    )
+    assert "would overwrite the model" in andor("tamp scene.yaml --plan rock.obj").err
+    assert Path("rock.obj").read_text() == rock
+    assert "a path of its own" in andor("tamp scene.yaml --plan q.json --graph ./q.json").err

@@ -133,3 +133,30 @@ def test_angles_come_back():
     for pitch in [math.pi / 2, -math.pi / 2, *(random.uniform(-3, 3) for _ in range(50))]:
         pose = Pose.at(0, 0, 0, random.uniform(-3, 3), pitch, random.uniform(-3, 3))
         assert gap(pose, Pose.at(0, 0, 0, *pose.angles))[1] < 1e-6
+
+
+SPIKE = "v 0 0 -.3\nv .03 -.03 0\nv 0 .03 0\nv -.03 0 0\nf 1 2 3\nf 1 2 4\nf 2 3 4\nf 1 3 4\n"
+
+
+@pytest.mark.parametrize(
+    ("encoding", "end"), [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\n"), ("utf-8", "\r")]
+)
+def test_meshes_and_urdf_however_they_were_saved(encoding, end, tmp_path):
+    """The spike's first vertex is its tip, and only that reaches the table."""
+    solid = '<geometry><mesh filename="spike.OBJ"/></geometry>'
+    urdf = bundled("kuka_iiwa/model.urdf").read_text()
+    urdf = urdf.replace('"meshes/', f'"{bundled("kuka_iiwa/meshes")}/')
+    tip = f'<link name="tip"><collision><origin xyz="0 0 1"/>{solid}</collision></link>'
+    joint = (
+        '<joint name="j" type="fixed"><parent link="lbr_iiwa_link_0"/><child link="tip"/></joint>'
+    )
+    urdf = urdf.replace("</robot>", f"{tip}{joint}</robot>")
+    for name, text in ("spike.OBJ", SPIKE), ("arm.urdf", urdf):
+        (tmp_path / name).write_text(text, encoding=encoding, newline=end)
+    spike = Body(Pose.at(0.6, 0.3, 0.29), mesh=str(tmp_path / "spike.OBJ"), movable=True)
+    with pytest.raises(InputError, match=r"starts in collision: .*'spike'"):
+        World(small(spike=spike))
+    ball = Body(Pose.at(0, 0, 0.72), box=(0.02, 0.02, 0.02), movable=True)
+    robot = Robot(str(tmp_path / "arm.urdf"), tool="lbr_iiwa_link_7", home=[0, 1.5, 0, 0, 0, 0, 0])
+    with pytest.raises(InputError, match=r"starts in collision: .*'ball'"):
+        World(Scene({"arm": robot}, {"ball": ball}))

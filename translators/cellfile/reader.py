@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from decimal import Decimal
 from math import isfinite
 from pathlib import Path
@@ -11,7 +12,7 @@ from and_or.cells import timing
 from and_or.cells.knowledge import Knowledge, as_fact
 from and_or.cells.model import END, Branch, Cell, Goal
 from and_or.costs import as_cost
-from and_or.errors import AndOrError, InputError, excerpt
+from and_or.errors import AndOrError, InputError, excerpt, slips, warn
 from and_or.graph import Graph, Sharing, as_sharing
 
 from ..graphfile.document import Document, Place
@@ -96,7 +97,33 @@ def read_cell(document: Document, open_file: Callable[[Path], Graph | Document])
         fields["goals"] = get(
             data, "goals", lambda d: keyed(d, "goals by arc", lambda g: _goal(g, domain, known)), {}
         )
-        return Cell(graphs, **fields)  # type: ignore[arg-type]
+        cell = Cell(graphs, **fields)  # type: ignore[arg-type]
+    _warn_of_slips(cell, document)
+    return cell
+
+
+def _warn_of_slips(cell: Cell, document: Document) -> None:
+    """These names may first get their meaning during a run, so an unknown one is no error."""
+    known = cell.knowledge
+    had = {key for thing in known.objects for key in known.properties(thing)}
+    wanted = {key for properties in cell.requires.values() for key in properties}
+    kinds = {
+        kind for own in (*known.objects.values(), *known.types) for kind in known.ancestry(own)
+    }
+    for place, what, used, others in [
+        ("requires", "no object has the property", wanted, had),
+        ("objects", "nothing asks for the property", had, {"reachable_by"}),
+        (
+            "people",
+            "no action is by",
+            cell.people,
+            cell.people and replace(cell, people=None).agents,
+        ),
+        ("exclusive", "no object has the type", known.exclusive, kinds),
+    ]:
+        for word, meant in slips(sorted(used or ()), others or ()):
+            text = f"{what} {word!r}; did you mean {meant!r}?"
+            warn(text, document.file, document.line((place,)))
 
 
 def _knowledge(data: dict[str, Any]) -> Knowledge:

@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+from collections import Counter
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import ParseError, fromstring
@@ -51,7 +52,14 @@ def read_graphml(text: str, path: Path) -> Graph:
     except (nx.NetworkXError, ValueError, LookupError, TypeError, AttributeError) as error:
         cause = f"this is not GraphML ({error})"
         raise InputError(cause, file=path, line=_line_of(str(error), text)) from None
-    for key in fromstring(text).iterfind("{*}key"):
+    top = fromstring(text)
+    for owner in top.iter():
+        keys = [child.get("key") for child in owner if child.tag.rpartition("}")[2] == "data"]
+        if len(set(keys)) < len(keys):
+            twice = Counter(keys).most_common(1)[0][0]
+            cause = f"{owner.get('id', 'an element')!r} has the key {twice!r} twice"
+            raise InputError(cause, "remove one", file=path, line=_line_of(cause, text))
+    for key in top.iterfind("{*}key"):
         if key.get("for", "all") == "all" and key.find("{*}default") is not None:
             cause = f"the key {key.get('id')!r} has a default for all elements, which is not read"
             raise UnsupportedError(

@@ -9,13 +9,14 @@ from typing import Any
 import networkx as nx
 
 from and_or.costs import EXACT, Cost, as_cost
-from and_or.errors import AndOrError, InputError, excerpt, expect, listing
+from and_or.errors import AndOrError, InputError, excerpt, expect, listing, slips, warn
 from and_or.graph import Graph, Sharing
 from and_or.hierarchy import under
 from and_or.names import free_name
 
 from ..graphfile.reader import VERSION, read_data
 from ..graphfile.writer import plain_data
+from ..jsontext import from_json
 
 _KINDS = {"or": False, "node": False, "leaf": False, "and": True, "arc": True}
 
@@ -82,6 +83,7 @@ def graph_of(network: "nx.DiGraph[Any]", root: Hashable | None, file: Path) -> G
     expect(network, nx.Graph, "give a directed graph of networkx")
     if not network.is_directed():
         raise InputError("the graph is not directed", "let its edges go from the root down")
+    _warn_of_slips(network, file)
     root, data = _root(network, root), _Data(network)
     is_and = {vertex: _is_and(vertex, facts) for vertex, facts in network.nodes(data=True)}
     # An AND vertex below one OR vertex is an arc of it. Anywhere else it is a node with one arc.
@@ -113,6 +115,20 @@ def graph_of(network: "nx.DiGraph[Any]", root: Hashable | None, file: Path) -> G
         **_details(network.graph, "subgraphs"),
     }
     return read_data(top | {"root": names[root], "nodes": data.nodes, "arcs": data.arcs}, file)
+
+
+def _warn_of_slips(network: "nx.DiGraph[Any]", file: Path) -> None:
+    """Attributes are the user's to choose, so an unknown one is no error."""
+    edges = (facts for *_, facts in network.edges(data=True))
+    for owners, known in [
+        ([network.graph], ["root", "sharing", "subgraphs"]),
+        (network.nodes.values(), ["kind", "type", "name", "cost", "weight", "actions", "subgraph"]),
+        (edges, ["cost", "weight", "position"]),
+    ]:
+        used = {str(key) for facts in owners for key in facts} - {"height"}
+        for key, meant in slips(sorted(used), known):
+            text = f"the attribute {key!r} is not read; did you mean {meant!r}?"
+            warn(text, file if file.name else None)
 
 
 class _Data:
@@ -185,8 +201,8 @@ def _details(facts: Mapping[str, Any], *keys: str) -> dict[str, Any]:
     for key in found.keys() - {"subgraph"}:
         if isinstance(found[key], str):
             try:
-                found[key] = json.loads(found[key], parse_float=Decimal)
+                found[key] = from_json(found[key], parse_float=Decimal)
             except (ValueError, RecursionError):
                 cause = f"the {key} {excerpt(found[key])} are not JSON"
-                raise InputError(cause, "write them as in a graph file") from None
+                raise InputError(cause, "write them as in a graph file, each key once") from None
     return found

@@ -36,7 +36,7 @@ class ActionLists:
         if not folder.is_dir():
             raise InputError("this is not a folder", "name that of the action lists", file=folder)
         self.folder = folder
-        self.files = {path.name: path for path in sorted(folder.iterdir())}
+        self.files = {path.stem + path.suffix.lower(): path for path in sorted(folder.iterdir())}
         self.types = set()
         if TYPES in self.files:
             self.types = {row[0] for _, row in rows(read_text(self.files[TYPES]))}

@@ -9,7 +9,7 @@ from and_or.errors import AndOrError, InputError, UnsupportedError, listing, war
 from and_or.graph import Graph, Sharing
 from and_or.hierarchy import SelfInclusionError, all_graphs
 from and_or.summary import unreachable
-from and_or.text import read_text
+from and_or.text import in_any_case, read_text
 
 from .lists import ActionLists, Entry, default_folder, has_lists
 from .records import ArcRecord, GraphFile, parse, rows
@@ -88,7 +88,7 @@ class _Reader:
     def _find(self, name: str, file: GraphFile, arc: ArcRecord) -> Path:
         """A lower file that is opened by itself has its base in one of the folders above it."""
         for folder in (self.base, *self.base.resolve().parents):
-            path = folder / f"{name}.txt"
+            path = in_any_case(folder / f"{name}.txt")
             with suppress(OSError):
                 if path.is_file():
                     if folder != self.base and path.resolve().parent != file.path.resolve().parent:
@@ -131,7 +131,7 @@ class _Reader:
     def _complex(self, action: Action, entry: Entry) -> Graph:
         """The graph, beside the top-level one, whose header bears the action's name."""
         if not self.headers:
-            for path in sorted(self.base.glob("*.txt")):
+            for path in sorted(self.base.glob("*.[tT][xX][tT]")):
                 with suppress(AndOrError, StopIteration):
                     _, header = next(rows(read_text(path, used=False)))
                     self.headers.setdefault(header[0], []).append(path)

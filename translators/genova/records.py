@@ -23,6 +23,7 @@ _COUNT = re.compile(r"[0-9]{1,12}")
 _COMMENT = re.compile(r"(?:^|\s)#")
 #: Our one addition to the format. As the last line, it also shows that a file is whole.
 _SHARING = re.compile(r"^#[ \t]*andor 1[ \t]+sharing:[ \t]*(\S*)[ \t]*$", re.MULTILINE)
+_OURS = re.compile(r"^#[ \t]*andor 1[ \t]+\w+:.*", re.MULTILINE)
 _NEWER = re.compile(r"^#[ \t]*andor ([2-9]|[1-9]\d+)[ \t]+\w+:", re.MULTILINE)
 
 
@@ -179,6 +180,11 @@ class _Parser:
             raise too_new(newer[1], 1)
         found = _SHARING.search(self.text)
         if found is None:
+            if other := _OURS.search(self.text):
+                self.line = line_at(self.text, other.start())
+                raise InputError(
+                    f"{excerpt(other[0])} is not read", "write `# andor 1 sharing: RULE`"
+                )
             return None
         self.line = line_at(self.text, found.start())
         return as_sharing(found[1])

@@ -4,6 +4,7 @@ from typing import Any
 
 from and_or.actions import Action, Argument, Option, Variable
 from and_or.costs import Cost, as_cost
+from and_or.errors import warn
 
 from .fields import each, get, is_blank, name, priced, record, within
 
@@ -24,6 +25,8 @@ def _action(data: object) -> Action:
 
 def _options(by: object, default: Option) -> list[Option]:
     if isinstance(by, dict):
+        for key in (key for key in ("cost", "duration") if key in by):
+            warn(f"{key!r} under `by` is read as an agent; move it out of the braces")
         return priced(by, lambda team, price: _priced(team, price, default))
     return each(by if isinstance(by, list) else [by], lambda team: _option(name(team), {}, default))
 

@@ -16,7 +16,10 @@ from and_or import limits
 from and_or.errors import InputError, LimitError, excerpt
 from and_or.text import line_at
 
+from ..jsontext import from_json
+
 Place = tuple[str | int, ...]
+_PLAIN_BYTES = bytes(byte for byte in range(256) if byte not in b'[]{}"')
 
 
 class _Event(NamedTuple):
@@ -71,14 +74,13 @@ def parse_yaml(text: str, file: Path) -> Document:
 
 def parse_json(text: str, file: Path) -> Document:
     try:
-        data = json.loads(
-            text, parse_float=_number, parse_constant=Decimal, object_pairs_hook=_mapping
-        )
+        data = from_json(text, parse_float=_number, parse_constant=Decimal)
     except json.JSONDecodeError as error:
         cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
         raise InputError(
             f"malformed JSON at column {error.colno}: {error.msg.removesuffix(' at')}",
-            "the file may be cut short" if cut else "check commas, quotes and brackets",
+            _odd_space(text[error.pos : error.pos + 1])
+            or ("the file may be cut short" if cut else "check commas, quotes and brackets"),
             file=file,
             line=error.lineno,
         ) from None
@@ -87,6 +89,8 @@ def parse_json(text: str, file: Path) -> Document:
         long = re.search(r"\d{1000}", text)
         line = line_at(text, long.start() if long else 0)
         raise InputError("a number is too long", "shorten it", file=file, line=line) from None
+    if _is_too_deep(text):
+        _build(_json_events(text), file)  # raises, with the line
     return Document(file, data, lambda: _json_events(text))
 
 
@@ -97,11 +101,20 @@ def _number(text: str) -> Decimal | str:
         return text  # an absurd exponent: refused later, where its place is known
 
 
-def _mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    mapping = dict(pairs)
-    if len(mapping) < len(pairs):
-        raise ValueError
-    return mapping
+def _is_too_deep(text: str) -> bool:
+    """Of well-formed JSON. Each pass takes away the innermost brackets."""
+    data = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = data.translate(bytes.maketrans(b"{}", b"[]"), _PLAIN_BYTES).replace(b'""', b"")
+    marks = b"".join(marks.split(b'"')[::2])
+    for _ in range(limits.NESTING.value):
+        marks = marks.replace(b"[]", b"")
+    return bool(marks)
+
+
+def _odd_space(line: str) -> str:
+    """A remedy, if the line has what only looks like a space."""
+    found = re.search(r"[^\S\x00-\x7f]|[\u200b\ufeff]", line)
+    return f"replace the character U+{ord(found[0]):04X} with a plain space" if found else ""
 
 
 def _json_events(text: str) -> Iterator[_Event]:
@@ -146,6 +159,8 @@ def _yaml_events(text: str, file: Path) -> Iterator[_Event]:
             line, remedy = len(lines), "close each bracket and quote; the file may be cut short"
         elif "\t" in lines[line - 1]:
             remedy = "use spaces, not tabs"
+        elif odd := _odd_space("".join(lines[max(0, line - 2) : line])):
+            remedy = odd
         elif error.context_mark and error.context_mark.line + 1 != line:
             remedy += f" (the part at fault may begin on line {error.context_mark.line + 1})"
         raise InputError(f"malformed YAML: {error.problem}", remedy, file=file, line=line) from None

@@ -1,23 +1,26 @@
 """Read the folder of a graph's HDDL export as that graph."""
 
-import json
 from pathlib import Path
 
 from and_or.deadline import Deadline
-from and_or.errors import InputError, warn
+from and_or.errors import InputError, slips, too_new, warn
 from and_or.graph import Graph
 from and_or.lifted import Problem
-from and_or.text import read_text
+from and_or.text import in_any_case, read_text
 
 from ..compilers.costs import without_costs
+from ..encoding import NAMES_VERSION
 from ..graphfile.reader import read_data
+from ..jsontext import from_json
 from ..pddl.reader import load_problem
 from .from_graph import GraphHierarchy
 from .read_back import is_export_of, read_back
 
 
 def exported_graph(folder: Path) -> Graph:
-    problem = load_problem(folder / "domain.hddl", folder / "problem.hddl")
+    problem = load_problem(
+        *(in_any_case(folder / f"{name}.hddl") for name in ("domain", "problem"))
+    )
     if (graph := original_graph(problem, folder)) is not None:
         return graph
     if (found := read_back(problem, Deadline())) is None:
@@ -28,19 +31,21 @@ def exported_graph(folder: Path) -> Graph:
 
 def original_graph(problem: Problem, folder: Path) -> Graph | None:
     """The graph in ``names.json``, with all that HDDL has no place for, if it is still this one."""
-    path = folder / "names.json"
+    path = in_any_case(folder / "names.json")
     if problem.network is None or not path.is_file():
         return None
     try:
-        names = json.loads(read_text(path))
+        names = from_json(read_text(path))
     except (ValueError, RecursionError):
         warn("this is damaged, so the graph's own names and actions are not restored", path)
         return None
-    if (
-        not isinstance(names, dict)
-        or names.get("format") != "and-or-pddl-names"
-        or "graph" not in names
-    ):
+    if not isinstance(names, dict) or names.get("format") != "and-or-pddl-names":
+        return None
+    if isinstance(names.get("version"), int) and names["version"] > NAMES_VERSION:
+        raise too_new(names["version"], NAMES_VERSION).at(path)
+    for key, meant in slips(names, ["graph", "detail"]):
+        raise InputError(f"there is no key {key!r}", f"did you mean {meant!r}?", file=path)
+    if "graph" not in names:
         return None
     graph = read_data(names["graph"], path)
     export = GraphHierarchy(graph, names.get("detail") == "action", Deadline()).encoding().problem

@@ -54,6 +54,10 @@ class ActionTree:
         return own + [word for part in self.parts for word in part.words(symbol)]
 
 
+def _sentence(value: object) -> str:
+    return name(" ".join(value.split()) if isinstance(value, str) else value)
+
+
 def parse_actions(sentence: str, actions: Collection[str] = ()) -> ActionTree:
     """The tree of a sentence like ``RH_P1 knife cut tomato``. `actions` are more verbs."""
     words = sentence.split()
@@ -101,7 +105,11 @@ def read_actions(document: Document) -> Cell:
         )
         verbs = get(data, "actions", names, ())
         told = within(
-            "people", keyed, data["people"], "sentences by person", lambda found: each(found, name)
+            "people",
+            keyed,
+            data["people"],
+            "sentences by person",
+            lambda found: each(found, _sentence),
         )
     trees: dict[str, list[ActionTree]] = {person: [] for person in told}
     for person, sentences in told.items():

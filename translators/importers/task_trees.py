@@ -3,7 +3,7 @@
 from typing import Any
 
 from and_or.actions import Action
-from and_or.errors import InputError, excerpt, suggestion
+from and_or.errors import InputError, excerpt, slips, suggestion, warn
 from and_or.graph import Graph
 from and_or.names import free_name
 
@@ -16,17 +16,16 @@ _KEYS = ("name", "id", "parent", "combination", "attributes", "children")
 
 
 def is_task_tree(data: dict[str, Any]) -> bool:
-    return (
-        isinstance(data.get("nodes"), dict)
-        and "combination" in data["nodes"]
-        and "root" not in data
+    tasks = [top for top in data.values() if isinstance(top, dict)]
+    return "root" not in data and any(
+        "combination" in top or {"name", "children"} <= top.keys() for top in tasks
     )
 
 
 def read_task_tree(document: Document) -> Graph:
     """Each combination becomes a graph. A leaf is an action of cost 1, by its agent or either."""
     with reading(document, ()):
-        record(document.data, "a task tree", ("name", "nodes"))
+        record(document.data, "a task tree", ("name", "nodes"), ["nodes"])
     todo: list[tuple[Graph, Place, dict[str, Any]]] = []
     taken: set[str] = set()
 
@@ -35,7 +34,11 @@ def read_task_tree(document: Document) -> Graph:
             data = record(task, "a task", _KEYS, ["name"])
             title = " ".join(within("name", name, data["name"]).split())
             if is_blank(data.get("combination")) and not data.get("children"):
-                agents = [agent for agent in AGENTS if agent in get(data, "attributes", names, ())]
+                marks = [mark.lower() for mark in get(data, "attributes", names, ())]
+                for mark, meant in slips(marks, AGENTS):
+                    text = f"the attribute {mark!r} is not read; did you mean {meant!r}?"
+                    warn(text, document.file, document.line(place))
+                agents = [agent for agent in AGENTS if agent in marks]
                 return Action(title, by=agents or AGENTS, cost=1)
             todo.append((Graph("done", name=free_name(title, taken)), place, data))
             taken.add(todo[-1][0].name)
