@@ -13,7 +13,9 @@ demo: .venv/installed
 	$(BIN)/andor compare --family table:1,4,16 --family nested-table:1,4,16 \
 		--planners native,pyperplan -o build/demo
 
+# Tests start many Pythons, which would each compile the source where bytecode is not written.
 test: .venv/installed-dev
+	$(BIN)/python -m compileall -q and_or sim translators planners streams domains compare cli
 	$(BIN)/pytest -q -n auto --maxprocesses 4
 
 # mypy does not follow the package-dir mapping, so it reads the unpacked wheel.
@@ -25,8 +27,8 @@ lint: .venv/installed-dev
 	cd build/wheel && ../../$(BIN)/mypy --config-file ../../pyproject.toml \
 		--cache-dir ../../.mypy_cache and_or
 
-install-check: .venv/installed-dev
-	.ci/install-check $(BIN)/python
+install-check:
+	PYTHON=$(PYTHON) .ci/install-check
 
 fuzz: .venv/installed-dev
 	FUZZ_RUNS=5000 $(BIN)/pytest -q -n auto tests/test_fuzz.py

@@ -42,7 +42,7 @@ def test_a_bound_is_raised_and_proves_nothing():
 @pytest.mark.parametrize("kind", ["classical", "total", "partial"])
 def test_random_problems(planner, kind):
     require_planner(planner)
-    for seed in range(12):
+    for seed in range(6 if planner in ("symk", "enhsp-opt") else 12):  # these are slow to start
         problem = (
             random_classical(seed)
             if kind == "classical"

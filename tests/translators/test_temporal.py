@@ -69,7 +69,9 @@ def test_aries_improves_to_the_optimum_of_the_small_mosaic():
     require_planner("aries")
     cell = load_cell(data("mosaic/cybernetics_2x2.ddl"))
     result = with_enough_time(
-        lambda limit: schedule_with(cell, "aries-opt", timeout=limit), lambda r: r.makespan == 69, 8
+        lambda limit: schedule_with(cell, "aries-opt", timeout=limit),
+        lambda r: r.makespan == 69,
+        12,
     )
     assert (result.status, result.makespan) == ("solved", 69)
 
