@@ -57,8 +57,6 @@ def start_solving(folder, *options):
         env=os.environ | {"TMPDIR": str(folder / "temp")},
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        # A shell starts background jobs, such as a test run, with Ctrl-C ignored.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
 
 
