@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -209,7 +210,7 @@ def anchored(entrant: Entrant, home: Path) -> Entrant:
 
 
 def _integer(value: object) -> int:
-    value = str(value) if type(value) is int else value
+    value = str(value).removesuffix(".0") if type(value) in (int, Decimal) else value
     if not (isinstance(value, str) and value.isascii() and value.isdecimal() and len(value) < 19):
         raise InputError(f"{excerpt(value)} is not a whole number", "write it like 12")
     return int(value)

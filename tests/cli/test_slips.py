@@ -113,7 +113,7 @@ def test_windows_1252_with_a_pair_that_is_also_utf_8(andor):
 
 
 def test_an_experiment_in_json_and_a_limit_that_is_raised(andor, monkeypatch):
-    fields = {"models": ["tea.yaml"], "planners": ["pyperplan"], "timeout": 60.5, "repeats": 1}
+    fields = {"models": ["tea.yaml"], "planners": ["pyperplan"], "timeout": 60.5, "repeats": 1.0}
     Path("e.json").write_text(json.dumps({"format": "and-or-experiment", "version": 1} | fields))
     with monkeypatch.context() as patch:
         patch.setenv("ANDOR_MAX_EXPANSION", "3")
