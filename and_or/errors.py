@@ -108,12 +108,12 @@ def suggestion(word: str, known: Iterable[str], otherwise: str) -> str:
 
 
 def slips(used: Collection[str], known: Iterable[str]) -> Iterator[tuple[str, str]]:
-    """Where any word is allowed: each unknown one that is close to a known one that is not used."""
+    """Each unknown word that is close to a known one that is not used, with the remedy."""
     known = set(known)
     unused = {word.lower(): word for word in sorted(known.difference(used))}
     for word in islice((word for word in used if word not in known), 200):
         if (close := _closest(word.lower(), list(islice(unused, 200)), 0.75)) is not None:
-            yield word, unused[close]
+            yield word, f"did you mean {unused[close]!r}?"
 
 
 def _closest(word: str, known: list[str], likeness: float) -> str | None:

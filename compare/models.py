@@ -40,8 +40,7 @@ class Model:
 @dataclass(frozen=True)
 class Packed:
     #: A graph as JSON, with all its sub-graphs; or a cell, a scene, PDDL or HDDL; or nothing, after
-    #: an
-    #: `error`.
+    #: an `error`.
     texts: list[str] = field(default_factory=list)
     is_graph: bool = False
     is_scene: bool = False

@@ -90,8 +90,7 @@ def _parsed(line: str, path: Path, number: int) -> Run:
             raise ValueError
         if data["version"] > VERSION:
             raise too_new(data["version"], VERSION).at(path, number)
-        for key, meant in slips(data, [*_KEYS, "format", "version"]):
-            remedy = f"did you mean {meant!r}?"
+        for key, remedy in slips(data, [*_KEYS, "format", "version"]):
             raise InputError(f"a run has no key {key!r}", remedy)
         return run_of(data)
     except InputError as error:

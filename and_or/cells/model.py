@@ -144,10 +144,8 @@ class Cell:
     @cached_property
     def agents(self) -> tuple[str, ...]:
         """Those that actions name, the people, and the objects of the type ``agent``."""
-        teams = [option.team for action in self._actions() for option in action.options]
-        teams += [Option(goal.by or ()).team for goal in self.goals.values()]
-        teams += [tuple(self.people or ()), tuple(self.knowledge.instances("agent"))]
-        return tuple(dict.fromkeys(agent for team in teams for agent in team))
+        own = *self._workers, *(self.people or ()), *self.knowledge.instances("agent")
+        return tuple(dict.fromkeys(own))
 
     def to_graph(self) -> Graph:
         """The whole cell as one graph with the same least cost. Parts come one after another."""
@@ -161,6 +159,13 @@ class Cell:
     @cached_property
     def _links(self) -> Links:
         return links_of(self.graphs, self.entangled)
+
+    @cached_property
+    def _workers(self) -> tuple[str, ...]:
+        """The agents that actions and goals name."""
+        teams = [option.team for action in self._actions() for option in action.options]
+        teams += [Option(goal.by or ()).team for goal in self.goals.values()]
+        return tuple(dict.fromkeys(agent for team in teams for agent in team))
 
     @cached_property
     def _people(self) -> tuple[str, ...]:

@@ -105,7 +105,8 @@ class Agenda:
         return [s for s in allowed if s in named or s in self._world._single]
 
     def _roomy(self, body: str) -> list[str]:
-        return [s for s in spare_surfaces(self._world, body) if s not in self._named(body)]
+        named = self._named(body)
+        return [s for s in spare_surfaces(self._world, body) if s not in named]
 
     def _support(self, body: str, poses: Mapping[str, Pose]) -> str:
         surfaces = (

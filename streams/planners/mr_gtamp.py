@@ -1,5 +1,4 @@
-"""MR-GTAMP: a tree search over task skeletons, which are grounded backwards (Zhang 2024, chapter
-3).
+"""MR-GTAMP: a tree search over task skeletons, grounded backwards (Zhang 2024, chapter 3).
 
 Going backwards, each placement can keep out of the way of all that follows. If a step needs more
 bodies moved, what is grounded stays, and a new task graph is made for what must come before it.

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
 from decimal import Decimal
 from math import isfinite
 from pathlib import Path
@@ -110,19 +109,16 @@ def _warn_of_slips(cell: Cell, document: Document) -> None:
     kinds = {
         kind for own in (*known.objects.values(), *known.types) for kind in known.ancestry(own)
     }
+    people = cell.people or ()
+    agents = (*cell._workers, *known.instances("agent")) if people else ()
     for place, what, used, others in [
         ("requires", "no object has the property", wanted, had),
         ("objects", "nothing asks for the property", had, {"reachable_by"}),
-        (
-            "people",
-            "no action is by",
-            cell.people,
-            cell.people and replace(cell, people=None).agents,
-        ),
+        ("people", "no action is by", people, agents),
         ("exclusive", "no object has the type", known.exclusive, kinds),
     ]:
-        for word, meant in slips(sorted(used or ()), others or ()):
-            text = f"{what} {word!r}; did you mean {meant!r}?"
+        for word, remedy in slips(sorted(used), others):
+            text = f"{what} {word!r}; {remedy}"
             warn(text, document.file, document.line((place,)))
 
 

@@ -126,8 +126,8 @@ def _warn_of_slips(network: "nx.DiGraph[Any]", file: Path) -> None:
         (edges, ["cost", "weight", "position"]),
     ]:
         used = {str(key) for facts in owners for key in facts} - {"height"}
-        for key, meant in slips(sorted(used), known):
-            text = f"the attribute {key!r} is not read; did you mean {meant!r}?"
+        for key, remedy in slips(sorted(used), known):
+            text = f"the attribute {key!r} is not read; {remedy}"
             warn(text, file if file.name else None)
 
 

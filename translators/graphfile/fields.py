@@ -57,8 +57,8 @@ def check_version(data: dict[str, Any], format: str, newest: int, what: str) -> 
     if data.get("format", format) != format:
         error = InputError(f"the format is {excerpt(data['format'])}, not {format!r}")
         raise Misplaced(error, "format")
-    for key, meant in slips(data, ("format", "version")):
-        error = InputError(f"{what} has no key {excerpt(key)}", f"did you mean {meant!r}?")
+    for key, remedy in slips(data, ("format", "version")):
+        error = InputError(f"{what} has no key {excerpt(key)}", remedy)
         raise Misplaced(error, key)
     if "version" not in data:
         remedy = f"begin {what} with `version: {newest}`, unless it was cut short"

@@ -43,8 +43,8 @@ def original_graph(problem: Problem, folder: Path) -> Graph | None:
         return None
     if isinstance(names.get("version"), int) and names["version"] > NAMES_VERSION:
         raise too_new(names["version"], NAMES_VERSION).at(path)
-    for key, meant in slips(names, ["graph", "detail"]):
-        raise InputError(f"there is no key {key!r}", f"did you mean {meant!r}?", file=path)
+    for key, remedy in slips(names, ["graph", "detail"]):
+        raise InputError(f"there is no key {key!r}", remedy, file=path)
     if "graph" not in names:
         return None
     graph = read_data(names["graph"], path)

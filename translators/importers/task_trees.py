@@ -35,8 +35,8 @@ def read_task_tree(document: Document) -> Graph:
             title = " ".join(within("name", name, data["name"]).split())
             if is_blank(data.get("combination")) and not data.get("children"):
                 marks = [mark.lower() for mark in get(data, "attributes", names, ())]
-                for mark, meant in slips(marks, AGENTS):
-                    text = f"the attribute {mark!r} is not read; did you mean {meant!r}?"
+                for mark, remedy in slips(marks, AGENTS):
+                    text = f"the attribute {mark!r} is not read; {remedy}"
                     warn(text, document.file, document.line(place))
                 agents = [agent for agent in AGENTS if agent in marks]
                 return Action(title, by=agents or AGENTS, cost=1)
