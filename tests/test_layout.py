@@ -11,12 +11,13 @@ from outside import PROJECT
 #: A folder imports only from those before it. Each is named as it is imported, after `and_or.`.
 _ORDER = """
     base graph solver lifted grounding search.control search.chart search.ground search
-    cells assembly scheduling online
+    cells binding assembly scheduling online
     sim
     translators.syntax translators.compilers
     translators.pddl translators.graphfile translators.genova translators.cellfile
     translators.importers translators.plans
-    translators.classical translators.hierarchical translators.temporal
+    translators.classical translators.hierarchical translators.firstorder
+    translators.temporal translators.behaviour
     translators.export translators.exchange translators.drawing translators
     planners
     streams streams.geometric streams.planners

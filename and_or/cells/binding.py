@@ -1,11 +1,154 @@
-"""The variables in actions' arguments, and actions with objects in their place."""
+"""The binding rule: which objects the variables in actions' arguments may have.
+
+Solving, validating, scheduling, running and exporting all ask this module. The rule does not
+depend on the order of the steps:
+
+- ``$leg`` gets an object for one step, ``$l:leg`` for one copy of its graph, and ``$part`` is the
+  part in hand. A variable of a type that the cell does not know stays as it is.
+- The variables of a step have different objects. The object of a named variable serves no other
+  variable in that copy.
+- An exclusive object is bound once in the whole cell.
+- A team does an action only if what is known of each of its objects allows that.
+"""
 
 from collections.abc import Iterable, Mapping
+from enum import Enum
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from ..graph.actions import Action, Argument, Team, Variable
 from ..graph.plan import Assignment
+from .knowledge import Knowledge, agree, covers, is_exclusive
+
+if TYPE_CHECKING:
+    from .index import CellIndex
 
 Binding = dict[Variable, str]
+
+REACH = "reachable_by"
+
+
+class Scope(Enum):
+    """For how long a variable keeps its object."""
+
+    STEP = "one step: the actions of an arc, or those of a node"
+    COPY = "one copy of its graph, without the sub-graphs"
+    PART = "the part in hand"
+    OPEN = "it gets none"
+
+
+class BindingRule:
+    """The rule for one cell, by a knowledge base that does not change while it is asked."""
+
+    def __init__(self, index: "CellIndex", knowledge: Knowledge, has_named_parts: bool) -> None:
+        self.index, self.knowledge, self._has_named_parts = index, knowledge, has_named_parts
+        self._candidates: dict[str, tuple[str, ...]] = {}
+
+    def scope(self, variable: Variable) -> Scope:
+        if variable.name == "part" and self._has_named_parts:
+            return Scope.PART
+        if not covers(self.knowledge, variable.type):
+            return Scope.OPEN
+        return Scope.STEP if variable.name == variable.type else Scope.COPY
+
+    def to_bind(self, actions: Iterable[Action]) -> list[Variable]:
+        """The variables for which an object is to be chosen."""
+        return [v for v in variables(actions) if self.scope(v) in (Scope.STEP, Scope.COPY)]
+
+    def in_hand(self, actions: Iterable[Action], part: str) -> Binding:
+        """``$part``, if these actions have it. Without a `part`, it stays as it is."""
+        return {v: part for v in variables(actions) if part and self.scope(v) is Scope.PART}
+
+    def candidates(self, variable: Variable) -> tuple[str, ...]:
+        """The objects of its type, in the order in which they were added."""
+        if variable.type not in self._candidates:
+            names = self.knowledge.instances(variable.type)
+            self._candidates[variable.type] = tuple(n for n in names if n not in self._reserved)
+        return self._candidates[variable.type]
+
+    def is_exclusive(self, name: str) -> bool:
+        return is_exclusive(self.knowledge, name)
+
+    def allows(self, action: Action, team: Team, binding: Mapping[Variable, str]) -> bool:
+        """Each object counts by itself, so a partial binding is allowed if some whole one is."""
+        return not self.objection(action, team, binding)
+
+    def objection(self, action: Action, team: Team, binding: Mapping[Variable, str]) -> str:
+        """What speaks against it, such as ``robot does not reach far``. Empty if nothing does."""
+        requires = self.index.cell.requires
+        wanted = {**requires.get("*", {}), **requires.get(action.name, {})}
+        for arg in action.args:
+            own = [
+                {v: binding[v]} for v in parts_of(arg) if isinstance(v, Variable) and v in binding
+            ]
+            for single in own or [{}]:
+                if found := self._objection("-".join(bound_parts(arg, single)), team, wanted):
+                    return found
+        return ""
+
+    @cached_property
+    def bears(self) -> bool:
+        """Whether it binds any variable, or rules out any team. If not, a cell is just graphs."""
+        return (self._has_named_parts or self.knowledge != Knowledge()) and any(
+            any(self.scope(v) is not Scope.OPEN for v in variables([action]))
+            or not all(self.allows(action, option.team, {}) for option in action.options)
+            for action in self._actions
+        )
+
+    @cached_property
+    def classes(self) -> list[tuple[str, ...]]:
+        """The candidates of all variables, in groups that no action can tell apart."""
+        uses = {
+            (Action(action.name, action.args), option.team, variable): None
+            for action in self._actions
+            for variable in self.to_bind([action])
+            for option in action.options
+        }
+        fits: dict[str, list[int]] = {}
+        for number, (action, team, variable) in enumerate(uses):
+            for name in self.candidates(variable):
+                allowed = self.allows(action, team, {variable: name})
+                fits.setdefault(name, []).append(number if allowed else ~number)
+        groups: dict[tuple[object, ...], list[str]] = {}
+        for name in filter(fits.__contains__, self.knowledge.objects):
+            key = self.is_exclusive(name), name in self._parts and name, *fits[name]
+            groups.setdefault(key, []).append(name)
+        return list(map(tuple, groups.values()))
+
+    @cached_property
+    def _actions(self) -> list[Action]:
+        return list(dict.fromkeys(self.index.actions()))
+
+    @cached_property
+    def _parts(self) -> frozenset[str]:
+        """The named parts, if ``$part`` stands for them."""
+        parts = self.index.cell.parts
+        if isinstance(parts, int) or all(v.name != "part" for v in variables(self._actions)):
+            return frozenset()
+        return frozenset(parts)
+
+    @cached_property
+    def _reserved(self) -> frozenset[str]:
+        """Being ``$part`` is the one binding of an exclusive part."""
+        return frozenset(filter(self.is_exclusive, self._parts))
+
+    def _objection(self, text: str, team: Team, wanted: Mapping[str, object]) -> str:
+        """A property that an object lacks rules nothing out."""
+        name = text if self.knowledge.properties(text) else text.rpartition("-")[0]
+        known = self.knowledge.properties(name)
+        reach = known.get(REACH, team)
+        able = reach if isinstance(reach, list | tuple) else [reach]
+        for agent in team:
+            if agent not in able:
+                return f"{name} is not {REACH} {agent}"
+        for key, value in wanted.items():
+            if not agree(known.get(key, value), value):
+                return f"{name} has `{key}: {_written(known[key])}`, not {_written(value)}"
+        return ""
+
+
+def _written(value: object) -> str:
+    return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def assigned(action: Action, team: Team, binding: Mapping[Variable, str]) -> Assignment:

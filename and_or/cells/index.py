@@ -13,14 +13,14 @@ from ..graph.model import Graph, tables_of
 from ..graph.plan import Assignment
 from ..graph.tables import is_arc, node_step
 from . import timing
+from .binding import BindingRule
 from .entanglement import Links, links_of
-from .knowledge import Knowledge, agree
+from .knowledge import Knowledge
+from .whole import END, Whole, whole_of
 
 if TYPE_CHECKING:
     from .model import Cell, Goal
 
-#: The name under which a cell's `end` graph runs.
-END = "end"
 _PERSON = re.compile(r"(human|person|operator|worker)[\W_]*\d*", re.IGNORECASE)
 
 
@@ -78,18 +78,20 @@ class CellIndex:
         """Whether no robot is in the team."""
         return all(agent in self.people for agent in team)
 
+    @cached_property
+    def rule(self) -> BindingRule:
+        """By what the cell knows before any run."""
+        parts = self.cell.parts
+        return BindingRule(self, self.cell.knowledge, not isinstance(parts, int) and bool(parts))
+
+    @cached_property
+    def whole(self) -> Whole:
+        return whole_of(self)
+
     def allows(self, knowledge: Knowledge, work: Assignment) -> bool:
-        """By the properties that are known. One that an object lacks rules nothing out."""
-        wanted = {**self.cell.requires.get("*", {}), **self.cell.requires.get(work.action, {})}
-        for arg in work.args:
-            known = knowledge.properties(arg) or knowledge.properties(arg.rpartition("-")[0])
-            reach = known.get("reachable_by", work.team)
-            able = reach if isinstance(reach, list | tuple) else [reach]
-            if any(agent not in able for agent in work.team):
-                return False
-            if not all(agree(known.get(key, value), value) for key, value in wanted.items()):
-                return False
-        return True
+        return BindingRule(self, knowledge, False).allows(
+            Action(work.action, work.args), work.team, {}
+        )
 
     @property
     def part_count(self) -> int:

@@ -24,9 +24,9 @@ from ..graph.hierarchy import under
 from ..graph.model import Graph, Sharing
 from . import timing
 from .entanglement import refuse_deadlock
-from .index import END, CellIndex
-from .joining import in_sequence, joined
+from .index import CellIndex
 from .knowledge import Fact, Knowledge, as_fact
+from .whole import END, whole_of
 
 if TYPE_CHECKING:
     from ..lifted import Condition, Domain
@@ -145,9 +145,7 @@ class Cell:
 
     def to_graph(self) -> Graph:
         """The whole cell as one graph with the same least cost. Parts come one after another."""
-        whole = joined(self.graphs, self._index.links, self.name)
-        rounds = [(f"part{number + 1}", whole) for number in range(self._index.part_count)]
-        return in_sequence([*rounds, *([(END, self.end)] if self.end else [])], self.name)
+        return whole_of(self._index).graph
 
     def __repr__(self) -> str:
         return f"<Cell {self.name!r}: {listing(self.graphs)}, for {self._index.part_count} part(s)>"

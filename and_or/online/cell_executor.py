@@ -6,7 +6,7 @@ from ..base.costs import Cost, spelled, total
 from ..base.errors import listing
 from ..base.names import check_name
 from ..cells.binding import bound_parts
-from ..cells.index import END
+from ..cells.whole import END
 from .action_state_table import Row
 from .context import ExecutionContext
 from .entanglement import Entanglement

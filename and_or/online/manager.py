@@ -8,10 +8,10 @@ from typing import Any, Protocol
 
 from ..base.costs import Cost, spelled
 from ..base.errors import AndOrError, InputError
-from ..cells.index import END
 from ..cells.joining import in_sequence
 from ..cells.knowledge import Knowledge
 from ..cells.model import Cell, warn_of_timing
+from ..cells.whole import END
 from ..graph.model import Graph
 from . import events, reports
 from .cell_executor import CellExecutor, State

@@ -8,9 +8,9 @@ from typing import NamedTuple, cast
 from ..base.costs import Cost, total
 from ..base.errors import UnsupportedError
 from ..cells.binding import assigned, variables
-from ..cells.index import END
 from ..cells.model import Cell, index_of
 from ..cells.timing import NEVER, Ref, Selection, Work
+from ..cells.whole import END
 from ..graph.actions import Action, Option, argument_texts
 from ..graph.model import Graph
 from ..graph.plan import Assignment

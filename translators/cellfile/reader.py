@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 from and_or.base.costs import as_cost
 from and_or.base.errors import AndOrError, InputError, excerpt, slips, warn
 from and_or.cells import timing
-from and_or.cells.index import END
 from and_or.cells.knowledge import Knowledge, as_fact
 from and_or.cells.model import Branch, Cell, Goal, index_of
+from and_or.cells.whole import END
 from and_or.graph.model import Graph, Sharing, as_sharing
 
 from ..graphfile.reader import Reader, Scope

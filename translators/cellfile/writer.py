@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from and_or.cells.index import END
 from and_or.cells.knowledge import Knowledge, fact_text
 from and_or.cells.model import Cell, Goal, index_of
+from and_or.cells.whole import END
 from and_or.graph.model import Graph, tables_of
 
 from ..graphfile.writer import body_data, keys_of, subgraphs_data

@@ -1,0 +1,1 @@
+"""Solving and validating a cell together with its objects."""
