@@ -7,14 +7,13 @@ problems in `and_or.domains`. Only the names in each package's ``__all__`` are p
 from .base import lazy, notebook
 from .base.errors import AndOrError, AndOrWarning, InputError, LimitError, UnsupportedError
 from .base.result import Status, Verdict
+from .binding.front import solve, validate
 from .graph.actions import Action, Option, Variable
 from .graph.model import Arc, Graph, Node, Sharing
 from .graph.paths import count_paths
 from .graph.plan import Assignment, Plan, Step
 from .graph.result import Reason, Result
 from .graph.summary import Summary, summarize
-from .graph.validation import validate
-from .solver.native import solve
 from .solver.ranking import best_plans
 
 __version__ = "0.1.0"

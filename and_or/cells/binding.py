@@ -11,6 +11,7 @@ depend on the order of the steps:
 - A team does an action only if what is known of each of its objects allows that.
 """
 
+import re
 from collections.abc import Iterable, Mapping
 from enum import Enum
 from functools import cached_property
@@ -41,11 +42,11 @@ class BindingRule:
     """The rule for one cell, by a knowledge base that does not change while it is asked."""
 
     def __init__(self, index: "CellIndex", knowledge: Knowledge, has_named_parts: bool) -> None:
-        self.index, self.knowledge, self._has_named_parts = index, knowledge, has_named_parts
+        self.index, self.knowledge, self.has_named_parts = index, knowledge, has_named_parts
         self._candidates: dict[str, tuple[str, ...]] = {}
 
     def scope(self, variable: Variable) -> Scope:
-        if variable.name == "part" and self._has_named_parts:
+        if variable.name == "part" and self.has_named_parts:
             return Scope.PART
         if not covers(self.knowledge, variable.type):
             return Scope.OPEN
@@ -89,7 +90,7 @@ class BindingRule:
     @cached_property
     def bears(self) -> bool:
         """Whether it binds any variable, or rules out any team. If not, a cell is just graphs."""
-        return (self._has_named_parts or self.knowledge != Knowledge()) and any(
+        return (self.has_named_parts or self.knowledge != Knowledge()) and any(
             any(self.scope(v) is not Scope.OPEN for v in variables([action]))
             or not all(self.allows(action, option.team, {}) for option in action.options)
             for action in self._actions
@@ -122,10 +123,8 @@ class BindingRule:
     @cached_property
     def _parts(self) -> frozenset[str]:
         """The named parts, if ``$part`` stands for them."""
-        parts = self.index.cell.parts
-        if isinstance(parts, int) or all(v.name != "part" for v in variables(self._actions)):
-            return frozenset()
-        return frozenset(parts)
+        is_used = any(variable.name == "part" for variable in variables(self._actions))
+        return frozenset(self.index.part_names if is_used else ())
 
     @cached_property
     def _reserved(self) -> frozenset[str]:
@@ -154,6 +153,27 @@ def _written(value: object) -> str:
 def assigned(action: Action, team: Team, binding: Mapping[Variable, str]) -> Assignment:
     texts = ["-".join(bound_parts(arg, binding)) for arg in action.args]
     return Assignment(action.name, tuple(texts), team)
+
+
+def read_binding(action: Action, work: Assignment, rule: BindingRule) -> Binding | None:
+    """The objects that `work` has for the action's variables. None if it is another action."""
+    if work.action != action.name or len(work.args) != len(action.args):
+        return None
+    binding: Binding = {}
+    for arg, text in zip(action.args, work.args, strict=True):
+        parts = parts_of(arg)
+        free = [p for p in parts if isinstance(p, Variable) and rule.scope(p) is not Scope.OPEN]
+        name = ".+"
+        if len(free) > 1:  # a dash may be part of a name, or stand between two
+            names = [*rule.knowledge.objects, *map(str, free), *rule.index.part_names]
+            name = "|".join(map(re.escape, names))
+        pattern = "-".join(f"({name})" if p in free else re.escape(str(p)) for p in parts)
+        if (found := re.fullmatch(pattern, text, re.DOTALL)) is None:
+            return None
+        for variable, thing in zip(free, found.groups(), strict=True):
+            if thing != str(variable) and binding.setdefault(variable, thing) != thing:
+                return None
+    return binding
 
 
 def bound_parts(arg: Argument, binding: Mapping[Variable, str]) -> list[str]:

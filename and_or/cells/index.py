@@ -1,7 +1,7 @@
 """What follows from a cell's fields, worked out once."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING
@@ -81,8 +81,7 @@ class CellIndex:
     @cached_property
     def rule(self) -> BindingRule:
         """By what the cell knows before any run."""
-        parts = self.cell.parts
-        return BindingRule(self, self.cell.knowledge, not isinstance(parts, int) and bool(parts))
+        return BindingRule(self, self.cell.knowledge, bool(self.part_names))
 
     @cached_property
     def whole(self) -> Whole:
@@ -92,6 +91,10 @@ class CellIndex:
         return BindingRule(self, knowledge, False).allows(
             Action(work.action, work.args), work.team, {}
         )
+
+    @property
+    def part_names(self) -> Sequence[str]:
+        return () if isinstance(self.cell.parts, int) else self.cell.parts
 
     @property
     def part_count(self) -> int:

@@ -1,8 +1,8 @@
 """The hard cases of ``consume`` and ``reuse`` as 0-1 programs, solved by CP-SAT."""
 
 from collections import Counter
-from collections.abc import Container, Iterable
-from typing import Any
+from collections.abc import Callable, Container, Iterable
+from typing import Any, NamedTuple
 
 from ..base.deadline import Deadline
 from ..base.digraphs import components
@@ -20,7 +20,7 @@ def improve(
 ) -> Outcome:
     """Go on from `best` to a proof, or to the deadline. Only `shareable` nodes feed two arcs."""
     try:
-        program = _Program(indexed, shareable, deadline)
+        program = GraphProgram(indexed, shareable, deadline)
     except TimeoutError:
         return best
     if best.choice is None and (choice := program.any_solution()):
@@ -32,68 +32,88 @@ def through(
     indexed: IndexedGraph, nodes: Iterable[int], arcs: Iterable[int], shareable: Container[int]
 ) -> int | None:
     """The least cost of a solution that has one of these nodes or arcs."""
-    program = _Program(indexed, shareable, Deadline())
+    program = GraphProgram(indexed, shareable, Deadline())
     program.forbid_strays()
     wanted = [*map(program.nodes.get, nodes), *map(program.arcs.get, arcs)]
     program.model.add_bool_or([var for var in wanted if var is not None])
     return _optimum(program, Outcome(0)).cost
 
 
-def _optimum(program: "_Program", best: Outcome) -> Outcome:
-    indexed = program.indexed
-    terms = [(used, indexed.node_costs[node]) for node, used in program.nodes.items()]
-    terms += [(chosen, indexed.arc_costs[arc]) for arc, chosen in program.arcs.items()]
+def _optimum(program: "GraphProgram", best: Outcome) -> Outcome:
+    def attempt(objective: Any) -> tuple[int | None, bool]:
+        nonlocal best
+        bound, choice, proved = program.minimize(objective, best.choice)
+        if choice:
+            best = best.merged(Outcome(0, choice, program.indexed.cost_once(choice)))
+        return bound, proved and not best.proved
+
+    bound = least_sum(program.model, program.costs(), attempt)
+    return UNSOLVABLE if bound is None else best.merged(Outcome(bound))
+
+
+def least_sum(
+    model: Any, terms: list[tuple[Any, int]], attempt: Callable[[Any], tuple[int | None, bool]]
+) -> int | None:
+    """A bound on a weighted sum, which is its minimum if every attempt ends in a proof.
+
+    An `attempt` minimises an objective, and gives its bound and whether to go on. Costs too long
+    for 64 bits are settled from their leading digits down: the leading part of the optimum exceeds
+    the least such part by less than the number of terms.
+    """
     paid = 0
     while True:
-        # Costs too long for 64 bits are settled from their leading digits down. The leading part
-        # of the optimum exceeds the least such part by less than the number of terms.
         total = sum(weight for _, weight in terms)
         unit = 1 << (total * len(terms) // MAX_OBJECTIVE).bit_length()
-        leading = program.sum([(var, weight // unit) for var, weight in terms])
-        bound, choice, proved = program.minimize(leading, best.choice)
+        leading = weighted([(var, weight // unit) for var, weight in terms])
+        bound, go_on = attempt(leading)
         if bound is None:
-            return UNSOLVABLE
+            return None
         paid += bound * unit
-        best = best.merged(Outcome(paid, choice, indexed.cost_once(choice) if choice else None))
-        if best.proved or not proved:
-            return best
-        excess = program.model.new_int_var(0, len(terms), "")
-        program.model.add(leading == bound + excess)
+        if unit == 1 or not go_on:
+            return paid
+        excess = model.new_int_var(0, len(terms), "")
+        model.add(leading == bound + excess)
         terms = [(excess, unit), *((var, weight % unit) for var, weight in terms if weight % unit)]
 
 
 def fewest_conflicts(indexed: IndexedGraph, start: Choice, deadline: Deadline) -> Choice:
     """The choice that needs the fewest nodes more than once, as far as time allows."""
     try:
-        program = _Program(indexed, range(len(indexed.arcs_of)), deadline)
+        program = GraphProgram(indexed, range(len(indexed.arcs_of)), deadline)
     except TimeoutError:
         return start
     flags = []
     for users in program.users.values():
         if len(users) > 1:
             flags.append((program.model.new_bool_var(""), 1))
-            uses = program.sum([(program.arcs[arc], 1) for arc in users])
+            uses = weighted([(program.arcs[arc], 1) for arc in users])
             program.model.add(uses <= 1).only_enforce_if(~flags[-1][0])
-    return program.minimize(program.sum(flags), start)[1] or start
+    return program.minimize(weighted(flags), start)[1] or start
 
 
-class _Program:
+class GraphProgram:
     """A variable for each node that is used and for each arc that is chosen."""
 
     def __init__(
-        self, indexed: IndexedGraph, shareable: Container[int], deadline: Deadline
+        self,
+        indexed: IndexedGraph,
+        shareable: Container[int],
+        deadline: Deadline,
+        model: Any = None,
+        active: Any = None,
     ) -> None:
+        """As part of a larger `model`, it is solved only if the literal `active` holds."""
         self.indexed, self.deadline = indexed, deadline
         self.deadline.check()
         from ortools.sat.python import cp_model
 
         self.api: Any = cp_model
-        self.model = self.api.CpModel()
+        self.model = self.api.CpModel() if model is None else model
         self.groups = groups = components(indexed.root, indexed.arcs_of, indexed.children)
         self.nodes = {node: self.model.new_bool_var("") for group in groups for node in group}
         self.arcs: dict[int, Any] = {}
         self.users: dict[int, list[int]] = {node: [] for node in self.nodes}
-        self.model.add(self.nodes[indexed.root] == 1)
+        self.model.add(self.nodes[indexed.root] == (1 if active is None else active))
         for node in self.nodes:
             self._choose_one_arc(node)
         for node in self.nodes:
@@ -126,7 +146,7 @@ class _Program:
 
     def _feed_one_arc(self, node: int) -> None:
         """If each of its nodes has one consumer, and the root none, no solution enters a cycle."""
-        uses = self.sum([(self.arcs[a], times) for a, times in Counter(self.users[node]).items()])
+        uses = weighted([(self.arcs[a], times) for a, times in Counter(self.users[node]).items()])
         self.model.add(uses == (0 if node == self.indexed.root else self.nodes[node]))
 
     def _feed_any_arcs(self, node: int) -> None:
@@ -145,50 +165,72 @@ class _Program:
                 if (parent := self.indexed.parents[arc]) in height:
                     self.model.add(height[parent] > height[node]).only_enforce_if(self.arcs[arc])
 
-    def sum(self, terms: list[tuple[Any, int]]) -> Any:
-        return self.api.LinearExpr.weighted_sum([v for v, _ in terms], [w for _, w in terms])
+    def costs(self) -> list[tuple[Any, int]]:
+        nodes = [(used, self.indexed.node_costs[node]) for node, used in self.nodes.items()]
+        return nodes + [(used, self.indexed.arc_costs[arc]) for arc, used in self.arcs.items()]
 
     def any_solution(self) -> Choice | None:
         """Local search finds a first plan far sooner than a search that is out to prove one."""
         solver = new_solver(self.deadline.left, LOCAL_SEARCH_WORK)
         solver.parameters.use_ls_only = True
         found = solve_interruptibly(solver, self.model) in (self.api.OPTIMAL, self.api.FEASIBLE)
-        return self._choice(solver) if found else None
+        return self.choice(solver) if found else None
 
     def minimize(
         self, objective: Any, hint: Choice | None
     ) -> tuple[int | None, Choice | None, bool]:
         """The bound (None if there is no solution), the best choice, and whether they meet."""
-        if self.deadline.passed:
-            return 0, None, False
-        self.model.minimize(objective)
         self.model.clear_hints()
         if hint:
             for arc, chosen in self.arcs.items():
                 self.model.add_hint(chosen, hint.get(self.indexed.parents[arc]) == arc)
             for node, used in self.nodes.items():
                 self.model.add_hint(used, node in hint)
-        solver = new_solver(self.deadline.left)
-        # These programs are proved by their LP, so it gets every row from the start, and is kept
-        # quick by having cuts at the root only.
-        solver.parameters.linearization_level = 2
-        solver.parameters.add_lp_constraints_lazily = False
-        solver.parameters.root_lp_iterations = 100_000
-        solver.parameters.only_add_cuts_at_level_zero = True
-        status = solve_interruptibly(solver, self.model)
-        if status == self.api.INFEASIBLE:
-            return None, None, True
-        if status == self.api.MODEL_INVALID:
-            raise RuntimeError(f"CP-SAT refused the model, which is a bug: {self.model.validate()}")
-        bound = max(0, round(solver.best_objective_bound))
-        if status == self.api.UNKNOWN:
-            return bound, None, False
-        return bound, self._choice(solver), status == self.api.OPTIMAL
+        bound, solver, proved = minimize(self.model, objective, self.deadline)
+        return bound, solver and self.choice(solver), proved
 
-    def _choice(self, solver: Any) -> Choice | None:
+    def choice(self, solver: Any) -> Choice | None:
         picks = dict.fromkeys(self.nodes, LEAF)
         picks |= {self.indexed.parents[a]: a for a, var in self.arcs.items() if solver.value(var)}
         return self.indexed.follow(picks)
+
+
+class Minimum(NamedTuple):
+    #: None if there is no solution.
+    bound: int | None
+    #: It has the best solution; None if none was found.
+    solver: Any
+    proved: bool
+
+
+def minimize(model: Any, objective: Any, deadline: Deadline) -> Minimum:
+    from ortools.sat.python import cp_model
+
+    if deadline.passed:
+        return Minimum(0, None, False)
+    model.minimize(objective)
+    solver = new_solver(deadline.left)
+    # These programs are proved by their LP, so it gets every row from the start, and is kept
+    # quick by having cuts at the root only.
+    solver.parameters.linearization_level = 2
+    solver.parameters.add_lp_constraints_lazily = False
+    solver.parameters.root_lp_iterations = 100_000
+    solver.parameters.only_add_cuts_at_level_zero = True
+    status = solve_interruptibly(solver, model)
+    if status == cp_model.INFEASIBLE:
+        return Minimum(None, None, True)
+    if status == cp_model.MODEL_INVALID:
+        raise RuntimeError(f"CP-SAT refused the model, which is a bug: {model.validate()}")
+    bound = max(0, round(solver.best_objective_bound))
+    return Minimum(
+        bound, None if status == cp_model.UNKNOWN else solver, status == cp_model.OPTIMAL
+    )
+
+
+def weighted(terms: list[tuple[Any, int]]) -> Any:
+    from ortools.sat.python.cp_model import LinearExpr
+
+    return LinearExpr.weighted_sum([var for var, _ in terms], [weight for _, weight in terms])
 
 
 def new_solver(seconds: float, work: float | None = None, workers: int = 1) -> Any:

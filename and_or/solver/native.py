@@ -17,19 +17,7 @@ from .steps import plan_of
 def solve(
     graph: Graph, *, sharing: Sharing | str | None = None, timeout: float | None = None
 ) -> Result:
-    """Find the cheapest plan and prove it so, or prove that there is none and say why.
-
-    `sharing` replaces the rule of the graph and of all its sub-graphs. `timeout` bounds the
-    search, in seconds; the linear passes before it always run. When it ends the search, the result
-    has the best plan and bound so far.
-
-    >>> tea = Graph("brewed")
-    >>> _ = tea.add_arc("brewed", ["water", "bag"], cost=2, name="by_robot")
-    >>> _ = tea.add_arc("brewed", ["water", "bag"], cost=4, name="by_human")
-    >>> result = solve(tea)
-    >>> print(result.status, result.cost, result.plan.steps[-1])
-    optimal 2 make brewed by by_robot
-    """
+    """What `and_or.solve` does for a graph."""
     deadline = Deadline(timeout)
     try:
         with collector_paused():
@@ -50,7 +38,7 @@ def _solve(graph: Graph, deadline: Deadline) -> Result:
     plans: dict[int, Plan] = {}
     for part in nested.graphs:
         if choice := nested.outcomes[id(part)].choice:
-            plans[id(part)] = plan_of(part, choice, plans)
+            plans[id(part)] = plan_of(part, nested.indexed[id(part)], choice, plans)
     with validating():
         plan = certified(graph, plans[id(graph)], unscaled(top.cost, nested.digits))
     status = Status.OPTIMAL if top.proved else Status.SOLVED

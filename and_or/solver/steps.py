@@ -1,11 +1,12 @@
 """Turn a solver's choice into the steps of a plan."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from itertools import repeat, starmap
 
 from ..graph.model import Graph, Sharing, tables_of
 from ..graph.plan import Plan, Step, assign
 from ..graph.tables import LEAF
-from .indexed_graph import Choice, times_needed
+from .indexed_graph import Choice, IndexedGraph, times_needed
 
 #: Under ``repeat``, a tree with more steps than this lists each node once, with its `times`.
 MAX_UNFOLDED = 10_000
@@ -22,22 +23,26 @@ def step_of(graph: Graph, node: int, arc: int, inner: Plan | None, times: int = 
     )
 
 
-def plan_of(graph: Graph, choice: Choice, inner: Mapping[int, Plan]) -> Plan:
+def plan_of(graph: Graph, indexed: IndexedGraph, choice: Choice, inner: Mapping[int, Plan]) -> Plan:
     """`inner` holds the plans of sub-graphs, by `id`."""
-    tables = tables_of(graph)
+    subgraphs = tables_of(graph).subgraphs
 
-    def step(node: int, times: int = 1) -> Step:
-        subgraph = tables.subgraphs.get(choice[node])
+    def step(node: int, times: int) -> Step:
+        subgraph = subgraphs.get(choice[node])
         return step_of(graph, node, choice[node], inner[id(subgraph)] if subgraph else None, times)
 
+    return Plan(tuple(starmap(step, in_order(indexed, choice))))
+
+
+def in_order(graph: IndexedGraph, choice: Choice) -> Iterable[tuple[int, int]]:
+    """The nodes as a plan lists them, each with its `times`."""
     if graph.sharing is not Sharing.REPEAT:
-        return Plan(tuple(map(step, choice)))
-    uses = times_needed(choice, tables.root, tables.children)
+        return zip(choice, repeat(1))
+    uses = times_needed(choice, graph.root, graph.children)
     if sum(uses.values()) > MAX_UNFOLDED:
-        return Plan(tuple(step(node, times) for node, times in uses.items()))
-    backwards, stack = [], [tables.root]
+        return uses.items()
+    backwards, stack = [], [graph.root]
     while stack:
         backwards.append(stack.pop())
-        if (arc := choice[backwards[-1]]) != LEAF:
-            stack += tables.children[arc]
-    return Plan(tuple(map(step, reversed(backwards))))
+        stack += graph.below(choice[backwards[-1]])
+    return zip(reversed(backwards), repeat(1))

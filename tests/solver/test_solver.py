@@ -114,7 +114,7 @@ def test_a_few_tools_in_a_large_assembly(search, request, monkeypatch):
 
 
 def test_a_first_plan_comes_before_the_proof(monkeypatch):
-    monkeypatch.setattr(cpsat._Program, "minimize", lambda *_: (0, None, False))
+    monkeypatch.setattr(cpsat.GraphProgram, "minimize", lambda *_: (0, None, False))
     assert solve(example("scarce-parts", size=200)).status == "solved"
 
 

@@ -12,7 +12,7 @@ from and_or.cells.model import Branch, Cell, Goal, index_of
 from and_or.cells.whole import END
 from and_or.graph.model import Graph, Sharing, as_sharing
 
-from ..graphfile.reader import Reader, Scope
+from ..graphfile.reader import Namespace, Reader
 from ..syntax.document import Document, Place
 from ..syntax.fields import (
     check_version,
@@ -79,7 +79,7 @@ def read_cell(document: Document, open_file: Callable[[Path], Graph | Document])
     with reading(document, ()):
         check_version(document.data, FORMAT, VERSION, "a cell")
         data = record(document.data, "a cell", _KEYS, ["graphs"])
-        scope = Scope(document, get(data, "sharing", as_sharing, Sharing.CONSUME), {})
+        scope = Namespace(document, get(data, "sharing", as_sharing, Sharing.CONSUME), {})
         reader.declare_subgraphs(scope)
         bodies = submapping(data, "graphs", "graphs by name")
         graphs = {key: graph(body, key, "graphs", key) for key, body in bodies.items()}

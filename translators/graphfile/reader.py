@@ -49,7 +49,7 @@ _ARC_KEYS = ("name", "parent", "children", "cost", "actions", "subgraph")
 
 
 @dataclass(slots=True)
-class Scope:
+class Namespace:
     """A file, with its default rule and its `subgraphs`."""
 
     document: Document
@@ -62,7 +62,7 @@ class _Declared:
     """A graph that is still empty, and where its nodes and arcs are written."""
 
     graph: Graph
-    scope: Scope
+    scope: Namespace
     place: Place
     data: dict[str, Any]
 
@@ -105,18 +105,18 @@ class Reader:
             data = record(document.data, "a graph file", _FILE_KEYS, ("root", "nodes"))
             top = _empty_graph(data, None, Sharing.CONSUME)
         self.files[os.path.realpath(document.file)] = top
-        scope = Scope(document, top.sharing, {})
+        scope = Namespace(document, top.sharing, {})
         self.sources.append(_Declared(top, scope, (), data))
         self.declare_subgraphs(scope)
         return top
 
-    def declare_subgraphs(self, scope: Scope) -> None:
+    def declare_subgraphs(self, scope: Namespace) -> None:
         with reading(scope.document, ()):
             inline = submapping(scope.document.data, "subgraphs", "sub-graphs by name")
         for key, body in inline.items():
             scope.local[key] = self.declare(scope, ("subgraphs", key), body, key, "a sub-graph")
 
-    def declare(self, scope: Scope, place: Place, body: object, key: str, what: str) -> Graph:
+    def declare(self, scope: Namespace, place: Place, body: object, key: str, what: str) -> Graph:
         with reading(scope.document, place):
             data = record(body, what, _GRAPH_KEYS, ("root", "nodes"))
             graph = _empty_graph(data, key, scope.sharing)
@@ -189,7 +189,7 @@ class Reader:
             subgraph=subgraph,
         )
 
-    def named(self, scope: Scope, key: str, sharing: Sharing) -> Graph:
+    def named(self, scope: Namespace, key: str, sharing: Sharing) -> Graph:
         """One of the file's `subgraphs`, or another file. `sharing` is the rule expected."""
         if key in scope.local:
             return scope.local[key]
