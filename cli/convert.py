@@ -8,8 +8,9 @@ import click
 from and_or import Graph, InputError, translators
 from and_or.base.errors import warn
 from and_or.base.output import write_files
+from and_or.binding.front import is_cell
 from and_or.translators import save
-from and_or.translators.files import as_model, is_cell, read_any
+from and_or.translators.files import as_model, read_any
 from and_or.translators.formats import writer_for, writers
 
 from .options import (

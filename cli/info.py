@@ -1,15 +1,17 @@
 """`andor info`."""
 
+from collections import Counter
 from dataclasses import asdict
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import click
 
 from and_or import Graph, summarize
 from and_or.base.errors import listing
-from and_or.translators import load_model
+from and_or.binding.front import is_cell
+from and_or.translators.files import read_any, with_objects
 
-from .options import json_option, model_options
+from .options import graph_of, json_option, model_options
 from .printing import print_fields, print_json, short
 
 if TYPE_CHECKING:
@@ -24,11 +26,12 @@ MAX_JSON_DIGITS = 4300
 @json_option
 def info(model: tuple[str, ...], sharing: str | None, actions: str | None, as_json: bool) -> None:
     """Describe a model: its size, and its paths or its features."""
-    loaded = load_model(*model, sharing=sharing, actions=actions)
-    if isinstance(loaded, Graph):
-        _describe_graph(loaded, as_json)
+    loaded = with_objects(read_any(model, sharing, actions), model[0])
+    if graph := graph_of(loaded):
+        objects = Counter(loaded.knowledge.objects.values() if is_cell(loaded) else ())
+        _describe_graph(graph, objects, as_json)
     else:
-        _describe_lifted(loaded, as_json)
+        _describe_lifted(cast("Domain | Problem", loaded), as_json)
 
 
 def _describe_lifted(model: "Domain | Problem", as_json: bool) -> None:
@@ -45,10 +48,11 @@ def _describe_lifted(model: "Domain | Problem", as_json: bool) -> None:
         print_fields((name, value or None) for name, value in data.items())
 
 
-def _describe_graph(graph: Graph, as_json: bool) -> None:
+def _describe_graph(graph: Graph, objects: Counter[str], as_json: bool) -> None:
+    """`objects` counts a cell's by their types."""
     facts = summarize(graph)
     if as_json:
-        data = asdict(facts)
+        data = asdict(facts) | ({"objects": dict(objects)} if objects else {})
         if facts.paths and facts.paths >= 10**MAX_JSON_DIGITS:
             data |= {"paths": None, "notes": [f"there are {short(facts.paths)} paths"]}
         print_json("info", data)
@@ -70,6 +74,7 @@ def _describe_graph(graph: Graph, as_json: bool) -> None:
             ("sub-graphs", nesting if facts.subgraphs else None),
             ("actions", facts.actions or None),
             ("agents", ", ".join(facts.agents)),
+            ("objects", ", ".join(f"{count} {kind}" for kind, count in objects.items())),
             *(("note", note) for note in facts.notes),
         ]
     )

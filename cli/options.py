@@ -4,15 +4,16 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import click
 
 from and_or import Graph, InputError, Sharing, Status, UnsupportedError
 from and_or.base.deadline import Deadline
 from and_or.base.errors import StrPath, field_of
+from and_or.binding.front import is_cell
 from and_or.translators.compilers.options import DETAILS, ENCODINGS
-from and_or.translators.files import as_model, is_cell, load_cell, read_any
+from and_or.translators.files import load_cell, read_any, with_objects
 from and_or.translators.formats import format_of
 from and_or.translators.syntax.source import Source
 
@@ -87,17 +88,27 @@ def load_whole(
     sharing: str | None,
     actions: str | None,
     deadline: Deadline | None = None,
-) -> "Graph | Problem":
+) -> "Graph | Cell | Problem":
     """A model that has plans: not a domain alone. The `deadline` holds for PDDL and HDDL."""
-    model = as_model(read_any(paths, sharing, actions, deadline), paths[0])
-    if isinstance(model, Graph):
+    model = with_objects(read_any(paths, sharing, actions, deadline), paths[0])
+    if isinstance(model, Graph) or is_cell(model):
         return model
     from and_or.lifted import Domain
 
     if isinstance(model, Domain):
         raise InputError("this is a domain alone", "give its problem after it", file=paths[0])
-    note_scale(model)
-    return model
+    problem = cast("Problem", model)
+    note_scale(problem)
+    return problem
+
+
+def graph_of(model: object) -> Graph | None:
+    """A graph, or the one of a cell. None for a lifted problem."""
+    if not is_cell(model):
+        return model if isinstance(model, Graph) else None
+    from and_or.cells.model import index_of
+
+    return index_of(model).whole.graph
 
 
 def one_cell(model: Sequence[StrPath], sharing: str | None, actions: str | None) -> "Cell":

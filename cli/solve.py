@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from and_or import Graph, Plan, Result, Status
+from and_or import Plan, Result, Status
 from and_or.base.costs import spelled
 from and_or.base.deadline import Deadline
 from and_or.base.result import record
@@ -18,6 +18,7 @@ from and_or.translators.plans.writer import steps_data
 from .options import (
     EXIT_CODES,
     given,
+    graph_of,
     json_option,
     load_whole,
     model_options,
@@ -77,14 +78,15 @@ def solve(
         )
     result: Result[Any]
     try:
-        loaded = load_whole(model, sharing, actions, deadline)
+        loaded: Any = load_whole(model, sharing, actions, deadline)
     except TimeoutError:
         result = Result(status=Status.TIMEOUT, planner=planner, seconds=deadline.elapsed)
     else:
-        rule = loaded.sharing if isinstance(loaded, Graph) else None
+        graph = graph_of(loaded)
+        rule = graph and graph.sharing
         if anytime and (rule or planner != "native"):
             raise click.UsageError("--anytime is for the native solver on PDDL and HDDL.")
-        if isinstance(loaded, Graph):
+        if graph is not None:
             result = solve_with(loaded, planner, timeout=timeout, **options)
         elif planner == "native" and options.keys() <= {"optimal", "memory"}:
             result = _search(loaded, deadline, anytime, plan_file, **options)

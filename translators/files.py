@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeGuard, TypeVar, cast
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from and_or.base.collector import collector_paused
 from and_or.base.deadline import Deadline
@@ -11,6 +11,7 @@ from and_or.base.errors import InputError, StrPath, UnsupportedError, faults_at,
 from and_or.base.names import keyword
 from and_or.base.output import write_files
 from and_or.base.text import in_any_case
+from and_or.binding.front import is_cell
 from and_or.graph.hierarchy import under
 from and_or.graph.model import Graph, Sharing
 
@@ -43,7 +44,7 @@ def load(
 
     `sharing` replaces the rule at every depth. `actions` is the folder of a Genova graph's action
     lists. Likely slips are reported as `AndOrWarning`s. The folder of a graph's HDDL export is read
-    as that graph, and a cell as the one graph of all its work.
+    as that graph, and a cell as the one graph of all its work, without its objects.
     """
     if os.path.isfile(in_any_case(Path(path, "domain.hddl"))) and actions is None:  # noqa: PTH113
         from .hierarchical.legend import exported_graph
@@ -62,20 +63,27 @@ def load_model(
     return as_model(read_any(paths, sharing, actions), paths[0])
 
 
-def is_cell(model: object) -> "TypeGuard[Cell]":
-    """Told without loading the cells' code, which most commands never need."""
-    return hasattr(model, "entangled")
-
-
 def as_model(read: "T | Cell", path: StrPath) -> "T | Graph":
     """A cell as the one graph of its work."""
+    model = with_objects(read, path)
+    if not is_cell(model):
+        return cast("T | Graph", model)
+    from and_or.cells.model import index_of, warn_of_objects
+
+    warn_of_objects(model, "one graph", path)
+    return index_of(model).whole.graph
+
+
+def with_objects(read: "T | Cell", path: StrPath) -> "T | Graph | Cell":
+    """What has a cheapest plan: a cell if it has objects to name, or else the graph of its work."""
     if not is_cell(read):
-        return cast("T", read)
-    from and_or.cells.model import warn_of_timing
+        return read
+    from and_or.cells.model import index_of, warn_of_timing
 
     warn_of_timing(read, "one graph", path)
     with faults_at(path):
-        return read.to_graph()
+        graph = index_of(read).whole.graph
+    return read if index_of(read).rule.bears else graph
 
 
 def read_any(
@@ -219,6 +227,8 @@ def save(
     model = _with_rule(graph, sharing)
     if is_cell(model) and not chosen.holds_cells:
         warn(f"{chosen.name} holds the work of a cell as one graph, without its other parts")
-        model = under(model.to_graph(), sharing)
+        from and_or.cells.model import index_of
+
+        model = under(index_of(model).whole.graph, sharing)
     with collector_paused():
         write_files(chosen.write(model, path))

@@ -1,7 +1,7 @@
 """Check the objects that a plan names against the rule. It shares nothing with the search."""
 
-from collections.abc import Generator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..base.errors import listing
@@ -11,7 +11,7 @@ from ..cells.whole import Whole
 from ..graph.actions import Action, Variable
 from ..graph.model import Graph
 from ..graph.plan import Assignment, Plan, Step
-from ..graph.validation import validate
+from ..graph.validation import verdict_on
 
 
 class _ObjectFault(Exception):
@@ -34,106 +34,79 @@ class _Holder:
     had: dict[str, Variable] = field(default_factory=dict)
 
 
-class _Read(NamedTuple):
-    #: With the variables as the graph has them.
-    plan: Plan
-    exclusive: Sequence[str]
-
-
 class ObjectCheck:
     def __init__(self, whole: Whole, rule: BindingRule, plan: Plan) -> None:
         self._whole, self._rule = whole, rule
         #: Whether the plan leaves an object or a team to be chosen, or ``$part`` unnamed.
         self.is_open = False
-        self._fault: Verdict | None = None
+        #: The step in hand, and its number.
+        self._step: Step | None = None
+        self._number = 0
         #: The exclusive objects in the order in which they are bound, with the step's number.
         self._taken: dict[str, int] = {}
         self._order: list[str] = []
-        self._read: dict[tuple[int, int, str], _Read] = {}
-        plain = validate(
-            whole.graph, self._without_objects(_Mention(whole.graph, plan, whole.part, 0))
-        )
-        is_earlier = self._fault is not None and (self._fault.step or 0) < (plain.step or 1e100)
-        #: If the plan `is_open`, the steps that leave nothing open are all that it speaks for.
-        self.verdict = self._fault if self._fault is not None and is_earlier else plain
+        #: By graph, plan and part: the exclusive objects of each mention that has been walked.
+        self._walked: dict[tuple[int, int, str], list[str]] = {}
+        #: If the plan `is_open`, it speaks only for what the plan does say.
+        self.verdict = verdict_on(whole.graph, plan, reads_args=False)
+        try:
+            self._walk_all(_Mention(whole.graph, plan, whole.part, 0))
+        except _ObjectFault as fault:
+            if self.verdict.step is None or self._number < self.verdict.step:
+                message = f"step {self._number} ({self._step}): {fault}"
+                self.verdict = Verdict(valid=False, step=self._number, message=message)
 
-    def _without_objects(self, top: _Mention) -> Plan:
-        stack = [(top, len(self._order), self._walk(top))]
+    def _walk_all(self, top: _Mention) -> None:
+        stack = [(top, 0, self._walk(top))]
         while stack:
             mention, before, walk = stack[-1]
-            try:
-                inner = next(walk)
-            except StopIteration as end:
-                self._read[_key(mention)] = _Read(end.value, self._order[before:])
+            if (inner := next(walk, None)) is None:
+                self._walked[_key(mention)] = self._order[before:]
                 stack.pop()
             else:
                 stack.append((inner, len(self._order), self._walk(inner)))
-        return self._read[_key(top)].plan
 
-    def _walk(self, mention: _Mention) -> Generator[_Mention, None, Plan]:
-        graph, number, steps = mention.graph, mention.offset, []
+    def _walk(self, mention: _Mention) -> Iterator[_Mention]:
+        """Yields each sub-graph that must be walked first."""
+        graph, number = mention.graph, mention.offset
         holders: dict[str, _Holder] = {}
         for step in mention.plan.steps:
             start, number = number, number + 1 + (step.inner.size if step.inner else 0)
             node, arc = graph.nodes.get(step.node), graph.arcs.get(step.arc or "")
-            before, inner, again = len(self._order), step.inner, list[str]()
-            if arc and arc.subgraph and inner:
+            before, again = len(self._order), None
+            if arc and arc.subgraph and step.inner:
                 part = self._whole.part_below(graph, arc.name, mention.part)
-                below = _Mention(arc.subgraph, inner, part, start)
-                if _key(below) in self._read:
-                    again += self._read[_key(below)].exclusive
-                else:
+                below = _Mention(arc.subgraph, step.inner, part, start)
+                if (again := self._walked.get(_key(below))) is None:
                     yield below
-                inner = self._read[_key(below)].plan
-            work, done = list(step.actions), 0
-            try:
-                for name in again:
-                    self._take(name, number)
-                once = self._order[before:]
-                for owner in (owner for owner in (arc, node) if owner and owner.actions):
-                    holder = holders.setdefault(self._whole.owner(graph, owner.name), _Holder())
-                    own = slice(done, done := done + len(owner.actions))
-                    found = self._bindings(owner.actions, work[own])
-                    said, work[own] = work[own], self._as_written(owner.actions, work[own], found)
-                    once += self._check(owner.actions, said, found, mention.part, holder, number)
-                if once and step.times != 1:
-                    raise _ObjectFault(f"{once[0]!r} is exclusive, and cannot serve each time")
-            except _ObjectFault as fault:
-                self._blame(step, number, str(fault))
-            steps.append(replace(step, actions=tuple(work), inner=inner))
-        return Plan(tuple(steps))
-
-    def _bindings(
-        self, actions: Sequence[Action], work: Sequence[Assignment]
-    ) -> list[Binding | None]:
-        """None where the plan has another action than the one that is due."""
-        pairs = zip(actions, work, strict=False)
-        return [read_binding(action, done, self._rule) for action, done in pairs]
-
-    def _as_written(
-        self, actions: Sequence[Action], work: Sequence[Assignment], found: Sequence[Binding | None]
-    ) -> list[Assignment]:
-        rows = zip(actions, work, found, strict=False)
-        return [done if own is None else assigned(a, done.team, {}) for a, done, own in rows]
+            self._step, self._number = step, number
+            for name in again or ():
+                self._take(name)
+            once, done = self._order[before:], 0
+            for owner in (owner for owner in (arc, node) if owner and owner.actions):
+                holder = holders.setdefault(self._whole.owner(graph, owner.name), _Holder())
+                work = step.actions[done : done + len(owner.actions)]
+                once += self._check(owner.actions, work, mention.part, holder)
+                done += len(owner.actions)
+            if once and step.times != 1:
+                raise _ObjectFault(f"{once[0]!r} is exclusive, and cannot serve each time")
 
     def _check(
-        self,
-        actions: Sequence[Action],
-        work: Sequence[Assignment],
-        found: Sequence[Binding | None],
-        part: str,
-        holder: _Holder,
-        number: int,
+        self, actions: Sequence[Action], work: Sequence[Assignment], part: str, holder: _Holder
     ) -> list[str]:
         """Gives the exclusive objects that serve this step alone."""
         rule = self._rule
         binding, once = rule.in_hand(actions, part), []
-        for action, own in zip(actions, found, strict=False):
-            wanted = [*rule.to_bind([action]), *rule.in_hand([action], part)]
-            self.is_open |= any(variable not in (own or ()) for variable in wanted)
-            for variable, name in (own or {}).items():
+        for action, done in zip(actions, work, strict=False):
+            if (own := read_binding(action, done, rule)) is None:
+                raise _ObjectFault(f"the action due is '{assigned(action, (), {})}', not '{done}'")
+            self.is_open |= not own.keys() >= {
+                *rule.to_bind([action]),
+                *rule.in_hand([action], part),
+            }
+            for variable, name in own.items():
                 if variable not in binding:
-                    once += self._bind(variable, name, binding, holder, number)
+                    once += self._bind(variable, name, binding, holder)
                 elif binding[variable] != name:
                     raise _ObjectFault(f"{variable} is {binding[variable]!r} here, not {name!r}")
         self.is_open |= not work
@@ -142,9 +115,7 @@ class ObjectCheck:
                 raise _ObjectFault(f"'{done}' is not allowed: {objection}")
         return once
 
-    def _bind(
-        self, variable: Variable, name: str, binding: Binding, holder: _Holder, number: int
-    ) -> list[str]:
+    def _bind(self, variable: Variable, name: str, binding: Binding, holder: _Holder) -> list[str]:
         rule = self._rule
         if rule.scope(variable) is Scope.PART:
             raise _ObjectFault(f"no part is in hand, so {variable} cannot be {name!r}")
@@ -166,22 +137,17 @@ class ObjectCheck:
         if is_named:
             holder.named[variable] = name
         if is_new and rule.is_exclusive(name):
-            self._take(name, number)
+            self._take(name)
             return [] if is_named else [name]
         return []
 
-    def _take(self, name: str, number: int) -> None:
+    def _take(self, name: str) -> None:
         if name in self._taken:
             raise _ObjectFault(
                 f"{name!r} is exclusive, and step {self._taken[name]} has it already"
             )
-        self._taken[name] = number
+        self._taken[name] = self._number
         self._order.append(name)
-
-    def _blame(self, step: Step, number: int, cause: str) -> None:
-        if self._fault is None:
-            message = f"step {number} ({step}): {cause}"
-            self._fault = Verdict(valid=False, step=number, message=message)
 
 
 def _key(mention: _Mention) -> tuple[int, int, str]:

@@ -52,8 +52,9 @@ def solutions(layout: BindingLayout, deadline: Deadline) -> Iterator[BoundChoice
     reuses = graph.sharing is Sharing.REUSE and bool(watched)
     suffice = cache(lambda masks: match(masks) is not None)
     tie, work = count(0, -1), 0.0
-    paid = {_Partial((graph.root,)): 0}
-    queue: list[tuple[int, int, int, _Partial, _Trail | None]] = [(0, 0, 0, *paid, None)]
+    start = _Partial((graph.root,))
+    paid = {start: 0}
+    queue: list[tuple[int, int, int, _Partial, _Trail | None]] = [(0, 0, 0, start, None)]
     while queue and values[graph.root] is not None:
         deadline.check()
         _, _, cost, state, trail = heappop(queue)

@@ -147,7 +147,7 @@ class BindingSearch:
                 return found
             with suppress(TooManySolutionsError, TimeoutError):
                 best = next(solutions(layout, self._deadline), None)
-                return BestFound(best and best.cost, best)
+                return BestFound(None if best is None else best.cost, best)
         from .program import by_program
 
         found = by_program(layout, found, self._deadline)

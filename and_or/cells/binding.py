@@ -15,9 +15,11 @@ import re
 from collections.abc import Iterable, Mapping
 from enum import Enum
 from functools import cached_property
+from itertools import product
 from typing import TYPE_CHECKING
 
 from ..graph.actions import Action, Argument, Team, Variable
+from ..graph.model import tables_of
 from ..graph.plan import Assignment
 from .knowledge import Knowledge, agree, covers, is_exclusive
 
@@ -95,6 +97,30 @@ class BindingRule:
             or not all(self.allows(action, option.team, {}) for option in action.options)
             for action in self._actions
         )
+
+    @cached_property
+    def restrictions(self) -> list[str]:
+        """What may make a plan of the bare graphs no plan of the cell, in the cell's own words."""
+        found: dict[str, None] = {}
+        for action in self._actions if self.bears else ():
+            cases = [{v: name} for v in self.to_bind([action]) for name in self.candidates(v)]
+            if any(self.is_exclusive(name) for case in cases for name in case.values()):
+                found["`exclusive`"] = None
+            cases += ({}, *(self.in_hand([action], part) for part in self._parts))
+            for option, case in product(action.options, cases):
+                if objection := self.objection(action, option.team, case):
+                    found[f"`{REACH}`" if REACH in objection else "`requires`"] = None
+        for graph in self.index.all_graphs() if self.bears else ():
+            own = variables(tables_of(graph).all_actions())
+            bound = [variable for variable in own if self.scope(variable) is not Scope.OPEN]
+            for variable in self.to_bind(tables_of(graph).all_actions()):
+                names = set(self.candidates(variable))
+                rivals = [
+                    v for v in bound if v == variable or names.intersection(self.candidates(v))
+                ]
+                if len(rivals) > len(names):
+                    found["how many there are"] = None
+        return list(found)
 
     @cached_property
     def classes(self) -> list[tuple[str, ...]]:

@@ -144,7 +144,11 @@ class Cell:
         return tuple(dict.fromkeys(own))
 
     def to_graph(self) -> Graph:
-        """The whole cell as one graph with the same least cost. Parts come one after another."""
+        """The whole cell as one graph, without its objects. Parts come one after another.
+
+        Its least cost is the cell's, unless an `AndOrWarning` says what was left out.
+        """
+        warn_of_objects(self, "one graph")
         return whole_of(self._index).graph
 
     def __repr__(self) -> str:
@@ -248,6 +252,12 @@ def warn_of_timing(cell: Cell, who: str, file: StrPath | None = None, timed: boo
     left_out = ["before", "deadlines", "areas", *(["synergy"] if timed else [])]
     if keys := [key for key in left_out if getattr(cell, key)]:
         warn(f"{who} leaves out the cell's {listing(keys)}, which only scheduling keeps", file)
+
+
+def warn_of_objects(cell: Cell, who: str, file: StrPath | None = None) -> None:
+    if left_out := index_of(cell).rule.restrictions:
+        what = f"{who} leaves out the cell's objects ({', '.join(left_out)})"
+        warn(f"{what}, so it may have plans that the cell has not", file)
 
 
 def _count(value: object, what: str) -> None:

@@ -26,9 +26,18 @@ class _Fault(Exception):
 def validate(graph: Graph, plan: Plan, *, sharing: Sharing | str | None = None) -> Verdict:
     """Price `plan` on `graph`, or name its first bad step."""
     expect(plan, Plan, "a result has its plan, if any, in `.plan`")
+    return verdict_on(under(graph, sharing), plan, reads_args=True)
+
+
+def price(graph: Graph, plan: Plan) -> Cost:
+    """Of a valid plan, which may have objects where the graph has variables."""
+    return verdict_on(graph, plan, reads_args=False).cost or 0
+
+
+def verdict_on(top: Graph, plan: Plan, reads_args: bool) -> Verdict:
+    """Without `reads_args`, the caller checks the arguments of the actions."""
     priced: dict[tuple[int, int], Cost] = {}  # a plan that serves many mentions is checked once
-    top = under(graph, sharing)
-    stack = [((id(top), id(plan)), _carry_out(top, plan, 0, priced))]
+    stack = [((id(top), id(plan)), _carry_out(top, plan, 0, priced, reads_args))]
     try:
         with localcontext(EXACT):
             while stack:
@@ -40,7 +49,7 @@ def validate(graph: Graph, plan: Plan, *, sharing: Sharing | str | None = None) 
                     stack.pop()
                 else:
                     key = (id(subgraph), id(inner))
-                    stack.append((key, _carry_out(subgraph, inner, offset, priced)))
+                    stack.append((key, _carry_out(subgraph, inner, offset, priced, reads_args)))
     except _Fault as fault:
         return Verdict(valid=False, step=fault.step, message=fault.message)
     return Verdict(valid=True, cost=tidy(priced[id(top), id(plan)]))
@@ -56,7 +65,7 @@ def certified(graph: Graph, plan: Plan, cost: Cost) -> Plan:
 
 
 def _carry_out(
-    graph: Graph, plan: Plan, offset: int, priced: dict[tuple[int, int], Cost]
+    graph: Graph, plan: Plan, offset: int, priced: dict[tuple[int, int], Cost], reads_args: bool
 ) -> Generator[tuple[Graph, Plan, int], None, Cost]:
     """Return the cost of one graph's steps. Yield each inner plan that must be priced first."""
     nodes, arcs = graph.nodes, graph.arcs
@@ -72,7 +81,9 @@ def _carry_out(
             arc = None if step.arc is None else arcs.get(step.arc)
             _check_arc(graph, step, arc)
             bench.do(step, arc.children if arc else (), number)
-            cost = node.cost + _price((arc.actions if arc else ()) + node.actions, step.actions)
+            cost = node.cost + _price(
+                (arc.actions if arc else ()) + node.actions, step.actions, reads_args
+            )
         except _Fault as fault:
             raise _blame(step, number, fault.message) from None
         if arc and arc.subgraph and step.inner:
@@ -106,13 +117,13 @@ def _check_arc(graph: Graph, step: Step, arc: Arc | None) -> None:
         raise _Fault("it has inner steps, but no sub-graph")
 
 
-def _price(actions: tuple[Action, ...], done: tuple[Assignment, ...]) -> Cost:
+def _price(actions: tuple[Action, ...], done: tuple[Assignment, ...], reads_args: bool) -> Cost:
     if not done:
         return sum(min(option.cost for option in action.options) for action in actions)
     total: Cost = 0
     for action, work in zip(actions, done, strict=False):
         args = argument_texts(action)
-        if (work.action, tuple(work.args)) != (action.name, args):
+        if work.action != action.name or (reads_args and tuple(work.args) != args):
             raise _Fault(f"the action due is '{Assignment(action.name, args)}', not '{work}'")
         fitting = [o.cost for o in action.options if sorted(o.team) == sorted(work.team)]
         if not fitting:

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from and_or.base.costs import as_cost
-from and_or.base.errors import AndOrError, InputError, excerpt, slips, warn
+from and_or.base.errors import AndOrError, InputError, excerpt
 from and_or.cells import timing
 from and_or.cells.knowledge import Knowledge, as_fact
-from and_or.cells.model import Branch, Cell, Goal, index_of
+from and_or.cells.model import Branch, Cell, Goal
 from and_or.cells.whole import END
 from and_or.graph.model import Graph, Sharing, as_sharing
 
@@ -30,6 +30,7 @@ from ..syntax.fields import (
 )
 from . import FORMAT, VERSION
 from .properties import WrittenKnowledge, read_properties
+from .slips import warn_of_slips
 
 if TYPE_CHECKING:
     from and_or.lifted import Condition, Domain
@@ -95,29 +96,8 @@ def read_cell(document: Document, open_file: Callable[[Path], Graph | Document])
             data, "goals", lambda d: keyed(d, "goals by arc", lambda g: _goal(g, domain, known)), {}
         )
         cell = Cell(graphs, **fields)  # type: ignore[arg-type]
-    _warn_of_slips(cell, document)
+    warn_of_slips(cell, document, reader.sources)
     return cell
-
-
-def _warn_of_slips(cell: Cell, document: Document) -> None:
-    """These names may first get their meaning during a run, so an unknown one is no error."""
-    known = cell.knowledge
-    had = {key for thing in known.objects for key in known.properties(thing)}
-    wanted = {key for properties in cell.requires.values() for key in properties}
-    kinds = {
-        kind for own in (*known.objects.values(), *known.types) for kind in known.ancestry(own)
-    }
-    people = cell.people or ()
-    agents = (*index_of(cell).workers, *known.instances("agent")) if people else ()
-    for place, what, used, others in [
-        ("requires", "no object has the property", wanted, had),
-        ("objects", "nothing asks for the property", had, {"reachable_by"}),
-        ("people", "no action is by", people, agents),
-        ("exclusive", "no object has the type", known.exclusive, kinds),
-    ]:
-        for word, remedy in slips(sorted(used), others):
-            text = f"{what} {word!r}; {remedy}"
-            warn(text, document.file, document.line((place,)))
 
 
 def _knowledge(data: dict[str, Any]) -> Knowledge:

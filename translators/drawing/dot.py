@@ -11,7 +11,7 @@ from and_or.base.costs import Cost, spelled
 from and_or.graph.actions import Action, argument_texts
 from and_or.graph.model import tables_of
 from and_or.graph.plan import Assignment
-from and_or.graph.validation import validate
+from and_or.graph.validation import price
 
 from .view import Panel
 
@@ -84,7 +84,7 @@ def _statements(panel: Panel, prefix: str, opened: dict[int, int], port: str) ->
         elif id(inner) not in opened:
             label += _wrapped(f"[{inner.name}: {len(inner.arcs):,} arcs]")
         if inner and arc.name in marks.inner_plans:
-            label.append(f"cost {spelled(validate(inner, marks.inner_plans[arc.name]).cost or 0)}")
+            label.append(f"cost {spelled(price(inner, marks.inner_plans[arc.name]))}")
         label += _work(arc.actions, marks.arcs.get(arc.name, ()))
         if len(shown) < len(children):
             label.append(f"more children: {len(children) - len(shown):,}")
@@ -113,7 +113,8 @@ def _work(actions: tuple[Action, ...], done: tuple[Assignment, ...]) -> list[str
             if index >= len(done) or {*option.team} == {*done[index].team}:
                 team = "+".join(option.team)
                 teams.append(f"{team} ({spelled(option.cost)})" if option.cost else team)
-        call = " ".join([action.name, *argument_texts(action)])
+        args = done[index].args if index < len(done) else argument_texts(action)
+        call = " ".join([action.name, *args])
         by = " | ".join(team.strip() for team in teams if team)
         lines.append(f"{call}: {by}" if by else call)
     if len(lines) > _MOST_LINES:

@@ -2,20 +2,23 @@
 
 import math
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from and_or import lifted
 from and_or.base.costs import spelled
 from and_or.base.errors import InputError, StrPath, warn
 from and_or.base.output import write_files
 from and_or.base.quiet import quiet
+from and_or.binding.front import is_cell, validate
 from and_or.graph.model import Graph
 from and_or.graph.plan import Plan
-from and_or.graph.validation import validate
 from and_or.lifted.checks import check
 
 from .dot import dot_text
 from .view import marks_of, panels_of
+
+if TYPE_CHECKING:
+    from and_or.cells.model import Cell
 
 FORMATS = {".svg": "svg", ".png": "png", ".pdf": "pdf", ".dot": "dot", ".gv": "dot"}
 #: The nodes and arcs that one picture can hold and still be read.
@@ -23,7 +26,7 @@ LIMIT = 150
 
 
 def draw(
-    model: Graph | lifted.Problem,
+    model: "Graph | Cell | lifted.Problem",
     path: StrPath,
     *,
     plan: Plan | lifted.Plan | None = None,
@@ -52,33 +55,42 @@ def to_dot(graph: Graph) -> str:
 
 
 def svg_of(graph: Graph, plan: Plan | None) -> str:
-    return _rendered(_picture(graph, plan, None, LIMIT)[0], "svg").decode()
+    """For a plan that was validated, on the graph or on its cell."""
+    return _rendered(_picture(graph, plan, None, LIMIT, check_plan=False)[0], "svg").decode()
 
 
 def _picture(
-    model: Graph | lifted.Problem,
+    model: "Graph | Cell | lifted.Problem",
     plan: Plan | lifted.Plan | None,
     depth: int | None,
     limit: int | None,
+    check_plan: bool = True,
 ) -> tuple[str, str]:
-    verdict = None
-    if plan is not None:
-        check_plan: Any = validate if isinstance(model, Graph) else lifted.validate
-        verdict = check_plan(model, plan)
+    cost = None if plan is None else plan.cost
+    if plan is not None and check_plan:
+        judge: Any = lifted.validate if isinstance(model, lifted.Problem) else validate
+        verdict = judge(model, plan)
         if not verdict:
             raise InputError(f"the plan is no solution: {verdict.message}")
+        cost = verdict.cost
+    if is_cell(model):
+        from and_or.cells.model import index_of
+
+        model = index_of(model).whole.graph
     if isinstance(model, Graph):
         graph, about = model, str(model.sharing)
         marks = marks_of(model, plan) if isinstance(plan, Plan) else {}
     else:
         from .problems import outline
 
-        graph, own, about = outline(check(model), plan if isinstance(plan, lifted.Plan) else None)
+        graph, own, about = outline(
+            check(cast("lifted.Problem", model)), plan if isinstance(plan, lifted.Plan) else None
+        )
         marks = {id(graph): own}
     panels, note = panels_of(graph, marks, *(math.inf if n is None else n for n in (depth, limit)))
     caption = f"{graph.name} ({about})"
-    if verdict and verdict.cost is not None:
-        caption += f"; in blue, a plan of cost {spelled(verdict.cost)}"
+    if cost is not None:
+        caption += f"; in blue, a plan of cost {spelled(cost)}"
     return dot_text(panels, [caption, *filter(None, [note])], plan is not None), note
 
 

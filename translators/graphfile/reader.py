@@ -58,7 +58,7 @@ class Namespace:
 
 
 @dataclass(slots=True)
-class _Declared:
+class WrittenGraph:
     """A graph that is still empty, and where its nodes and arcs are written."""
 
     graph: Graph
@@ -96,8 +96,8 @@ class Reader:
     def __init__(self, open_file: Callable[[Path], Graph | Document]) -> None:
         self.open_file = open_file
         self.files: dict[str, Graph] = {}
-        self.sources: list[_Declared] = []
-        self.mentions: dict[tuple[int, int], tuple[_Declared, int]] = {}
+        self.sources: list[WrittenGraph] = []
+        self.mentions: dict[tuple[int, int], tuple[WrittenGraph, int]] = {}
 
     def declare_file(self, document: Document) -> Graph:
         with reading(document, ()):
@@ -106,7 +106,7 @@ class Reader:
             top = _empty_graph(data, None, Sharing.CONSUME)
         self.files[os.path.realpath(document.file)] = top
         scope = Namespace(document, top.sharing, {})
-        self.sources.append(_Declared(top, scope, (), data))
+        self.sources.append(WrittenGraph(top, scope, (), data))
         self.declare_subgraphs(scope)
         return top
 
@@ -120,7 +120,7 @@ class Reader:
         with reading(scope.document, place):
             data = record(body, what, _GRAPH_KEYS, ("root", "nodes"))
             graph = _empty_graph(data, key, scope.sharing)
-        self.sources.append(_Declared(graph, scope, place, data))
+        self.sources.append(WrittenGraph(graph, scope, place, data))
         return graph
 
     def finish(self, tops: list[Graph]) -> None:
@@ -141,7 +141,7 @@ class Reader:
             text = f"no arc uses the sub-graph {unused[0].graph.name!r}{more}"
             warn(text, document.file, document.line(unused[0].place))
 
-    def fill(self, source: _Declared) -> None:
+    def fill(self, source: WrittenGraph) -> None:
         graph, data = source.graph, source.data
         declared = within("nodes", _add_nodes, graph, data["nodes"])
         if graph.root not in declared:
@@ -153,7 +153,7 @@ class Reader:
             text = f"the root does not reach {listing(lost)}; is an arc missing?"
             warn(text, document.file, line)
 
-    def _add_arcs(self, source: _Declared, arcs: object, declared: set[str]) -> None:
+    def _add_arcs(self, source: WrittenGraph, arcs: object, declared: set[str]) -> None:
         if not isinstance(arcs, list):
             raise InputError(f"expected a list of arcs, found {excerpt(arcs)}", "begin each with -")
         arcs = _named_apart(arcs)
@@ -163,7 +163,7 @@ class Reader:
                 for index, arc in enumerate(batch, start):
                     within(index, self._add_arc, source, index, arc, declared)
 
-    def _add_arc(self, source: _Declared, index: int, data: object, declared: set[str]) -> None:
+    def _add_arc(self, source: WrittenGraph, index: int, data: object, declared: set[str]) -> None:
         def node(value: object) -> str:
             if name(value) not in declared:
                 raise _undeclared(name(value), declared)
