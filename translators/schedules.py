@@ -94,13 +94,17 @@ def load_schedule(model: Graph | Cell, path: StrPath) -> Schedule:
         rounds = _field(document.data, "plans", lambda plans: each(plans, _round))
         times = _field(document.data, "steps", lambda steps: each(steps, _span))
     try:
-        schedule, slowed = _schedules(PrecedenceGraph(Rules(model), Deadline()), rounds, times)
+        network = PrecedenceGraph(Rules(model), Deadline())
+        schedule, slowed = _schedules(network, rounds, times)
     except ScheduleFault as fault:
         raise InvalidScheduleError(str(fault), file=path) from None
     except AndOrError as error:
         raise error.at(path) from None
     for index, (task, (_, _, work)) in enumerate(zip(schedule.tasks, times, strict=True)):
-        if (work.action, set(work.team)) != (task.action.action, set(task.action.team)):
+        activity = network.activities[task.id]
+        is_open = not activity.slots or work.args == activity.modes[0].terms.work.args
+        same = (work.action, set(work.team)) == (task.action.action, set(task.action.team))
+        if not (same and (is_open or work.args == task.action.args)):
             cause = f"`steps` has '{work}' where `plans` has '{task}'"
             raise InvalidScheduleError(cause, file=path, line=document.line(("steps", index)))
     for key in _TOTALS:

@@ -26,7 +26,7 @@ OVERRUN = Decimal("0.25")
 
 @dataclass(frozen=True, slots=True)
 class Followed:
-    """The steps and teams that a dispatcher follows, until it schedules anew."""
+    """The steps, teams and objects that a dispatcher follows, until it schedules anew."""
 
     network: PrecedenceGraph
     picks: Picks
@@ -226,7 +226,9 @@ class Dispatcher:
                 self._ends[task] = total(self._now, more or unscaled(1, network.digits))
         left = {task: self._whole(time) for task, time in self._left().items()}
         begun = {task: self._followed.picks.modes[task] for task in left}
-        past = Past(begun, left, self._refused, self._whole(self._now))
+        slots = (slot for task in left for slot in network.activities[task].slots)
+        objects = {slot: self._followed.picks.objects[slot] for slot in slots}
+        past = Past(begun, left, self._refused, self._whole(self._now), objects=objects)
         found, dropped = self._keeping_deadlines(past)
         if found:
             self._replans, self._dropped = self._replans + 1, dropped

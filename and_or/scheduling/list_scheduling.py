@@ -1,5 +1,7 @@
 """List scheduling: a quick schedule for given steps."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from graphlib import TopologicalSorter
 from heapq import heappop, heappush
 from random import Random
@@ -70,7 +72,7 @@ class ListScheduler:
                         heappush(queue, (ready, False, rank[other], other))
         if any(self._starts[task] for task in past.begun):
             return None
-        draft = Solution(Picks(self.picks.steps, self._modes), self._starts, self._ends)
+        draft = Solution(replace(self.picks, modes=self._modes), self._starts, self._ends)
         if draft.overlapping(self.network, past):
             return tightened(self.network, draft, past)
         return draft if draft.is_on_time(self.network, past) else None
@@ -81,7 +83,10 @@ class ListScheduler:
         tied = any(held_by(other, mode) for other in tasks for mode in activities[other].modes)
         if not any_team or tied or task in self.past.begun:
             return [self.picks.modes[task]]
-        ways = range(len(activities[task].modes))
+        ways: Iterable[int] = range(len(activities[task].modes))
+        for slot in activities[task].slots:
+            name, modes = self.picks.objects[slot], activities[task].modes
+            ways = [way for way in ways if name in self.network.suitable(task, modes[way], slot)]
         return [way for way in ways if TaskMode(task, way) not in self.past.refused]
 
     def _place(self, tasks: list[int], ways: list[int], time: int, apart: bool) -> tuple[int, bool]:

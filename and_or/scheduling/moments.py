@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ..base.costs import Cost, spelled, total
 from ..base.digraphs import reached
+from ..graph.plan import Assignment
 from .rules import Rules, Terms
 
 
@@ -26,9 +27,11 @@ class Moment:
     start: Cost = 0
     end: Cost = 0
     path: tuple[str, ...] = ()
+    #: A task's action, with its objects.
+    work: Assignment | None = None
 
     def __str__(self) -> str:
-        work = self.terms.work if self.terms else ""
+        work = self.work or ""
         return f"'{work}' of {'/'.join(self.path)} ({spelled(self.start)} to {spelled(self.end)})"
 
 

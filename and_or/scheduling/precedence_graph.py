@@ -14,6 +14,7 @@ from ..base.deadline import Deadline
 from ..base.digraphs import components, reached
 from ..base.errors import LimitError, UnsupportedError
 from ..base.limits import SCHEDULED
+from ..cells.binding import Scope
 from ..cells.timing import Ref, node_ref
 from ..graph.actions import Action
 from ..graph.model import Graph, Sharing, tables_of
@@ -22,6 +23,7 @@ from ..solver.cheapest import knuth
 from ..solver.indexed_graph import index_graph
 from ..solver.overlap import is_tree_like
 from ..solver.residual import ResidualProblem, unfolded
+from .pools import Slot
 from .rules import Rules, Terms
 from .synergies import Pair, Side, TaskMode
 
@@ -73,6 +75,7 @@ class Activity:
     #: The activities that come before it if they are there, by the cell's `before`.
     after_any: list[int] = field(default_factory=list)
     deadline: int | None = None
+    slots: tuple[Slot, ...] = ()
 
     @property
     def earlier(self) -> list[int]:
@@ -107,6 +110,12 @@ class PrecedenceGraph:
             while self._todo:
                 self._fill(*self._todo.pop())
         self._entangle()
+        #: Each slot, with the tasks that use its object.
+        self.slots: dict[Slot, list[int]] = {}
+        #: The steps in which ``$part`` has the part in hand, so that no other variable can.
+        self._with_part: set[GraphStep] = set()
+        if rules.binding.bears:
+            self._find_slots()
         self.synergy: list[Pair] = []
         self._pair_up()
         self._constrain()
@@ -119,6 +128,14 @@ class PrecedenceGraph:
         """The task that the mode's team must go on with."""
         step = self.activities[activity].step
         return activity + 1 if mode.terms.holds and activity != step.tasks[-1] else None
+
+    def suitable(self, task: int, mode: Mode, slot: Slot) -> frozenset[str]:
+        """The objects for one of a task's slots with which it can be done in a mode."""
+        activity, rules = self.activities[task], self.rules
+        assert activity.action is not None
+        names = rules.fitting(activity.action, mode.terms.work.team, slot.variable)
+        part = rules.part_name(activity.step.part)
+        return names - {part} if part in names and activity.step in self._with_part else names
 
     def brings(self, first: int, then: int) -> bool:
         """Of an activity directly before another: whether a solution that has it has both."""
@@ -228,6 +245,21 @@ class PrecedenceGraph:
             for step in steps(part, *leaf):
                 step.needs, step.possible = next(iter(givers), None), bool(givers)
                 self.activities[step.begin].after += [giver.end for giver in givers]
+
+    def _find_slots(self) -> None:
+        rule = self.rules.binding
+        for task, activity in enumerate(self.activities):
+            if activity.action:
+                self._deadline.check()
+                step = activity.step
+                activity.slots = tuple(
+                    Slot(step.copy, step.tasks[0] if rule.scope(v) is Scope.STEP else None, v)
+                    for v in rule.to_bind([activity.action])
+                )
+                if rule.in_hand([activity.action], self.rules.part_name(step.part)):
+                    self._with_part.add(step)
+                for slot in activity.slots:
+                    self.slots.setdefault(slot, []).append(task)
 
     def _constrain(self) -> None:
         whole = sum(max((mode.length for mode in a.modes), default=0) for a in self.activities)

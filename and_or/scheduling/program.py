@@ -84,6 +84,7 @@ class ScheduleProgram(LoadRelaxation):
         hints = [(used, step in picks.steps) for step, used in self.used.items()]
         for task, row in self.modes.items():
             hints += [(x, picks.modes.get(task) == index) for index, x in enumerate(row)]
+        hints += self.choice.hints(picks.objects)
         times = (self.scale.of(solution.starts.get(n, 0)) for n in range(len(self.starts)))
         values = [*hints, *zip(self.starts, times, strict=True)]
         once = {variable.index: (variable, value) for variable, value in values}

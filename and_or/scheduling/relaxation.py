@@ -1,8 +1,9 @@
-"""Scheduling as a CP-SAT model that only chooses steps and teams."""
+"""Scheduling as a CP-SAT model that only chooses steps, teams and objects."""
 
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable
+from itertools import chain
 from math import gcd
 from typing import Any
 
@@ -14,6 +15,7 @@ from ..base.digraphs import plain_components
 from ..graph.model import Sharing
 from ..graph.tables import is_arc
 from ..solver.cpsat import MAX_OBJECTIVE, new_solver, solve_interruptibly
+from .object_choice import ObjectChoice
 from .precedence_graph import GraphStep, PrecedenceGraph
 from .rounding import Scale
 from .solution import Past, Picks, own_cost
@@ -35,6 +37,7 @@ class LoadRelaxation:
         self.modes: dict[int, list[Any]] = {}
         self._choose_steps()
         self._choose_teams()
+        self.choice = ObjectChoice(network, model, self.used, self.modes, past.objects, deadline)
         self._forbid_circles()
         #: Of each mode of each task, without what overlaps add.
         self.lengths = {
@@ -83,7 +86,8 @@ class LoadRelaxation:
     def picks(self, solver: Any) -> Picks:
         steps = frozenset(step for step, used in self.used.items() if solver.value(used))
         rows = self.modes.items()
-        return Picks(steps, {t: i for t, row in rows for i, x in enumerate(row) if solver.value(x)})
+        modes = {task: i for task, row in rows for i, x in enumerate(row) if solver.value(x)}
+        return Picks(steps, modes, self.choice.objects(solver))
 
     def rule_out(self, picks: Picks) -> None:
         """From now on, some arc or team must differ."""
@@ -177,6 +181,10 @@ class LoadRelaxation:
             work = weighted((x, length) for _, length, x in rows)
             self.model.add(work + rest * busy <= self.makespan)
         self.model.add(self.makespan >= chains.longest)
+        if self.network.slots:  # objects run out, so a chain cannot count on its quickest teams
+            for tasks in chains.in_series():
+                ways = (zip(self.modes[task], chains.lengths[task], strict=True) for task in tasks)
+                self.model.add(weighted(chain.from_iterable(ways)) <= self.makespan)
 
 
 def weighted(terms: Iterable[tuple[Any, Cost]]) -> Any:
@@ -231,6 +239,25 @@ class Chains:
             if needs := [set(mode.resources) for mode in self._network.activities[number].modes]:
                 loads.update(dict.fromkeys(set.intersection(*needs), self._least[number]))
         return max(loads.values(), default=0)
+
+    def in_series(self) -> list[list[int]]:
+        """For each graph of the cell: tasks that follow one another, whichever of them are done."""
+        network, ends = self._network, [a + b for a, b in zip(self.heads, self._least, strict=True)]
+        arcs = [step for step in network.steps if is_arc(step.item)]
+        users = Counter(child for arc in arcs for child in (*(arc.below or ()), arc.needs))
+        users.update(network.roots)
+        series: dict[str, list[int]] = {}
+        for root in network.roots:
+            tasks, nodes = series.setdefault(network.names[root.copy], []), [root]
+            for node in nodes:
+                tasks += node.tasks
+                for arc in node.below or ():
+                    tasks += arc.tasks
+                    nodes += filter(None, [arc.needs])
+                    if last := max(arc.below or (), key=lambda c: ends[c.end], default=None):
+                        users[last] -= 1  # it counts only if every arc that uses it leads to it
+                        nodes += [] if users[last] else [last]
+        return list(series.values())
 
     def misses_a_deadline(self) -> bool:
         limits = ((n, self._past.deadline(self._network, n)) for n in self._certain)

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple, cast
 
 from ..base.costs import Cost, total
 from ..base.errors import UnsupportedError
-from ..cells.binding import assigned, variables
+from ..cells.binding import assigned
 from ..cells.model import Cell, index_of
 from ..cells.timing import NEVER, Ref, Selection, Work
 from ..cells.whole import END
-from ..graph.actions import Action, Option, argument_texts
+from ..graph.actions import Action, Option, Team, Variable, argument_texts
 from ..graph.model import Graph
 from ..graph.plan import Assignment
 
@@ -23,7 +24,7 @@ DEFAULT_DURATION = 1
 class Terms:
     """On which a team does an action."""
 
-    #: With the part in hand for ``$part``.
+    #: With the part in hand for ``$part``. Other variables are open.
     work: Assignment
     cost: Cost
     duration: tuple[Cost, Cost]
@@ -74,7 +75,7 @@ class Rules:
         elif not all(option.duration for action in index.actions() for option in action.options):
             self.notes.append(f"actions without a duration take {DEFAULT_DURATION}")
         self.cell, self.index = cell, index_of(cell)
-        steps = self.index.steps
+        self.binding, steps = self.index.rule, self.index.steps
         self.before = [pair for row in cell.before for pair in product(*map(steps.find, row))]
         self.deadlines = [
             Due(ref, cast("Cost", time), text)
@@ -97,6 +98,11 @@ class Rules:
         texts = [*self._areas, *self._partners, *cell.control, *cell.holds]
         self._selection = Selection(texts, steps)
         self._terms: dict[tuple[object, ...], Terms | None] = {}
+        self._fitting: dict[tuple[int, Team, Variable], frozenset[str]] = {}
+
+    @cached_property
+    def disentangled(self) -> Cell:
+        return replace(self.cell, entangled={}) if self.cell.entangled else self.cell
 
     def rounds(self) -> Iterator[tuple[int, str, Graph]]:
         for part in range(1, self.index.part_count + 1):
@@ -104,14 +110,26 @@ class Rules:
         if self.cell.end:
             yield 0, END, self.cell.end
 
-    def terms(self, action: Action, option: Option, step: Ref, part: int) -> Terms | None:
-        """None if what is known of its objects rules the team out."""
+    def part_name(self, part: int) -> str:
         parts = self.cell.parts
-        name = "" if isinstance(parts, int) or not part else parts[part - 1]
+        return "" if isinstance(parts, int) or not part else parts[part - 1]
+
+    def terms(self, action: Action, option: Option, step: Ref, part: int) -> Terms | None:
+        """None if the team is ruled out, whichever objects are chosen."""
+        name = self.part_name(part)
         key = id(action), id(option), step, name
         if key not in self._terms:
             self._terms[key] = self._worked_out(action, option, step, name)
         return self._terms[key]
+
+    def fitting(self, action: Action, team: Team, variable: Variable) -> frozenset[str]:
+        """The objects for a variable with which the team may do the action."""
+        key, rule = (id(action), team, variable), self.binding
+        if key not in self._fitting:
+            names = rule.candidates(variable)
+            allowed = (name for name in names if rule.allows(action, team, {variable: name}))
+            self._fitting[key] = frozenset(allowed)
+        return self._fitting[key]
 
     def partners(self, terms: Terms) -> Iterator[str]:
         """The selectors that an action has a synergy with."""
@@ -138,9 +156,9 @@ class Rules:
 
     def _worked_out(self, action: Action, option: Option, step: Ref, part: str) -> Terms | None:
         cell, written = self.cell, argument_texts(action)
-        binding = {v: part for v in variables([action]) if part and v.name == "part"}
+        binding = self.binding.in_hand([action], part)
         work = assigned(action, option.team, binding)
-        if not self.index.allows(cell.knowledge, work):
+        if not self.binding.allows(action, option.team, binding):
             return None
         fitting = self._selection.fitting(Work(action.name, written, option.team, step))
         manual = not set(option.team).isdisjoint(self.index.people)

@@ -7,8 +7,11 @@ from itertools import pairwise
 from typing import Any
 
 from ..base.costs import Cost, total
+from ..cells.binding import assigned
 from ..graph.model import tables_of
+from ..graph.plan import Assignment
 from ..graph.tables import is_arc, node_of
+from .pools import Slot
 from .precedence_graph import GraphStep, Mode, PrecedenceGraph
 from .synergies import Pair, TaskMode
 
@@ -25,6 +28,8 @@ class Past:
     elapsed: int = 0
     #: The activities whose deadlines do not count.
     dropped: Collection[int] = ()
+    #: The objects of the tasks that have begun.
+    objects: Mapping[Slot, str] = field(default_factory=dict)
 
     def length(self, activity: int, mode: Mode) -> int:
         return self.left.get(activity, mode.length)
@@ -41,14 +46,28 @@ class Past:
 
 @dataclass(frozen=True, slots=True)
 class Picks:
-    """What is done, and by whom."""
+    """What is done, by whom, and with what."""
 
     steps: frozenset[GraphStep]
     #: The mode of each task in it.
     modes: Mapping[int, int]
+    objects: Mapping[Slot, str] = field(default_factory=dict)
 
     def mode(self, network: PrecedenceGraph, activity: int) -> Mode:
         return network.activities[activity].modes[self.modes[activity]]
+
+    def work(self, network: PrecedenceGraph, task: int) -> Assignment:
+        """With its objects, as far as they are chosen."""
+        activity, work, rules = (
+            network.activities[task],
+            self.mode(network, task).terms.work,
+            network.rules,
+        )
+        if not (activity.slots and activity.action):
+            return work
+        binding = rules.binding.in_hand([activity.action], rules.part_name(activity.step.part))
+        binding |= {s.variable: self.objects[s] for s in activity.slots if s in self.objects}
+        return assigned(activity.action, work.team, binding)
 
     def activities(self, network: PrecedenceGraph) -> list[int]:
         return [n for n, activity in enumerate(network.activities) if activity.step in self.steps]

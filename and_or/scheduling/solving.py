@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING
 from ..base.collector import collector_paused
 from ..base.costs import spelled, unscaled
 from ..base.deadline import Deadline, validating
-from ..base.errors import InputError, LimitError, expect
+from ..base.errors import InputError, LimitError, UnsupportedError, expect
 from ..base.result import Status, Verdict
+from ..binding.solving import solve_cell
 from ..cells.model import Cell
 from ..graph.model import Graph
 from ..solver.native import solve
@@ -48,7 +49,7 @@ def schedule(
     timeout: float | None = TIMEOUT,
     progress: Callable[[ScheduleResult], object] | None = None,
 ) -> ScheduleResult:
-    """Choose arcs, teams and times for the least makespan; then the least synergy, then cost.
+    """Choose arcs, teams, objects and times for the least makespan; then synergy, then cost.
 
     When the `timeout` ends the search, the result has the best schedule and bound so far.
     `progress` hears of shorter schedules on the way.
@@ -107,7 +108,7 @@ def random_schedule(model: Graph | Cell, *, seed: int = 0) -> Schedule:
 
 
 def validate(model: Graph | Cell, schedule: Schedule) -> Verdict:
-    """Check the plans, and the times against all of the model. Durations may be any it allows."""
+    """Check the plans, objects and times against all of the model. Durations may be any it allows."""
     expect(schedule, Schedule, "a result has its schedule, if any, in `.schedule`")
     times = [(task.start, task.end) for task in schedule.tasks]
     try:
@@ -165,6 +166,8 @@ def _reason(search: "ScheduleSearch") -> str:
     for name, graph in {name: graph for _, name, graph in network.rules.rounds()}.items():
         if reason := solve(graph, timeout=REASON_SECONDS).reason:
             return f"in {name!r}, {reason}" if len(network.roots) > 1 else reason.text
+    if network.rules.binding.bears and (shortage := _shortage(network.rules)):
+        return shortage
     if network.rules.deadlines:
         past = Past(dropped=range(len(network.activities)))
         if free := ScheduleSearch(network, Deadline(REASON_SECONDS), past).best().solution:
@@ -173,7 +176,16 @@ def _reason(search: "ScheduleSearch") -> str:
     rules = network.rules
     suspects = {
         "has steps that wait for each other in a circle (`before`)": rules.before,
-        "needs a team that what is known of the objects rules out": rules.cell.requires,
+        "needs objects that the cell does not have, or a team that they rule out": rules.binding.bears,
     }
     causes = [cause for cause, given in suspects.items() if given]
     return "every solution " + (", or ".join(causes) or "breaks the cell's constraints")
+
+
+def _shortage(rules: Rules) -> str | None:
+    """What runs out, if the cell has no solution even without its constraints on time."""
+    try:
+        reason = solve_cell(rules.cell, Deadline(REASON_SECONDS)).reason
+    except (LimitError, UnsupportedError):  # one graph cannot keep every entanglement
+        reason = solve_cell(rules.disentangled, Deadline(REASON_SECONDS)).reason
+    return reason.text if reason else None

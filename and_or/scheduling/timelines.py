@@ -4,10 +4,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ..base.costs import Cost, scaled, tidy, total, unscaled
-from ..graph.plan import Plan, assign
+from ..cells.binding import read_binding
+from ..graph.plan import Plan
 from ..graph.plan import Step as PlanStep
 from .model import Round, Schedule, Task
 from .moments import Moment, ScheduleFault
+from .pools import Slot
 from .precedence_graph import GraphStep, PrecedenceGraph
 from .retiming import earliest
 from .solution import Past, Picks, Solution, partial_order
@@ -60,7 +62,7 @@ def checked(
     found = windows(network, picks, partial_order(network, picks, *starts_and_ends(spans)), spans)
     tasks = [task_of(network, picks, task, spans[task], found[task]) for task in spans]
     return Schedule(
-        rounds=tuple(rounds),
+        rounds=tuple(verdict.rounds),
         tasks=tuple(tasks),
         makespan=tidy(verdict.makespan),
         synergy=verdict.synergy,
@@ -110,7 +112,7 @@ def task_of(
         part=steps[0].part,
         graph=network.names[steps[-1].copy],
         step=tuple(step.name for step in reversed(steps)),
-        action=terms.work,
+        action=picks.work(network, number),
         start=tidy(span[0]),
         end=tidy(span[1]),
         duration=terms.duration,
@@ -120,7 +122,7 @@ def task_of(
 
 
 def picks_of(network: PrecedenceGraph, schedule: Schedule) -> tuple[Picks, Spans]:
-    """A schedule's steps and teams in a network, and its tasks' times, in its own order."""
+    """A schedule's steps, teams and objects in a network, and its tasks' times, in its own order."""
     times = [(task.start, task.end) for task in schedule.tasks]
     return _located(network, ScheduleValidator(network.rules, schedule.rounds, times, exact=False))
 
@@ -146,7 +148,14 @@ def _located(network: PrecedenceGraph, verdict: ScheduleValidator) -> tuple[Pick
         for task, activity in activities.items()
         if task.terms
     }
-    return Picks(frozenset(steps), modes), {activities[t]: (t.start, t.end) for t in verdict.tasks}
+    objects: dict[Slot, str] = {}
+    for task, activity in activities.items():
+        action, slots = network.activities[activity].action, network.activities[activity].slots
+        if slots and action and task.work:
+            binding = read_binding(action, task.work, network.rules.binding) or {}
+            objects |= {slot: binding[slot.variable] for slot in slots}
+    spans = {activities[task]: (task.start, task.end) for task in verdict.tasks}
+    return Picks(frozenset(steps), modes, objects), spans
 
 
 def _plan(network: PrecedenceGraph, picks: Picks, root: GraphStep, tasks: list[int]) -> Plan:
@@ -159,13 +168,8 @@ def _plan(network: PrecedenceGraph, picks: Picks, root: GraphStep, tasks: list[i
         inner = Plan(tuple(plans.pop())) if arc and arc.needs else None
         own = [*(arc.tasks if arc else ()), *node.tasks]
         tasks += own
-        actions = []
-        for task in own:
-            action = network.activities[task].action
-            team = picks.mode(network, task).terms.work.team
-            assert action is not None
-            actions.append(assign(action, next(o for o in action.options if o.team == team)))
-        plans[-1].append(PlanStep(node.name, arc.name if arc else None, tuple(actions), inner))
+        actions = tuple(picks.work(network, task) for task in own)
+        plans[-1].append(PlanStep(node.name, arc.name if arc else None, actions, inner))
     return Plan(tuple(plans[0]))
 
 

@@ -1,11 +1,12 @@
 """Check a schedule against its model.
 
-This judges the scheduler and the temporal export, so it uses nothing of theirs. Plans go to the
-plain validator; times are checked on the plans' own steps, by name and in the user's decimals.
+This judges the scheduler and the temporal export, so it uses nothing of theirs. Plans and their
+objects go to the validators of plans; times are checked on the plans' own steps, by name and in the
+user's decimals.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import localcontext
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise, product
@@ -15,9 +16,9 @@ from ..cells.timing import Ref, node_ref
 from ..graph.actions import Action
 from ..graph.model import Graph, Sharing, tables_of
 from ..graph.plan import Step, outline
-from ..graph.validation import validate
 from .model import Round, Schedule
 from .moments import Moment, ScheduleFault, check_durations, terms_of
+from .rounds import priced
 from .rules import Rules
 
 
@@ -60,7 +61,9 @@ class ScheduleValidator:
         self._spans: dict[tuple[int, Ref], list[tuple[_Copy, Moment, Moment]]] = {}
         self._held: list[tuple[Moment, Moment]] = []
         with localcontext(EXACT):
-            self.cost = tidy(self._plans(rounds))
+            cost, self.rounds = priced(rules, rounds)
+            self.cost = tidy(cost)
+            self._plans()
             if len(times) != len(self.tasks):
                 fault = f"the plans have {len(self.tasks)} actions, but {len(times)} have times"
                 raise ScheduleFault(fault)
@@ -88,26 +91,18 @@ class ScheduleValidator:
     def misstated(self, schedule: Schedule) -> Iterator[str]:
         """What a schedule says of itself that its plans and times do not bear out."""
         for task, stated in zip(self.tasks, schedule.tasks, strict=True):
-            if stated.action != terms_of(task).work:
+            if stated.action not in (task.work, terms_of(task).work):
                 yield f"{task} is listed as '{stated.action}'"
         for total in ("makespan", "synergy", "cost"):
             real, claimed = getattr(self, total), getattr(schedule, total)
             if real != claimed:
                 yield f"its {total} is {spelled(real)}, not {spelled(claimed)}"
 
-    def _plans(self, rounds: Sequence[Round]) -> Cost:
-        index, wanted = self._rules.index, list(self._rules.rounds())
-        if [row[:2] for row in rounds] != [row[:2] for row in wanted]:
-            fault = "it does not have one plan for each part and graph, in the cell's order"
-            raise ScheduleFault(fault)
-        cost: Cost = 0
+    def _plans(self) -> None:
+        index, wanted = self._rules.index, self._rules.rounds()
         last: dict[str, Moment] = {}
         tops: dict[tuple[int, str], _Copy] = {}
-        for (part, name, graph), (*_, plan) in zip(wanted, rounds, strict=True):
-            verdict = validate(graph, plan)
-            if verdict.cost is None:
-                raise ScheduleFault(f"in the plan of {name!r}, {verdict.message}")
-            cost += verdict.cost
+        for (part, name, graph), (*_, plan) in zip(wanted, self.rounds, strict=True):
             gate = [last[name]] if name in last else [] if part else [*last.values()]
             copies = [_Copy(graph, gate, ())]
             for depth, step, opens in outline(plan):
@@ -122,7 +117,6 @@ class ScheduleValidator:
                     fault = f"{'/'.join(leaf)} follows {'/'.join(source)}, which is never met"
                     raise ScheduleFault(fault)
                 begin.after.append(given[0][1])
-        return cost
 
     def _at(self, copy: _Copy, part: int, node: str) -> list[tuple[Moment, Moment]]:
         spans = self._spans.get((part, node_ref(copy.graph, node)), ())
@@ -177,6 +171,9 @@ class ScheduleValidator:
         if task.terms is None:
             fault = f"what is known of its objects rules out {action.name!r} in '{step}'"
             raise ScheduleFault(fault)
+        task.work = task.terms.work
+        if step.actions and step.actions[index].args != task.work.args:
+            task.work = replace(task.work, args=tuple(step.actions[index].args))
         self.tasks.append(task)
         return task
 

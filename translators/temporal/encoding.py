@@ -2,7 +2,8 @@
 
 Arcs are chosen from the root down, by operators that take none, so no work is done in vain. Then
 each activity of the network is an operator, which waits for those before it. An action holds its
-agents and areas from its start to its end.
+agents and areas from its start to its end. Before it, operators that take no time give its
+variables their objects.
 """
 
 from collections.abc import Iterable
@@ -10,8 +11,11 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from and_or.base.costs import Cost, total, unscaled
+from and_or.base.errors import LimitError
+from and_or.base.limits import SCHEDULED
 from and_or.graph.model import Sharing
 from and_or.graph.tables import is_arc
+from and_or.scheduling.pools import Slot
 from and_or.scheduling.precedence_graph import GraphStep, Mode, PrecedenceGraph
 
 from ..syntax.naming import PDDL_KEYWORDS, RESERVED, Namer, slug
@@ -48,6 +52,8 @@ class TemporalOperator:
     activity: int | None = None
     mode: int | None = None
     held: int | None = None
+    #: Or the slot that it fills, and with which object.
+    binds: tuple[Slot, str] | None = None
 
 
 class Encoded:
@@ -76,6 +82,7 @@ class Encoded:
         self.goal = [("done", self._moment(root.end)) for root in network.roots]
         #: Names in lower case that were keywords, with what stands for them. Plans may have either.
         self.respelled: dict[str, str] = {}
+        self._bindings()
         self._avoid_keywords()
 
     def _avoid_keywords(self) -> None:
@@ -198,6 +205,45 @@ class Encoded:
         doing = replace(common, name=name, needs=needs, takes=common.takes + taken, gives=gives)
         doing.duration, doing.mode, doing.held = mode.terms.planned or None, index, held
         return doing
+
+    def _bindings(self) -> None:
+        """An object is claimed for the whole cell if it is exclusive, and else for some steps."""
+        network, rule = self.network, self.network.rules.binding
+        if sum(len(rule.candidates(slot.variable)) for slot in network.slots) > SCHEDULED.value:
+            cause = f"there are over {SCHEDULED.value:,} ways to give one variable an object"
+            raise LimitError(cause, SCHEDULED.remedy("export fewer objects or parts at a time"))
+        steps: dict[int, dict[int | None, None]] = {}
+        for slot in network.slots:
+            steps.setdefault(slot.copy, {})[slot.step] = None
+        for slot, fitting in self._fitting().items():
+            own = self._slot(slot)
+            scope = steps[slot.copy] if slot.step is None else [slot.step]
+            for name in rule.candidates(slot.variable):
+                if gives := [fact for names, fact in fitting.items() if name in names]:
+                    uses = [None] if rule.is_exclusive(name) else [(slot.copy, s) for s in scope]
+                    things = (self._name(("object", name, use), name) for use in uses)
+                    takes = [self._initially("undecided", own)]
+                    takes += [self._initially("unclaimed", thing) for thing in things]
+                    title = self._namer(slug(f"bind-{own}-to-{name}"))
+                    binding = TemporalOperator(title, takes=takes, gives=gives, binds=(slot, name))
+                    self.operators.append(binding)
+
+    def _fitting(self) -> dict[Slot, dict[frozenset[str], Fact]]:
+        """Have each task need, for each of its slots, a fact that the objects which suit it give."""
+        network, found = self.network, dict[Slot, dict[frozenset[str], Fact]]()
+        for operator in self.operators:
+            if (task := operator.activity) is not None and operator.mode is not None:
+                mode = network.activities[task].modes[operator.mode]
+                for slot in network.activities[task].slots:
+                    names = network.suitable(task, mode, slot)
+                    fact = "done", self._name((slot, names), f"{self._slot(slot)}-fits")
+                    operator.needs.append(found.setdefault(slot, {}).setdefault(names, fact))
+        return found
+
+    def _slot(self, slot: Slot) -> str:
+        step = self.network.activities[self.network.slots[slot][0]].step
+        owner = self.network.steps[slot.copy] if slot.step is None else step
+        return self._name(slot, f"{self._step(owner)}-{slot.variable.name}")
 
     def _is_made_at(self, number: int) -> bool:
         """Whether this is the moment at which a node with arcs has been made by one."""

@@ -20,6 +20,7 @@ from and_or.lifted.durative import TemporalParts
 from and_or.lifted.model import Problem
 from and_or.scheduling.model import Schedule
 from and_or.scheduling.moments import ScheduleFault
+from and_or.scheduling.pools import Slot
 from and_or.scheduling.precedence_graph import PrecedenceGraph
 from and_or.scheduling.retiming import earliest
 from and_or.scheduling.rules import Rules
@@ -98,7 +99,7 @@ class TemporalExport:
 
     def write(self, folder: StrPath) -> None:
         """``domain.pddl``, ``problem.pddl``, and in ``names.json`` what each action stands for."""
-        network, actions = self._network, Block()
+        network, actions, bindings = self._network, Block(), Block()
         for operator in self._encoded.operators:
             if operator.activity is not None and operator.mode is not None:
                 activity = network.activities[operator.activity]
@@ -106,7 +107,11 @@ class TemporalExport:
                 what = {"action": work.action, "args": work.args, "team": work.team}
                 where = {"part": activity.step.part, "step": activity.step.name}
                 actions[operator.name] = what | where
-        names = as_json(Block(format=FORMAT, version=VERSION, actions=actions))
+            elif operator.binds:
+                slot, name = operator.binds
+                bindings[operator.name] = {"variable": str(slot.variable), "object": name}
+        more = {"bindings": bindings} if bindings else {}
+        names = as_json(Block(format=FORMAT, version=VERSION, actions=actions, **more))
         texts = {"domain.pddl": self.domain, "problem.pddl": self.problem, "names.json": names}
         write_files({Path(folder, name): text for name, text in texts.items()})
 
@@ -129,9 +134,16 @@ class TemporalExport:
         """A planner's plan as a validated schedule, with synergies and without PDDL's waiting."""
         network, steps = self._network, {*self._network.roots, *self._encoded.given}
         modes, times = dict[int, int](), dict[int, tuple[Cost, Cost]]()
+        objects: dict[Slot, str] = {}
         for operator, start in self._happenings(text):
             if operator.arc:
                 steps.add(operator.arc)
+            elif operator.binds:
+                slot, name = operator.binds
+                if objects.setdefault(slot, name) != name:
+                    raise InputError(
+                        f"the plan binds {slot.variable} to {objects[slot]} and {name}"
+                    )
             elif operator.activity is not None and operator.mode is not None:
                 if operator.activity in modes:
                     raise InputError(f"the plan does the action of {operator.name} twice")
@@ -146,7 +158,7 @@ class TemporalExport:
                 raise InputError(f"the plan does not finish {step.name!r}")
         if len(modes) > sum(len(step.tasks) for step in steps):
             raise InputError("the plan does an action of an arc that it does not choose")
-        picks = Picks(frozenset(steps), modes)
+        picks = Picks(frozenset(steps), modes, objects)
         try:
             timed(network, picks, times, exact=False)
             starts, ends = starts_and_ends(times)
@@ -171,6 +183,7 @@ class TemporalExport:
         starts, ends = starts_and_ends(spans)
         order = partial_order(network, picks, starts, ends)
         chosen = _top_down([o for o in encoded.operators if o.arc in picks.steps], encoded.init)
+        chosen += [o for o in encoded.operators if o.binds and o.binds in picks.objects.items()]
         gap = SEPARATION
         while encoded.deadlines and gap * (len(order) + len(chosen) + 1) >= encoded.grace:
             gap /= 10
