@@ -40,6 +40,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/hard_families.py
 	$(BIN)/andor compare benchmarks/assembly.yaml --jobs 2 -o build/assembly
+	$(BIN)/python benchmarks/objects.py
 	$(BIN)/python benchmarks/harness.py
 	$(BIN)/python benchmarks/online.py $(ANDOR_DATA)
 	$(BIN)/python benchmarks/scheduling.py $(ANDOR_DATA)

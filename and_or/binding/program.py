@@ -3,8 +3,9 @@
 Objects that no step tells apart are counted, not named, so they add no symmetry.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any
 
 from ..base.deadline import Deadline
@@ -17,6 +18,8 @@ from ..solver.overlap import shareable_nodes
 from .layout import BestFound, BindingLayout, BoundChoice, Named, steps_of
 from .matching import Mask, classes_of
 from .ways import StepWay
+
+MAX_UNIONS = 32
 
 #: For each mask, a literal for each object that may be wanted from it.
 Demand = dict[Mask, list[Any]]
@@ -97,11 +100,9 @@ class _BindingProgram:
     def _add_objects(self, copy: _ProgramCopy) -> None:
         """The named variables, and the others that they may be in the way of."""
         layout = copy.layout
-        #: The ways of one node exclude each other, and so do those of all its arcs.
-        rivals: dict[Named, dict[int, Demand]] = {}
+        rivals: dict[Named, dict[object, Demand]] = {}
         for step, pairs in copy.ways.items():
-            place = layout.indexed.parents[step] if is_arc(step) else step
-            for literal, way in pairs:
+            for place, (literal, way) in product(self._places(layout, step), pairs):
                 for variable, mask in way.named.items():
                     places = rivals.setdefault(Named(layout.owner(step), variable), {})
                     places.setdefault(place, {}).setdefault(mask, []).append(literal)
@@ -120,6 +121,14 @@ class _BindingProgram:
             if demand:
                 self._supply(demand, held.get(layout.owner(step), {}))
 
+    def _places(self, layout: BindingLayout, step: StepId) -> list[object]:
+        """Steps with a place in common exclude each other, so one row serves them: a tighter LP."""
+        if not is_arc(step):
+            return [step]
+        graph, shareable = layout.indexed, self._shareable[layout]
+        used_up = (child for child in dict.fromkeys(graph.children[step]) if child not in shareable)
+        return [("makes", graph.parents[step]), *(("uses", child) for child in used_up)]
+
     def _named(self, places: Sequence[Demand]) -> dict[Mask, Any]:
         """A literal for each class that the variable may take its object from."""
         self._deadline.check()
@@ -127,7 +136,7 @@ class _BindingProgram:
         takes = {group: self.model.new_bool_var("") for group in self._classes if group & widest}
         self.model.add_at_most_one(takes.values())
         for demand in places:
-            for mask in dict.fromkeys([*demand, _union(demand)]):
+            for mask in _unions(demand):
                 asking = [literal for own in demand if not own & ~mask for literal in demand[own]]
                 fitting = [literal for group, literal in takes.items() if group & mask]
                 self.model.add(_count(asking) <= _count(fitting))
@@ -169,6 +178,15 @@ class _BindingProgram:
 
 def _count(terms: Iterable[Any]) -> Any:
     return weighted([(term, 1) for term in terms])
+
+
+def _unions(masks: Collection[Mask]) -> list[Mask]:
+    """Each mask, which is enough to be right; and unions, whose rows are Hall's condition."""
+    found = dict.fromkeys(masks)
+    for mask in masks:
+        if len(found) < MAX_UNIONS:
+            found |= dict.fromkeys([mask | other for other in found])
+    return list(found)
 
 
 def _union(masks: Iterable[Mask]) -> Mask:

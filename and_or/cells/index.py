@@ -15,7 +15,7 @@ from ..graph.tables import is_arc, node_step
 from . import timing
 from .binding import BindingRule
 from .entanglement import Links, links_of
-from .knowledge import Knowledge
+from .knowledge import Knowledge, revision_of
 from .whole import END, Whole, whole_of
 
 if TYPE_CHECKING:
@@ -27,6 +27,7 @@ _PERSON = re.compile(r"(human|person|operator|worker)[\W_]*\d*", re.IGNORECASE)
 class CellIndex:
     def __init__(self, cell: "Cell") -> None:
         self.cell = cell
+        self._revision: object = None
 
     @cached_property
     def links(self) -> Links:
@@ -78,10 +79,13 @@ class CellIndex:
         """Whether no robot is in the team."""
         return all(agent in self.people for agent in team)
 
-    @cached_property
+    @property
     def rule(self) -> BindingRule:
-        """By what the cell knows before any run."""
-        return BindingRule(self, self.cell.knowledge, bool(self.part_names))
+        """By what the cell knows before any run. Its user may add to that at any time."""
+        known = self.cell.knowledge
+        if (revision := revision_of(known)) != self._revision:
+            self._rule, self._revision = BindingRule(self, known, bool(self.part_names)), revision
+        return self._rule
 
     @cached_property
     def whole(self) -> Whole:

@@ -40,6 +40,7 @@ class Knowledge:
         self.facts = set(map(as_fact, facts))
         self._objects: dict[str, tuple[str, dict[str, Any]]] = {}
         self._had: set[str] = set()
+        self._changes = 0
 
     @property
     def objects(self) -> dict[str, str]:
@@ -59,11 +60,13 @@ class Knowledge:
         kind = old[0] if type is None else as_name(type, "a type")
         self._objects[name] = kind, old[1] | deepcopy(dict(properties or {}))
         self._had.update(self.ancestry(kind))
+        self._changes += 1
 
     def remove(self, name: str) -> None:
         """Forget an object, and the facts about it."""
         check_name(as_name(name, "an object"), self._objects, "object")
         del self._objects[name]
+        self._changes += 1
         self.facts = {fact for fact in self.facts if name not in fact[1:]}
 
     def properties(self, name: str) -> Mapping[str, Any]:
@@ -89,6 +92,11 @@ class Knowledge:
 
     def __repr__(self) -> str:
         return f"<Knowledge: {len(self._objects)} objects, {len(self.facts)} facts>"
+
+
+def revision_of(known: Knowledge) -> object:
+    """It changes whenever the objects or the types do."""
+    return known._changes, tuple(known.exclusive), *known.types.items()
 
 
 def covers(known: Knowledge, type: str) -> bool:

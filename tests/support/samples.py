@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from and_or import Action, Graph
+from and_or import Action, Graph, Variable
+from and_or.online import Cell, Knowledge
 from and_or.translators import parse_problem
 
 
@@ -176,3 +177,16 @@ def counter(bits, hierarchical):
         {"(:htn :subtasks (play))" * hierarchical}
         (:goal (and (on b0) {" ".join(f"(not (on {name}))" for name in names[1:])})))""",
     )
+
+
+def cart(*wheels):
+    """Two wheels are to be mounted. The robot is cheaper, but reaches only the one called near."""
+
+    graph, known = Graph("two_wheels", name="cart"), Knowledge(exclusive="wheel")
+    mount = Action("mount", [Variable("wheel", "wheel")], by={"robot": 1, "human": 5})
+    graph.add_arc("one_wheel", ["frame"], actions=[mount])
+    graph.add_arc("two_wheels", ["one_wheel"], actions=[mount])
+    for name in wheels:
+        reach = ["robot", "human"] if name == "near" else ["human"]
+        known.add(name, "wheel", {"reachable_by": reach})
+    return Cell.of(graph, knowledge=known)
