@@ -51,7 +51,7 @@ _NO_SCHEDULE: dict[str, Any] = {"makespan": None, "synergy": None, "cost": None,
 def schedule(
     model: tuple[str, ...], sharing: str | None, actions: str | None, **options: Any
 ) -> int:
-    """Choose arcs, teams and times for the least makespan."""
+    """Choose arcs, teams, objects and times for the least makespan."""
     return schedule_cell(one_cell(model, sharing, actions), **options)
 
 

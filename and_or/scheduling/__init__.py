@@ -1,4 +1,4 @@
-"""Choose arcs, teams and times together for the least makespan, and carry the schedule out."""
+"""Choose arcs, teams, objects and times for the least makespan, and carry the schedule out."""
 
 from .dispatcher import Dispatcher
 from .execution import Execution, execute

@@ -6,7 +6,7 @@ from typing import Any
 from ..base.deadline import Deadline
 from ..graph.model import Sharing
 from ..graph.tables import is_arc
-from .pools import Slot, named, pools_of
+from .pools import Claim, Slot, claim_of, named, pools_of
 from .precedence_graph import GraphStep, PrecedenceGraph
 
 #: The numbers of some pools.
@@ -38,8 +38,10 @@ class ObjectChoice:
             self._draw(slot, [self._numbers[given[slot]]] if slot in given else offered)
         self._keep_to_sizes()
 
-    def objects(self, solver: Any) -> dict[Slot, str]:
-        rows = self._draws.items()
+    def objects(self, solver: Any, order: list[int]) -> dict[Slot, str]:
+        """Activities that come earlier in the `order` get the objects that are listed earlier."""
+        activities = self._network.activities
+        rows = {slot: self._draws[slot] for n in order for slot in activities[n].slots}.items()
         chosen = ((slot, n) for slot, row in rows for n, x in row.items() if solver.value(x))
         return named(self._rule, self._pools, chosen)
 
@@ -89,12 +91,11 @@ class ObjectChoice:
 
     def _keep_to_sizes(self) -> None:
         exclusive = [self._rule.is_exclusive(pool[0]) for pool in self._pools]
-        users: dict[tuple[int, int | None, int | None], list[Any]] = {}
+        users: dict[Claim, list[Any]] = {}
         for slot, row in self._draws.items():
             for pool, literal in row.items():
-                key = (pool, None, None) if exclusive[pool] else (pool, slot.copy, slot.step)
-                users.setdefault(key, []).append(literal)
-        for (pool, copy, step), own in users.items():
-            rivals = own if step is None else own + users.get((pool, copy, None), [])
-            if len(rivals) > len(self._pools[pool]):
-                self._model.add(sum(rivals) <= len(self._pools[pool]))
+                users.setdefault(claim_of(slot, pool, exclusive[pool]), []).append(literal)
+        for claim in users:
+            literals = [literal for rival in claim.rivals for literal in users.get(rival, ())]
+            if len(literals) > (size := len(self._pools[claim.pool])):
+                self._model.add(sum(literals) <= size)

@@ -1,4 +1,4 @@
-"""Objects in the search: it picks a pool of interchangeable ones for each slot, and names come last.
+"""Objects in the search: a slot draws on a pool of interchangeable ones. Names come last.
 
 A *slot* is one need for an object: a variable in one step, or a named one in one copy of its graph.
 """
@@ -21,6 +21,23 @@ class Slot(NamedTuple):
     variable: Variable
 
 
+class Claim(NamedTuple):
+    """On an object of a pool: for one step, for one copy, or for the whole cell."""
+
+    pool: int
+    copy: int | None = None
+    step: int | None = None
+
+    @property
+    def rivals(self) -> "list[Claim]":
+        """Together, these claims need an object each. A step gets what its copy leaves."""
+        return [self] if self.step is None else [self, Claim(self.pool, self.copy)]
+
+
+def claim_of(slot: Slot, pool: int, is_exclusive: bool) -> Claim:
+    return Claim(pool) if is_exclusive else Claim(pool, slot.copy, slot.step)
+
+
 def pools_of(rule: BindingRule, given: Mapping[Slot, str]) -> list[Pool]:
     """An object that some slot already has is no longer like the others."""
     taken = dict.fromkeys(given.values())
@@ -33,14 +50,10 @@ def named(
 ) -> dict[Slot, str]:
     """An object for each slot, from the pool of that number. There must be enough."""
     exclusive = [rule.is_exclusive(pool[0]) for pool in pools]
-    gone = Counter[tuple[int, int | None, int | None]]()
+    gone = Counter[Claim]()
     objects = {}
     for slot, pool in sorted(chosen, key=lambda row: row[0].step is not None):
-        if exclusive[pool]:
-            key, first = (pool, None, None), 0
-        else:  # a step's own variables get what the named ones of its copy leave
-            key = pool, slot.copy, slot.step
-            first = 0 if slot.step is None else gone[pool, slot.copy, None]
-        objects[slot] = pools[pool][first + gone[key]]
-        gone[key] += 1
+        claim = claim_of(slot, pool, exclusive[pool])
+        objects[slot] = pools[pool][sum(gone[rival] for rival in claim.rivals)]
+        gone[claim] += 1
     return objects

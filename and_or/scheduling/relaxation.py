@@ -37,8 +37,8 @@ class LoadRelaxation:
         self.modes: dict[int, list[Any]] = {}
         self._choose_steps()
         self._choose_teams()
-        self.choice = ObjectChoice(network, model, self.used, self.modes, past.objects, deadline)
         self._forbid_circles()
+        self.choice = ObjectChoice(network, model, self.used, self.modes, past.objects, deadline)
         #: Of each mode of each task, without what overlaps add.
         self.lengths = {
             task: [scale.of(past.length(task, mode)) for mode in network.activities[task].modes]
@@ -65,6 +65,8 @@ class LoadRelaxation:
         """
         self.model.minimize(objective)
         solver = new_solver(seconds, work, 1 if work else max(4, min(16, os.cpu_count() or 1)))
+        if self.network.slots:  # only the full linear relaxation counts the objects
+            solver.parameters.linearization_level = 2
         status = solve_interruptibly(solver, self.model) if seconds else cp_model.UNKNOWN
         if status == cp_model.MODEL_INVALID:
             raise RuntimeError(f"CP-SAT refused the model, which is a bug: {self.model.validate()}")
@@ -87,7 +89,7 @@ class LoadRelaxation:
         steps = frozenset(step for step, used in self.used.items() if solver.value(used))
         rows = self.modes.items()
         modes = {task: i for task, row in rows for i, x in enumerate(row) if solver.value(x)}
-        return Picks(steps, modes, self.choice.objects(solver))
+        return Picks(steps, modes, self.choice.objects(solver, self._order))
 
     def rule_out(self, picks: Picks) -> None:
         """From now on, some arc or team must differ."""

@@ -108,7 +108,7 @@ def random_schedule(model: Graph | Cell, *, seed: int = 0) -> Schedule:
 
 
 def validate(model: Graph | Cell, schedule: Schedule) -> Verdict:
-    """Check the plans, objects and times against all of the model. Durations may be any it allows."""
+    """Check plans, objects and times against all of the model. Durations may be any it allows."""
     expect(schedule, Schedule, "a result has its schedule, if any, in `.schedule`")
     times = [(task.start, task.end) for task in schedule.tasks]
     try:
@@ -176,7 +176,7 @@ def _reason(search: "ScheduleSearch") -> str:
     rules = network.rules
     suspects = {
         "has steps that wait for each other in a circle (`before`)": rules.before,
-        "needs objects that the cell does not have, or a team that they rule out": rules.binding.bears,
+        "needs more objects, or a team that they rule out": rules.binding.bears,
     }
     causes = [cause for cause, given in suspects.items() if given]
     return "every solution " + (", or ".join(causes) or "breaks the cell's constraints")

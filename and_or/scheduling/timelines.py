@@ -122,7 +122,7 @@ def task_of(
 
 
 def picks_of(network: PrecedenceGraph, schedule: Schedule) -> tuple[Picks, Spans]:
-    """A schedule's steps, teams and objects in a network, and its tasks' times, in its own order."""
+    """What a schedule picks in a network, and its tasks' times, in its own order."""
     times = [(task.start, task.end) for task in schedule.tasks]
     return _located(network, ScheduleValidator(network.rules, schedule.rounds, times, exact=False))
 

@@ -64,7 +64,9 @@ def _staffs(cell, jobs):
         job = jobs[len(options)]
         own, others = named.get(job.copy, {}), passing.get(job.copy, frozenset())
         for binding, new in job_bindings(cell, job, own, others, taken):
-            row = [tuple(o for o in a.options if may(cell, a, o.team, binding)) for a in job.actions]
+            row = [
+                tuple(o for o in a.options if may(cell, a, o.team, binding)) for a in job.actions
+            ]
             kept = {v: name for v, name in new.items() if v.name != v.type}
             used = others | (set(new.values()) - set(kept.values()))
             if all(row):

@@ -229,7 +229,7 @@ class Encoded:
                     self.operators.append(binding)
 
     def _fitting(self) -> dict[Slot, dict[frozenset[str], Fact]]:
-        """Have each task need, for each of its slots, a fact that the objects which suit it give."""
+        """For each of its slots, a task gets to need a fact that only suitable objects give."""
         network, found = self.network, dict[Slot, dict[frozenset[str], Fact]]()
         for operator in self.operators:
             if (task := operator.activity) is not None and operator.mode is not None:
