@@ -10,7 +10,7 @@ from and_or.base.errors import warn
 from and_or.base.output import write_files
 from and_or.binding.front import is_cell
 from and_or.translators import save
-from and_or.translators.files import as_model, read_any
+from and_or.translators.files import read_any, with_objects
 from and_or.translators.formats import writer_for, writers
 
 from .options import (
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 _EXPORTS = {
     "pddl": ("encoding", "detail", "strips", "bound", "temporal"),
-    "hddl": ("detail", "strips"),
+    "hddl": ("encoding", "detail", "strips"),
 }
 _FORMATS = [*_EXPORTS, *writers()]
 
@@ -59,7 +59,7 @@ def convert(
     journal: str | None,
     **options: Any,
 ) -> None:
-    """Write a model as PDDL, as HDDL or as a graph."""
+    """Write a model as PDDL, as HDDL, as a behaviour tree or as a graph."""
     options = given(options)
     for name in options:
         if name not in _EXPORTS.get(format or "", ()):
@@ -96,7 +96,7 @@ def convert(
         return
     from and_or.translators.export.pddl_export import PddlExport, translation_of
 
-    loaded = cast("Graph | Problem", as_model(read, model[0]))
+    loaded: Any = read if _has_objects(read) else with_objects(read, model[0])
     to_export = translators.to_pddl if format == "pddl" else translators.to_hddl
     export: PddlExport[Any] = to_export(loaded, **options)
     export.write(output)
@@ -104,10 +104,18 @@ def convert(
     if "strips" in options:
         click.echo("costs are left out: `andor validate` gives the true cost of a plan")
     elif export.scale > 1:
-        owner = "graph" if isinstance(loaded, Graph) else "problem"
+        owner = "graph" if isinstance(loaded, Graph) else "cell" if is_cell(loaded) else "problem"
         click.echo(f"costs in the {str(format).upper()} are the {owner}'s times {export.scale}")
     if export.bound is not None:
         click.echo(f"bounded: it lacks plans with over {export.bound} recursive calls open at once")
+
+
+def _has_objects(model: object) -> bool:
+    if not is_cell(model):
+        return False
+    from and_or.cells.model import index_of
+
+    return index_of(model).rule.bears
 
 
 def _remaining(cell: "Cell", journal: str) -> Graph:
@@ -139,12 +147,12 @@ def _write_domain(
     click.echo(f"wrote domain.{format} in {output}")
 
 
-def _grounded(problem: "Problem", source: str, sharing: str | None) -> Graph:
-    from and_or.translators.hierarchical.legend import original_graph
+def _grounded(problem: "Problem", source: str, sharing: str | None) -> "Graph | Cell":
+    from and_or.translators.export.legend import original_model
 
     folder = Path(source) if Path(source).is_dir() else Path(source).parent
-    if graph := original_graph(problem, folder):
-        return graph
+    if original := original_model(problem, folder):
+        return original
     grounding = translators.to_graph(problem)
     (click.echo if grounding.exact else warn)(grounding.note)
     if grounding.graph.root == problem.name:  # not read back, which undoes the scale

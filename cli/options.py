@@ -79,7 +79,8 @@ def pddl_options(command: F) -> F:
     return click.option(
         "--encoding",
         type=choice(ENCODINGS),
-        help="PDDL that planners solve best (default), or that keeps every interleaving.",
+        help="For planners (default); with every interleaving; or lifted, with your own actions "
+        "and objects (default for a cell with objects).",
     )(command)
 
 

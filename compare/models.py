@@ -13,11 +13,12 @@ from and_or.base.collector import collector_paused
 from and_or.base.errors import AndOrError, AndOrWarning, InputError, StrPath, warn
 from and_or.base.text import read_text
 from and_or.cells.model import Cell, cell_under
-from and_or.domains import example, example_cell, example_scene, example_scenes
+from and_or.domains import example_cell, example_scene, example_scenes
+from and_or.domains.catalog import example_work
 from and_or.graph.hierarchy import under
 from and_or.graph.model import Graph, Sharing
 from and_or.translators.cellfile.writer import cell_text
-from and_or.translators.files import as_model, load_cell, read_any
+from and_or.translators.files import load_cell, read_any, with_objects
 from and_or.translators.formats import WHOLE_MODELS, format_of
 from and_or.translators.graphfile.writer import json_text
 from and_or.translators.scenes import load_scene, portable_text
@@ -63,13 +64,20 @@ def pack(model: Model, sharing: Sharing | str | None, temporal: bool) -> Packed:
     try:
         if model.family is None:
             return _from_files(model, sharing, temporal)
-        options: dict[str, Any] = {"size": model.size, "seed": model.seed}
         if is_scene(model):
-            return Packed([portable_text(example_scene(model.family, **options))], "scene")
-        return _packed((example_cell if temporal else example)(model.family, **options), sharing)
+            scene = example_scene(model.family, size=model.size, seed=model.seed)
+            return Packed([portable_text(scene)], "scene")
+        return _packed(_example(model, temporal), sharing, temporal)
     except AndOrError as error:
         error.file = error.file and Path(error.file).name  # results must not depend on the place
         return Packed(error=str(error))
+
+
+def _example(model: Model, temporal: bool) -> Graph | Cell:
+    name = model.family or ""
+    if temporal:
+        return example_cell(name, size=model.size, seed=model.seed)
+    return example_work(name, model.size, model.seed)
 
 
 def is_scene(model: Model) -> bool:
@@ -85,15 +93,17 @@ def _from_files(model: Model, sharing: Sharing | str | None, temporal: bool) -> 
         if is_lifted and not temporal:
             return Packed([source.text for source in sources])
         if temporal and (is_lifted or not others):
-            return _packed(load_cell(first), sharing)
+            return _packed(load_cell(first), sharing, temporal)
         read: Any = read_any(sources, None, None)
-        return _packed(read if temporal else as_model(read, first), sharing)
+        return _packed(read if temporal else with_objects(read, first), sharing, temporal)
 
 
-def _packed(model: Graph | Cell, sharing: Sharing | str | None) -> Packed:
+def _packed(model: Graph | Cell, sharing: Sharing | str | None, temporal: bool) -> Packed:
     if isinstance(model, Graph):
         return Packed([json_text(under(model, sharing))], "graph")
-    return Packed([cell_text(cell_under(model, sharing), "json")], "cell")
+    return Packed(
+        [cell_text(cell_under(model, sharing), "json")], "cell" if temporal else "objects"
+    )
 
 
 def find_models(sources: Sequence[StrPath | Family]) -> list[Model]:

@@ -7,7 +7,7 @@ from typing import Any
 from and_or.base.errors import InputError, excerpt, suggestion
 from and_or.base.names import as_name, keyword
 from and_or.planners.catalog import INPUTS
-from and_or.translators.compilers.options import DETAILS, ENCODINGS
+from and_or.translators.compilers.options import DETAILS, ENCODINGS, UNCHOSEN, is_unchosen
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class PlannerConfig:
     #: ``native`` or an engine of Unified Planning; by default, the `name`.
     planner: str | None = None
     #: As for `to_pddl`. Each applies only to the models that it is for.
-    encoding: str = ENCODINGS[0]
+    encoding: str = UNCHOSEN
     detail: str = DETAILS[0]
     strips: bool = False
     bound: int | None = None
@@ -36,7 +36,8 @@ class PlannerConfig:
         for key, known in [("encoding", ENCODINGS), ("detail", DETAILS), ("input", INPUTS)]:
             if (value := keyword(getattr(self, key), known)) not in known:
                 raise InputError(f"{excerpt(value)} is not one of {', '.join(known)}")
-            object.__setattr__(self, key, value)
+            if not is_unchosen(getattr(self, key)):
+                object.__setattr__(self, key, value)
         if self.command is not None:
             from and_or.planners.templates import words_of
 
@@ -50,7 +51,7 @@ class PlannerConfig:
 
     @staticmethod
     def parse(text: str) -> "PlannerConfig":
-        """A name, then any of ``:any-order``, ``:action``, ``:strips`` and ``:bound=N``."""
+        """A name, then any of ``:ENCODING``, ``:action``, ``:strips`` and ``:bound=N``."""
         planner, *options = text.strip().split(":")
         changes: dict[str, Any] = {}
         for option in map(str.lower, options):

@@ -26,6 +26,7 @@ from and_or.base.errors import (
 from and_or.planners.catalog import find, installed_planners, planner_name
 from and_or.planners.templates import words_of
 from and_or.streams.planners.names import PLANNERS, options_of
+from and_or.translators.compilers.options import encoding_for
 
 from .experiment import Experiment, anchored
 from .jobs import Children, carry_out
@@ -33,7 +34,7 @@ from .models import Model, Packed, find_models, is_scene, pack
 from .planner_config import PlannerConfig
 from .records import Run, appending, current_runs, load_runs, run_of, was_refused
 from .scores import Comparison
-from .trial import Job
+from .trial import Job, ModelKind
 
 
 class _Pending(NamedTuple):
@@ -151,15 +152,20 @@ def _wanted(
             more["domain"] = os.path.relpath(model.files[0], model.files[1].parent)
         for repeat, (rank, config) in product(range(experiment.repeats), enumerate(configs)):
             # Stored results are found again by this text, so not a word of it may change.
-            setup = {"entrant": asdict(config), "repeat": repeat, **limits}
+            setup = {"entrant": asdict(own := _for_model(config, kind)), "repeat": repeat, **limits}
             text = json.dumps([model.name, digest, setup, __version__], sort_keys=True)
             settings = _changed(config) | {"memory": memory, "all_optimal": optimal, "rank": rank}
             known = facts | {"planner": config.name, "repeat": repeat, "settings": settings | more}
             known["key"] = sha256(text.encode()).hexdigest()[:20]
-            job = Job(
-                config, kind, packed.texts, files, model.seed, repeat, timeout, memory, optimal
-            )
+            job = Job(own, kind, packed.texts, files, model.seed, repeat, timeout, memory, optimal)
             yield _Pending(known | _refusal(packed, config), job)
+
+
+def _for_model(config: PlannerConfig, kind: ModelKind) -> PlannerConfig:
+    is_external = config.planner != "native"
+    return replace(
+        config, encoding=encoding_for(config.encoding, is_external and kind == "objects")
+    )
 
 
 def _changed(config: PlannerConfig) -> dict[str, Any]:

@@ -28,6 +28,7 @@ from and_or.base.result import BaseResult, Status, record
 from and_or.graph.result import Result
 from and_or.planners.catalog import ExternalPlanner, optimal_variant
 from and_or.planners.external import solve_with
+from and_or.translators.export.work import work_of
 from and_or.translators.graphfile.reader import read_data
 from and_or.translators.syntax.document import parse_json
 from and_or.translators.syntax.jsontext import to_json
@@ -38,7 +39,8 @@ JOB, RESULT = "job.json", "result.json"
 #: An empty file has the one name while a plan is being validated, and the other afterwards.
 VALIDATING, VALIDATED = "validating", "validated"
 
-ModelKind = Literal["graph", "lifted", "cell", "scene"]
+#: A `cell` is to be scheduled. One with `objects` is to be solved, as a graph is.
+ModelKind = Literal["graph", "objects", "lifted", "cell", "scene"]
 
 
 class Job(NamedTuple):
@@ -183,7 +185,10 @@ def _modules(kind: ModelKind, is_native: bool) -> Iterator[str]:
         yield "and_or.planners.solving"
     if kind == "lifted":
         yield "and_or.translators.pddl.reader"
-    if is_native and kind != "graph":
+    if kind == "objects":
+        yield from ("and_or.translators.files", "and_or.binding.validation")
+        yield "and_or.binding.solving" if is_native else "and_or.translators.firstorder.encode"
+    elif is_native and kind != "graph":
         yield "and_or.scheduling.search" if kind == "cell" else "and_or.search.run"
 
 
@@ -191,7 +196,7 @@ def _read(job: Job, deadline: Deadline) -> Any:
     if job.kind == "graph":
         with collector_paused():
             return read_data(parse_json(job.texts[0], Path("graph")).data, Path("graph"))
-    if job.kind == "cell":
+    if job.kind in ("cell", "objects"):
         from and_or.translators.files import load_cell
         from and_or.translators.syntax.source import Source
 
@@ -202,7 +207,7 @@ def _read(job: Job, deadline: Deadline) -> Any:
 
 
 def _size(job: Job, model: Any) -> int:
-    if job.kind == "cell":
+    if job.kind in ("cell", "objects"):
         return sum(len(graph.arcs) for graph in model.graphs.values())
     if job.kind == "graph":
         return len(model.arcs)
@@ -232,18 +237,21 @@ def _schedule(cell: Any, job: Job, deadline: Deadline) -> BaseResult:
 
 def _solve(model: Any, job: Job, deadline: Deadline) -> BaseResult:
     config = job.config
-    bound = None if job.kind == "graph" or model.network is None else config.bound
+    is_work = job.kind != "lifted"
+    bound = None if is_work or model.network is None else config.bound
     if config.planner is None:
         from and_or.planners.runner import Runner
         from and_or.planners.solving import ExternalSolver
 
         runner = Runner(deadline, job.memory)
         solver = ExternalSolver(config.name, _command(job), runner, False, config.strips)
-        return solver.solve(model, config.encoding, config.detail, bound)
+        return solver.solve(
+            work_of(model, None) if is_work else model, config.encoding, config.detail, bound
+        )
     options: dict[str, Any] = {"optimal": job.optimal, "strips": config.strips, "bound": bound}
     if config.planner != "native":
         options["memory"] = job.memory
-    if job.kind == "graph":
+    if is_work:
         options |= {"encoding": config.encoding, "detail": config.detail}
     result: BaseResult = solve_with(model, config.planner, timeout=deadline.left, **options)
     return result

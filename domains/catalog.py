@@ -8,7 +8,7 @@ from and_or import Graph, InputError, LimitError
 from and_or.assembly import Product, assemble
 from and_or.base.collector import collector_paused
 from and_or.base.errors import suggestion
-from and_or.cells.model import Cell
+from and_or.cells.model import Cell, index_of
 
 from . import furniture
 from .balls import balls, first_order_balls
@@ -78,7 +78,8 @@ def examples() -> dict[str, str]:
 def example(name: str, *, size: int | None = None, seed: int = 0) -> Graph:
     """Build an example. The same size and seed always give the same graph.
 
-    A cell or a product comes as the one graph of all its work: see `example_cell`.
+    A cell or a product comes as the one graph of all its work, with a warning if that leaves out
+    objects: see `example_cell`.
     """
     model = built(name, size, seed)
     return model if isinstance(model, Graph) else _as_cell(model).to_graph()
@@ -87,6 +88,14 @@ def example(name: str, *, size: int | None = None, seed: int = 0) -> Graph:
 def example_cell(name: str, *, size: int | None = None, seed: int = 0) -> Cell:
     """An example as a cell, with its objects, parts, branches and so on."""
     return _as_cell(built(name, size, seed))
+
+
+def example_work(name: str, size: int | None, seed: int) -> Graph | Cell:
+    """As `example`, but a cell whose objects matter stays a cell."""
+    if isinstance(model := built(name, size, seed), Graph):
+        return model
+    index = index_of(cell := _as_cell(model))
+    return cell if index.rule.bears else index.whole.graph
 
 
 def example_product(name: str) -> Product:

@@ -2,40 +2,43 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, cast, overload
 
 from and_or import solve
 from and_or.base.deadline import Deadline
 from and_or.base.errors import InputError
 from and_or.base.names import keyword
-from and_or.graph.hierarchy import under
+from and_or.binding.front import is_cell
 from and_or.graph.model import Graph, Sharing
 from and_or.graph.plan import Plan
 from and_or.graph.result import Result
 from and_or.translators.compilers.options import (
     DETAILS,
     ENCODINGS,
+    UNCHOSEN,
     refuse_for_graphs,
     refuse_for_problems,
 )
+from and_or.translators.export.work import WorkModel, work_of
 
 from .catalog import find, optimal_variant, planner_name
 from .process import check_limit
 
 if TYPE_CHECKING:
     from and_or import lifted
+    from and_or.cells.model import Cell
 
 
 @overload
 def solve_with(
-    graph: Graph,
+    graph: Graph | Cell,
     planner: str,
     *,
     sharing: Sharing | str | None = None,
     timeout: float | None = None,
     memory: int | None = None,
     optimal: bool = False,
-    encoding: str = "depth-first",
+    encoding: str = UNCHOSEN,
     detail: str = "arc",
     strips: bool = False,
 ) -> Result[Plan]: ...
@@ -51,19 +54,19 @@ def solve_with(
     bound: int | None = None,
 ) -> Result[lifted.Plan]: ...
 def solve_with(
-    graph: Graph | lifted.Problem,
+    graph: Graph | Cell | lifted.Problem,
     planner: str,
     *,
     sharing: Sharing | str | None = None,
     timeout: float | None = None,
     memory: int | None = None,
     optimal: bool = False,
-    encoding: str = "depth-first",
+    encoding: str = UNCHOSEN,
     detail: str = "arc",
     strips: bool = False,
     bound: int | None = None,
 ) -> Result[Any]:
-    """Solve a graph or a lifted problem with ``native``, or an engine's Unified Planning name.
+    """Solve a graph, a cell or a lifted problem with ``native``, or with an engine by its name.
 
     `timeout` is in seconds and `memory` in megabytes. `optimal` takes the planner's ``-opt``
     variant. The other options are those of `to_pddl`; without a `bound`, it is doubled until there
@@ -71,25 +74,28 @@ def solve_with(
     says how to get it.
     """
     deadline, planner = Deadline(timeout), planner_name(planner)
-    encoding, detail = keyword(encoding, ENCODINGS), keyword(detail, DETAILS)
-    if isinstance(graph, Graph):
+    named, detail = keyword(encoding, ENCODINGS), keyword(detail, DETAILS)
+    model: WorkModel | lifted.Problem
+    if isinstance(graph, Graph) or is_cell(graph):
         refuse_for_graphs(bound)
+        model = work_of(graph, sharing)
     else:
         from and_or.lifted.checks import check
 
-        refuse_for_problems(check(graph), sharing, encoding, detail, bound)
+        model = check(cast("lifted.Problem", graph))
+        refuse_for_problems(model, sharing, named, detail, bound)
     if planner == "native":
-        if strips or (encoding, detail, bound) != ("depth-first", "arc", None):
+        if strips or (named, detail, bound) != ("depth-first", "arc", None):
             cause = "encoding, detail, strips and bound apply to external planners only"
             raise InputError(cause, "name a planner, or leave them out")
-        if not isinstance(graph, Graph):
+        if not isinstance(model, WorkModel):
             from and_or import lifted
 
-            return lifted.solve(graph, optimal=optimal, timeout=deadline.left, memory=memory)
+            return lifted.solve(model, optimal=optimal, timeout=deadline.left, memory=memory)
         if memory:
             cause = "for a graph, memory applies to external planners only"
             raise InputError(cause, "name a planner, or leave it out")
-        return solve(graph, sharing=sharing, timeout=timeout)
+        return solve(cast("Graph | Cell", graph), sharing=sharing, timeout=timeout)
     check_limit(memory)
     engine = find(planner)
     if optimal and not engine.optimal:
@@ -98,6 +104,5 @@ def solve_with(
     from .runner import Runner
     from .solving import ExternalSolver
 
-    model = under(graph, sharing) if isinstance(graph, Graph) else graph
     solver = ExternalSolver(planner, engine, Runner(deadline, memory), optimal, strips)
     return solver.solve(model, encoding, detail, bound)

@@ -2,23 +2,25 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain
 
 from and_or import lifted
 from and_or.base.deadline import Deadline
 from and_or.base.errors import LimitError, UnsupportedError
-from and_or.graph.model import Graph
 from and_or.graph.plan import Plan
 from and_or.grounding.instances import GroundAction, Grounder
 from and_or.lifted.conditions import TRUE
 from and_or.lifted.features import requirements
 from and_or.translators.compilers.encoding import same_plans
+from and_or.translators.compilers.options import LIFTED
 from and_or.translators.compilers.quantifiers import without_quantifiers, without_rules
 from and_or.translators.compilers.strips import ground_strips
 from and_or.translators.compilers.types import tree_types
 from and_or.translators.export.exporting import for_planners, graph_export
 from and_or.translators.export.pddl_export import translation_of
 from and_or.translators.export.translation import Translation
+from and_or.translators.export.work import WorkModel
 from and_or.translators.hierarchical.from_classical import any_sequence
 from and_or.translators.hierarchical.to_classical import progression
 from and_or.translators.hierarchical.unrolling import unrolled
@@ -32,17 +34,26 @@ _QUANTIFIERS = {"existential-preconditions", "universal-preconditions", "conditi
 
 def graph_for(
     planner: ExternalPlanner,
-    graph: Graph,
+    work: WorkModel,
     encoding: str,
     detail: str,
     strips: bool,
     deadline: Deadline,
 ) -> Translation[Plan]:
-    if "hierarchy" not in planner.reads:
-        return translation_of(graph_export(graph, encoding, detail, strips, deadline))
-    if encoding != "depth-first":
+    hierarchical = "hierarchy" in planner.reads
+    if hierarchical and encoding == "any-order":
         raise UnsupportedError("this planner gets a graph as a hierarchy", "leave out the encoding")
-    return translation_of(graph_export(graph, None, detail, strips, deadline)).then(unrolled)
+    if encoding != LIFTED:
+        export = translation_of(
+            graph_export(work, encoding, detail, strips, hierarchical, deadline)
+        )
+        return export.then(unrolled) if hierarchical else export
+    export = translation_of(graph_export(work, encoding, detail, False, hierarchical, deadline))
+    # Its stages are far too many to try each pair of them.
+    if planner.tries_all_tuples or planner.misreads_lifted or _lacking(planner, export.model):
+        export = export.then(lambda problem: for_planners(ground_strips(problem, deadline)))
+        export = replace(export, encoding=replace(export.encoding, notes={}))
+    return replace(export, strips=strips)
 
 
 def problem_for(

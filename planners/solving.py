@@ -1,26 +1,29 @@
 """Solve a graph or a lifted problem with an external planner, and judge what its answer proves."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from and_or import lifted
 from and_or.base.costs import scaled
 from and_or.base.errors import LimitError, UnsupportedError
 from and_or.base.result import Status
-from and_or.graph.model import Graph
 from and_or.graph.plan import Plan
 from and_or.graph.result import P, Result
 from and_or.grounding.explanation import why_unsolvable
 from and_or.lifted.dependencies import recursion
 from and_or.lifted.features import requirements
-from and_or.translators.compilers.options import MAX_BOUND
-from and_or.translators.export.translation import Decoded, Translation
-from and_or.translators.pddl.writer import problem_text
+from and_or.translators.compilers.options import LIFTED, MAX_BOUND, encoding_for
+from and_or.translators.export.translation import Decoded, Translation, with_objects, without_teams
+from and_or.translators.export.work import WorkModel
 from and_or.translators.plans.lifted import read_plan
+from and_or.translators.plans.syntax import BadStep
 
 from .catalog import ExternalPlanner, find
 from .preparing import graph_for, problem_for
 from .runner import PlannerTask, Runner
+
+if TYPE_CHECKING:
+    from and_or.cells.model import Cell
 
 
 @dataclass
@@ -39,11 +42,11 @@ class ExternalSolver:
         self.deadline = self.runner.deadline
 
     def solve(
-        self, model: Graph | lifted.Problem, encoding: str, detail: str, bound: int | None
+        self, model: WorkModel | lifted.Problem, encoding: str, detail: str, bound: int | None
     ) -> Result[Any]:
         result: Result[Any]
         try:
-            if isinstance(model, Graph):
+            if isinstance(model, WorkModel):
                 result = self._solve_graph(model, encoding, detail)
             else:
                 result = self._solve_problem(model, bound)
@@ -54,15 +57,20 @@ class ExternalSolver:
             result, planner=self.name, seconds=seconds, encoding=self.form, phases=phases
         )
 
-    def _solve_graph(self, graph: Graph, encoding: str, detail: str) -> Result[Plan]:
+    def _solve_graph(self, work: WorkModel, encoding: str, detail: str) -> Result[Plan]:
+        encoding = encoding_for(encoding, work.cell is not None)
         if self.optimal and self.strips:
             return self._ignores_costs()
         with self.runner.phase("translation"):
-            export = graph_for(self.planner, graph, encoding, detail, self.strips, self.deadline)
+            export = graph_for(self.planner, work, encoding, detail, self.strips, self.deadline)
         self.form = f"{'HDDL' if export.model.network else f'PDDL, {encoding}'}, by {detail}"
+        if encoding == LIFTED:
+            self.form = f"{'HDDL' if export.model.network else 'PDDL'}, {LIFTED}"
         if self.strips:
             self.form += ", no costs"
-        return self._solve(export)
+        if work.cell is None or encoding == LIFTED:
+            return self._solve(export)
+        return _in_cell(work.cell, self._solve(replace(export, cell=None)), encoding)
 
     def _solve_problem(self, problem: lifted.Problem, fixed: int | None) -> Result[lifted.Plan]:
         """A failure within a bound says nothing about plans beyond it."""
@@ -119,7 +127,7 @@ class ExternalSolver:
         with self.runner.phase("translation"):
             self.deadline.check()
             task = PlannerTask(
-                files={domain: export.domain_parts(), problem: [problem_text(export.model)]},
+                files={domain: export.domain_parts(), problem: [export.problem_text()]},
                 actions=export.model.domain.actions,
                 needs=requirements(export.model),
                 decode=lambda text: export.decode(read_plan(text).in_sequence()),
@@ -129,6 +137,20 @@ class ExternalSolver:
         if run.plan is None:
             return Result(status=run.status, notes=run.notes)
         return _judge(export, planner, run.plan, run.finished)
+
+
+def _in_cell(cell: "Cell", result: Result[Plan], encoding: str) -> Result[Plan]:
+    """Without the objects a cell is only easier, so a bound and a lack of plans hold for it too."""
+    if result.plan is None:
+        return result
+    note = f"the encoding {encoding} leaves out the cell's objects, which {LIFTED} keeps"
+    try:
+        plan = with_objects(cell, without_teams(result.plan))
+    except BadStep as bad:
+        notes = (*result.notes, note, f"the planner's plan does not fit them: {bad.cause}")
+        return Result(status=Status.GAVE_UP, bound=result.bound, notes=notes)
+    status = result.status if plan.cost == result.bound else Status.SOLVED
+    return replace(result, status=status, plan=plan, notes=(*result.notes, note))
 
 
 def _unsupported(note: str) -> Result[Any]:

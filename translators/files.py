@@ -46,11 +46,17 @@ def load(
     lists. Likely slips are reported as `AndOrWarning`s. The folder of a graph's HDDL export is read
     as that graph, and a cell as the one graph of all its work, without its objects.
     """
-    if os.path.isfile(in_any_case(Path(path, "domain.hddl"))) and actions is None:  # noqa: PTH113
-        from .hierarchical.legend import exported_graph
+    return as_model(_file_or_export(path, sharing, actions), path)
 
-        return under(exported_graph(Path(path)), sharing)
-    return as_model(_graph_or_cell(Source.of(path), sharing, actions), path)
+
+def _file_or_export(
+    path: StrPath, sharing: Sharing | str | None, actions: StrPath | None
+) -> "Graph | Cell":
+    if os.path.isfile(in_any_case(Path(path, "domain.hddl"))) and actions is None:  # noqa: PTH113
+        from .export.legend import exported_model
+
+        return _with_rule(exported_model(Path(path)), sharing)
+    return _graph_or_cell(Source.of(path), sharing, actions)
 
 
 def load_model(
@@ -136,9 +142,7 @@ def load_cell(
     """Read a cell. Any graph that `load` reads gives a cell with that graph alone."""
     from and_or.cells.model import Cell
 
-    if os.path.isdir(path):  # noqa: PTH112
-        return Cell.of(load(path, sharing=sharing, actions=actions))
-    model = _graph_or_cell(Source.of(path), sharing, actions)
+    model = _file_or_export(path, sharing, actions)
     return Cell.of(model) if isinstance(model, Graph) else model
 
 

@@ -67,7 +67,7 @@ class Copy:
 
 def copies_of(top: Graph, namer: Namer, deadline: Deadline) -> list[Copy]:
     """The top graph's copy first."""
-    _check_size(top)
+    check_expansion(top)
     copies = [Copy(top, 0, "", None, False)]
     for copy in copies:
         tables = tables_of(copy.graph)
@@ -87,7 +87,7 @@ def copies_of(top: Graph, namer: Namer, deadline: Deadline) -> list[Copy]:
     return copies
 
 
-def _check_size(top: Graph) -> None:
+def check_expansion(top: Graph) -> None:
     sizes: dict[int, int] = {}
     for graph in needed_graphs(top):
         inner = (sizes.get(id(subgraph), 0) for subgraph in tables_of(graph).subgraphs.values())

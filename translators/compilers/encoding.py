@@ -28,6 +28,8 @@ class Encoding(Generic[P]):
     legend: Callable[[], dict[str, Any]] = dict
     #: Words, in lower case, that a plan may have in place of the names that `problem` has for them.
     respelled: Mapping[str, str] = field(default_factory=dict)
+    #: What predicates, functions, actions and methods are for, in a text that people will edit.
+    notes: Mapping[str, str] = field(default_factory=dict)
 
     def then(self, step: "Callable[[Problem], Encoding[Plan]]") -> "Encoding[P]":
         after = step(self.problem)
@@ -39,6 +41,7 @@ class Encoding(Generic[P]):
             {**self.remarks, **after.remarks},
             lambda: _merged(self.legend(), after.legend()),
             after.respelled,
+            self.notes,
         )
 
 

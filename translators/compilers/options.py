@@ -3,12 +3,23 @@
 from typing import TYPE_CHECKING
 
 from and_or.base.errors import InputError, excerpt
+from and_or.base.names import keyword
 from and_or.graph.model import Sharing
 
 if TYPE_CHECKING:
     from and_or.lifted import Problem
 
-ENCODINGS = ("depth-first", "any-order")
+
+class _Unchosen(str):
+    """A graph's encoding, unless one is named. A cell with objects then gets the lifted one."""
+
+    __slots__ = ()
+
+
+UNCHOSEN = _Unchosen("depth-first")
+LIFTED = "lifted"
+GROUND_ENCODINGS = ("depth-first", "any-order")
+ENCODINGS = (*GROUND_ENCODINGS, LIFTED)
 DETAILS = ("arc", "action")
 #: Fast Downward and SymK keep the cost of a path in 30 signed bits.
 MAX_PLANNER_COST = 2**29 - 1
@@ -16,6 +27,20 @@ MAX_PLANNER_COST = 2**29 - 1
 DEFAULT_BOUND = 8
 #: A bound that is raised step by step goes no higher.
 MAX_BOUND = 1024
+
+
+def is_unchosen(encoding: str) -> bool:
+    return isinstance(encoding, _Unchosen)
+
+
+def encoding_for(encoding: str, has_objects: bool) -> str:
+    if is_unchosen(encoding):
+        return LIFTED if has_objects else ENCODINGS[0]
+    if (encoding := keyword(encoding, ENCODINGS)) not in ENCODINGS:
+        raise InputError(
+            f"{encoding!r} is not an encoding", f"use {', '.join(GROUND_ENCODINGS)} or {LIFTED}"
+        )
+    return encoding
 
 
 def refuse_for_graphs(bound: int | None) -> None:

@@ -6,15 +6,16 @@ from typing import Any
 
 from and_or import lifted
 from and_or.base.errors import expect
+from and_or.cells.model import Cell
 from and_or.graph.model import Graph
 from and_or.graph.plan import Plan
 from and_or.lifted.checks import check
 
 from ..compilers.encoding import Encoding, same_plans
 from ..export.exporting import to_pddl
-from ..export.pddl_export import PddlExport, translation_of
+from ..export.pddl_export import PddlExport, export_of, translation_of
 
-Exportable = Graph | lifted.Problem | PddlExport[Any]
+Exportable = Graph | Cell | lifted.Problem | PddlExport[Any]
 
 
 @dataclass(frozen=True)
@@ -47,12 +48,12 @@ def prepared(
     export: PddlExport[Any]
     if isinstance(model, lifted.Problem):
         export = PddlExport(model, same_plans(check(model)))
-    elif isinstance(model, Graph):
+    elif isinstance(model, Graph | Cell):
         export = to_pddl(model)
     else:
-        expect(model, PddlExport, "give a graph, a lifted problem or an export of one")
+        expect(model, PddlExport, "give a graph, a cell, a lifted problem or an export of one")
         export = model
     translation = translation_of(export)
     for step in steps:
         translation = translation.then(step)
-    return PddlExport(translation.source, translation.encoding, translation.strips)
+    return export_of(translation)

@@ -42,9 +42,10 @@ Scope = Mapping[str, Any]
 
 @collector_paused()
 def to_up(model: Exportable, *, environment: Any = None) -> Bridge:
-    """Give a graph or a lifted problem to Unified Planning.
+    """Give a graph, a cell or a lifted problem to Unified Planning.
 
     A lifted problem keeps its kind. A graph becomes classical; `to_hddl` of it, hierarchical.
+    So does a cell, which with objects is lifted: its actions have them as parameters.
     Unified Planning has no derived predicates, so they are written out, and recursive ones refused.
     `environment` is Unified Planning's; a hierarchy can only be built in its global one.
     """

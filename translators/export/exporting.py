@@ -2,14 +2,14 @@
 
 import json
 from dataclasses import replace
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
 from and_or import lifted
 from and_or.base.collector import collector_paused
 from and_or.base.deadline import Deadline
-from and_or.base.errors import InputError, excerpt
+from and_or.base.errors import InputError, excerpt, warn
 from and_or.base.names import keyword
-from and_or.graph.hierarchy import under
+from and_or.binding.front import is_cell
 from and_or.graph.model import Graph, Sharing
 from and_or.graph.plan import Plan
 from and_or.lifted.checks import check
@@ -22,6 +22,9 @@ from ..compilers.options import (
     DEFAULT_BOUND,
     DETAILS,
     ENCODINGS,
+    LIFTED,
+    UNCHOSEN,
+    encoding_for,
     refuse_for_graphs,
     refuse_for_problems,
 )
@@ -32,15 +35,20 @@ from ..hierarchical.from_classical import any_sequence
 from ..hierarchical.from_graph import GraphHierarchy
 from ..hierarchical.to_classical import progression
 from ..syntax.naming import HDDL_KEYWORDS, PDDL_KEYWORDS
-from .pddl_export import PddlExport
+from .pddl_export import PddlExport, export_of
+from .translation import Translation
+from .work import WorkModel, work_of
+
+if TYPE_CHECKING:
+    from and_or.cells.model import Cell
 
 
 @overload
 def to_pddl(
-    graph: Graph,
+    graph: "Graph | Cell",
     *,
     sharing: Sharing | str | None = None,
-    encoding: str = "depth-first",
+    encoding: str = UNCHOSEN,
     detail: str = "arc",
     strips: bool = False,
 ) -> PddlExport[Plan]: ...
@@ -50,27 +58,29 @@ def to_pddl(
 ) -> PddlExport[lifted.Plan]: ...
 @collector_paused()
 def to_pddl(
-    graph: Graph | lifted.Problem,
+    graph: "Graph | Cell | lifted.Problem",
     *,
     sharing: Sharing | str | None = None,
-    encoding: str = "depth-first",
+    encoding: str = UNCHOSEN,
     detail: str = "arc",
     strips: bool = False,
     bound: int | None = None,
 ) -> PddlExport[Any]:
-    """A graph or a lifted problem as classical PDDL, with the same optimum and solvability.
+    """A graph, a cell or a lifted problem as classical PDDL, with the same optimum and solvability.
 
     For a graph, `encoding` is ``depth-first`` (the one that planners solve best) or ``any-order``
     (the one that keeps every interleaving), and `detail` is ``arc``, or ``action`` for an operator
-    for each action and team. For a hierarchy whose recursion is not all at the end of its methods,
-    `bound` is the number of recursive calls that may be open at once; the export's `bound` says if
-    that left plans out. `strips` gives ground STRIPS without costs, which every planner reads.
+    for each action and team. The encoding ``lifted`` has the user's own actions, with objects and
+    agents as parameters; a cell with objects gets it unless another is named. For a hierarchy
+    whose recursion is not all at the end of its methods, `bound` is the number of recursive calls
+    that may be open at once; the export's `bound` says if that left plans out. `strips` gives
+    ground STRIPS without costs, which every planner reads.
     """
-    deadline, encoding, detail = Deadline(), keyword(encoding, ENCODINGS), keyword(detail, DETAILS)
+    deadline, detail = Deadline(), keyword(detail, DETAILS)
     if not isinstance(graph, lifted.Problem):
         refuse_for_graphs(bound)
-        return graph_export(under(graph, sharing), encoding, detail, strips, deadline)
-    refuse_for_problems(graph, sharing, encoding, detail, bound)
+        return _announced(graph, sharing, encoding, detail, strips, False)
+    refuse_for_problems(graph, sharing, keyword(encoding, ENCODINGS), detail, bound)
     if graph.network is None and not strips:
         return _as_it_is(graph)
     steps, limit = same_plans(check(graph)), DEFAULT_BOUND if bound is None else bound
@@ -89,53 +99,90 @@ def to_pddl(
 
 @overload
 def to_hddl(
-    graph: Graph, *, sharing: Sharing | str | None = None, detail: str = "arc", strips: bool = False
+    graph: "Graph | Cell",
+    *,
+    sharing: Sharing | str | None = None,
+    encoding: str = UNCHOSEN,
+    detail: str = "arc",
+    strips: bool = False,
 ) -> PddlExport[Plan]: ...
 @overload
 def to_hddl(graph: lifted.Problem, *, strips: bool = False) -> PddlExport[lifted.Plan]: ...
 @collector_paused()
 def to_hddl(
-    graph: Graph | lifted.Problem,
+    graph: "Graph | Cell | lifted.Problem",
     *,
     sharing: Sharing | str | None = None,
+    encoding: str = UNCHOSEN,
     detail: str = "arc",
     strips: bool = False,
 ) -> PddlExport[Any]:
-    """A graph or a lifted problem as HDDL, with the same optimum and solvability.
+    """A graph, a cell or a lifted problem as HDDL, with the same optimum and solvability.
 
     A classical problem gets a hierarchy that allows every sequence of actions. `strips` leaves out
-    the costs, which not every HTN planner reads.
+    the costs, which not every HTN planner reads. The `encoding` is ``lifted``, as in `to_pddl`, or
+    ``depth-first``, with a task for each node and a method for each arc.
     """
     detail = keyword(detail, DETAILS)
     if not isinstance(graph, lifted.Problem):
-        return graph_export(under(graph, sharing), None, detail, strips, Deadline())
-    refuse_for_problems(graph, sharing, "depth-first", detail, None)
+        return _announced(graph, sharing, encoding, detail, strips, True)
+    refuse_for_problems(graph, sharing, keyword(encoding, ENCODINGS), detail, None)
     if graph.network is not None:
         return _as_it_is(graph, strips)
     steps = _standard(any_sequence(check(graph)))
     return PddlExport(graph, steps, strips, [_title(graph, "HDDL"), _costs(steps, strips)])
 
 
-def graph_export(
-    graph: Graph, encoding: str | None, detail: str, strips: bool, deadline: Deadline
+def _announced(
+    model: "Graph | Cell",
+    sharing: Sharing | str | None,
+    encoding: str,
+    detail: str,
+    strips: bool,
+    hierarchical: bool,
 ) -> PddlExport[Plan]:
-    """Without an `encoding`, as a hierarchy."""
+    """It warns of what it leaves out of a cell."""
+    work = work_of(model, sharing)
+    if is_cell(model):
+        from and_or.cells.model import warn_of_timing
+
+        warn_of_timing(model, "this export")
+    encoding = encoding_for(encoding, work.cell is not None)
+    export = graph_export(work, encoding, detail, strips, hierarchical, Deadline())
+    if work.cell is not None and encoding != LIFTED:
+        warn(
+            f"the encoding {encoding} leaves out the cell's objects, so a planner's plan may cost "
+            f"more in the cell, or not fit it; the encoding {LIFTED} keeps them"
+        )
+    return export
+
+
+def graph_export(
+    work: WorkModel,
+    encoding: str,
+    detail: str,
+    strips: bool,
+    hierarchical: bool,
+    deadline: Deadline,
+) -> PddlExport[Plan]:
+    graph = work.graph
     if detail not in DETAILS:
         raise InputError(
             f"{excerpt(detail)} is not a level of detail", f"use {' or '.join(DETAILS)}"
         )
-    if encoding is None:
-        steps = GraphHierarchy(graph, detail == "action", deadline).encoding()
-        legend = steps.legend
-        # HDDL has no place for teams, durations or some spellings. With this, none is lost.
-        steps = replace(steps, legend=lambda: legend() | {"graph": plain_data(graph)})
-    else:
+    if encoding == LIFTED:
+        return _lifted_export(work, strips, hierarchical, deadline)
+    if not hierarchical:
         steps = graph_as_classical(graph, encoding, detail == "action", deadline)
+    elif encoding == ENCODINGS[0]:
+        steps = _with_source(GraphHierarchy(graph, detail == "action", deadline).encoding(), graph)
+    else:
+        raise InputError(f"the encoding {encoding} is for PDDL", f"use {ENCODINGS[0]} or {LIFTED}")
     if _has_keywords(steps.problem):
         steps = steps.then(standard_names)
     options = {
         "sharing": graph.sharing.value,
-        "encoding": encoding or "hierarchy",
+        "encoding": "hierarchy" if hierarchical else encoding,
         "detail": detail,
     }
     header = [
@@ -143,7 +190,47 @@ def graph_export(
         f"Sharing: {graph.sharing}. Encoding: {options['encoding']}, by {detail}.",
         _costs(steps, strips, "graph"),
     ]
-    return PddlExport(graph, steps, strips, header, options)
+    translation = Translation(graph, steps, strips, header, work.cell, detail == "action")
+    return export_of(translation, options)
+
+
+def _lifted_export(
+    work: WorkModel, strips: bool, hierarchical: bool, deadline: Deadline
+) -> PddlExport[Plan]:
+    from and_or.cells.model import Cell
+
+    from ..firstorder.encode import cell_as_lifted
+
+    cell = work.cell or Cell({"main": work.graph}, name=work.graph.name)
+    steps = cell_as_lifted(cell, hierarchical, deadline)
+    if hierarchical:
+        steps = _with_source(steps, work.cell or work.graph)
+    elif strips:
+        steps = steps.then(lambda problem: ground_strips(problem, deadline)).then(standard_names)
+        steps = replace(steps, notes={})
+    owner = "cell" if work.cell else "graph"
+    header = [
+        f"The actions of {'a cell' if work.cell else 'an AND/OR graph'}, exported by up-and-or.",
+        "Each takes the work ?from one stage ?to the next. The problem's `may-` facts say",
+        "which action leads where, and who may do it: they are the graph.",
+        "Add preconditions of your own as you like. A plan still maps back.",
+        _costs(steps, strips, owner),
+    ]
+    options = {"sharing": work.graph.sharing.value, "encoding": LIFTED}
+    return export_of(Translation(work.graph, steps, strips, header, work.cell), options)
+
+
+def _with_source(steps: Encoding[Plan], source: "Graph | Cell") -> Encoding[Plan]:
+    """HDDL has no place for durations or some spellings. With this in names.json, none is lost."""
+
+    def legend() -> dict[str, Any]:
+        if isinstance(source, Graph):
+            return steps.legend() | {"graph": plain_data(source)}
+        from ..cellfile.writer import cell_text
+
+        return steps.legend() | {"cell": cell_text(source, "yaml").split("\n")}
+
+    return replace(steps, legend=legend)
 
 
 def for_planners(steps: Encoding[lifted.Plan]) -> Encoding[lifted.Plan]:

@@ -18,7 +18,6 @@ from and_or.lifted.model import cost_digits
 
 from ..compilers.encoding import NAMES_VERSION, Encoding
 from ..compilers.options import MAX_PLANNER_COST
-from ..pddl.writer import problem_text
 from ..plans.lifted import WrittenPlan, read_plan
 from ..syntax.jsontext import escaped
 from .translation import Translation
@@ -52,7 +51,7 @@ class PddlExport(Generic[P]):
     @cached_property
     def problem(self) -> str:
         """The text of the problem's file."""
-        return problem_text(self.model)
+        return self._translation.problem_text()
 
     @property
     def scale(self) -> int:
@@ -105,6 +104,12 @@ class PddlExport(Generic[P]):
         if decoded.is_trimmed:
             warn(decoded.note)
         return decoded.plan
+
+
+def export_of(translation: Translation[P], options: dict[str, Any] | None = None) -> PddlExport[P]:
+    export = PddlExport(translation.source, translation.encoding, options=options)
+    export._translation = translation
+    return export
 
 
 def translation_of(export: PddlExport[P]) -> Translation[P]:

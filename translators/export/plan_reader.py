@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import product
 from math import inf
-from typing import NamedTuple, overload
+from typing import TYPE_CHECKING, NamedTuple, overload
 
 from and_or import lifted
+from and_or.base.deadline import Deadline
 from and_or.base.errors import (
     AndOrError,
     InputError,
@@ -19,20 +20,31 @@ from and_or.base.errors import (
 )
 from and_or.base.result import Verdict
 from and_or.base.text import line_at
-from and_or.graph.hierarchy import under
 from and_or.graph.model import Graph, Sharing
 from and_or.graph.plan import Plan
 from and_or.graph.result import P
 from and_or.graph.validation import validate
 from and_or.lifted.checks import check
 
-from ..compilers.options import DETAILS, ENCODINGS, MAX_BOUND, refuse_for_problems
+from ..compilers.options import (
+    DETAILS,
+    ENCODINGS,
+    GROUND_ENCODINGS,
+    LIFTED,
+    MAX_BOUND,
+    refuse_for_problems,
+)
+from ..firstorder.moves import START
 from ..plans.lifted import WrittenPlan, is_hierarchical, read_plan
 from ..plans.steps import FORMS, in_own_names, read_steps
 from ..plans.syntax import HEADER, VERSION, BadStep, PlanLine, calls, shares_times
 from ..syntax.source import Source
-from .exporting import to_hddl, to_pddl
+from .exporting import graph_export, to_hddl, to_pddl
 from .pddl_export import PddlExport, translation_of
+from .work import WorkModel, work_of
+
+if TYPE_CHECKING:
+    from and_or.cells.model import Cell
 
 
 class _Misfit(NamedTuple):
@@ -44,21 +56,24 @@ class _Misfit(NamedTuple):
 
 
 @overload
-def load_plan(graph: Graph, path: StrPath, *, sharing: Sharing | str | None = None) -> Plan: ...
+def load_plan(
+    graph: "Graph | Cell", path: StrPath, *, sharing: Sharing | str | None = None
+) -> Plan: ...
 @overload
 def load_plan(graph: lifted.Problem, path: StrPath) -> lifted.Plan: ...
 def load_plan(
-    graph: Graph | lifted.Problem, path: StrPath, *, sharing: Sharing | str | None = None
+    graph: "Graph | Cell | lifted.Problem", path: StrPath, *, sharing: Sharing | str | None = None
 ) -> Plan | lifted.Plan:
     """The validated plan in a file, with its cost. Raises `InputError` if it is no solution.
 
     The file is as `save_plan` writes it, or as a planner wrote it for any export of the model.
+    Where it leaves a cell's objects open, the cheapest that fit are filled in.
     """
     return _load(graph, path, sharing)
 
 
 def validate_file(
-    graph: Graph | lifted.Problem, path: StrPath, *, sharing: Sharing | str | None = None
+    graph: "Graph | Cell | lifted.Problem", path: StrPath, *, sharing: Sharing | str | None = None
 ) -> Verdict:
     """Like `load_plan`, but a plan that can be read and is no solution gives a false verdict."""
     try:
@@ -69,26 +84,49 @@ def validate_file(
 
 
 def _load(
-    model: Graph | lifted.Problem, path: StrPath, sharing: Sharing | str | None
+    model: "Graph | Cell | lifted.Problem", path: StrPath, sharing: Sharing | str | None
 ) -> Plan | lifted.Plan:
     if isinstance(model, lifted.Problem):
         refuse_for_problems(check(model), sharing, ENCODINGS[0], DETAILS[0], None)
     else:
-        model = under(model, sharing)
+        work = work_of(model, sharing)
     text = Source.of(path).text
     try:
         if isinstance(model, lifted.Problem):
             return _for_problem(model, read_plan(text, model), path)
-        if is_hierarchical(text):
-            exports = (to_hddl(model, detail=detail) for detail in DETAILS)
-        else:
+        if not is_hierarchical(text):
             headed, steps = _has_header(text), calls(text)
-            if headed or not steps or any(call.args and call.head in FORMS for call in steps):
-                return _ours(model, steps)
-            exports = (to_pddl(model, encoding=e, detail=d) for d, e in product(DETAILS, ENCODINGS))
-        return _planners(exports, read_plan(text), path)
+            if headed or not steps or _look_like_ours(work, steps):
+                return _ours(work, steps)
+        written = read_plan(text)
+        return _planners(_graph_exports(work, written), written, path)
     except AndOrError as error:
         raise error.at(path, error.line) from None
+
+
+def _look_like_ours(work: WorkModel, steps: list[PlanLine]) -> bool:
+    """The lifted encoding has the user's actions, which may be called `take` or `make` too."""
+    if not any(call.args and call.head in FORMS for call in steps):
+        return False
+    # Every plan of that encoding leaves from its first stage.
+    return not (len(steps[0].args) > 1 and _is_start(steps[0].args[-2], work))
+
+
+def _is_start(word: str, work: WorkModel) -> bool:
+    return word.lower().startswith(START) and word not in work.graph.nodes
+
+
+def _graph_exports(work: WorkModel, written: WrittenPlan) -> Iterator[PddlExport[Plan]]:
+    """Only the lifted encoding has parameters, and only as STRIPS does it lose them."""
+    hierarchical = written.plan.roots is not None
+    is_lifted = any(action.args for action in written.plan.actions)
+    if is_lifted:
+        yield graph_export(work, LIFTED, DETAILS[0], False, hierarchical, Deadline())
+    for detail, encoding in product(DETAILS, GROUND_ENCODINGS[: 1 if hierarchical else None]):
+        yield graph_export(work, encoding, detail, False, hierarchical, Deadline())
+    if not (is_lifted or hierarchical):
+        with suppress(LimitError):
+            yield graph_export(work, LIFTED, DETAILS[0], True, False, Deadline())
 
 
 def _has_header(text: str) -> bool:
@@ -101,15 +139,22 @@ def _has_header(text: str) -> bool:
     return found is not None
 
 
-def _ours(graph: Graph, steps: list[PlanLine]) -> Plan:
+def _ours(work: WorkModel, steps: list[PlanLine]) -> Plan:
+    graph = work.graph
     if shares_times(steps):
         warn("steps with the same time are taken one after another, as they are written")
     plan, ends = read_steps(steps)
     plan = in_own_names(graph, plan)
-    verdict = validate(graph, plan)
+    if work.cell is None:
+        verdict = validate(graph, plan)
+    else:
+        from and_or.binding.validation import checked
+
+        verdict, plan = checked(work.cell, plan)
     if verdict:
         return Plan(plan.steps, verdict.cost, _graph=graph)
     rules = [rule for rule in Sharing if validate(graph, plan, sharing=rule)]
+    rules = [] if work.cell and validate(graph, plan) else rules
     remedy = f"the plan would be valid under {rules[0]}" if rules else ""
     line = None if verdict.step is None else ends[verdict.step - 1].line
     raise BadStep(verdict.message, remedy, verdict.step, line)

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Generic, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, cast
 
 from and_or import lifted
 from and_or.base.costs import Cost, scaled, spelled, unscaled
 from and_or.base.deadline import Deadline
 from and_or.graph.hierarchy import needed_graphs
 from and_or.graph.model import Graph, Sharing
-from and_or.graph.plan import Plan
+from and_or.graph.plan import Plan, Step, outline
 from and_or.graph.result import P
 from and_or.graph.validation import validate
 from and_or.lifted.validation import certified
@@ -18,9 +18,12 @@ from and_or.solver.nested import solve_nested
 
 from ..compilers.costs import dearest_action, without_costs
 from ..compilers.encoding import Encoding
-from ..pddl.writer import domain_parts
+from ..pddl.writer import domain_parts, problem_text
 from ..plans.lifted import WrittenPlan
 from ..plans.syntax import BadStep
+
+if TYPE_CHECKING:
+    from and_or.cells.model import Cell
 
 #: Of a lifted problem, a planner must be able to add up this many of the dearest action.
 _ROOM = 100
@@ -49,6 +52,10 @@ class Translation(Generic[P]):
     strips: bool = False
     #: Comments at the top of the domain.
     header: Sequence[str] = ()
+    #: If the source is the graph of a cell with objects: that cell, which judges the plans.
+    cell: "Cell | None" = None
+    #: Whether the teams in a plan are the planner's choice. If not, the cell's rule chooses.
+    has_teams: bool = True
 
     @cached_property
     def model(self) -> lifted.Problem:
@@ -73,7 +80,12 @@ class Translation(Generic[P]):
         return replace(self, encoding=self.encoding.then(step), header=())
 
     def domain_parts(self) -> Iterator[str]:
-        return domain_parts(self.model, self.header, self.encoding.remarks)
+        return domain_parts(
+            self.model, self.header, self.encoding.remarks, notes=self.encoding.notes
+        )
+
+    def problem_text(self) -> str:
+        return problem_text(self.model, notes=self.encoding.notes)
 
     def may_overflow(self) -> bool:
         """Whether one plan can cost more than all operators together."""
@@ -92,6 +104,7 @@ class Translation(Generic[P]):
             return int(dearest_action(problem) * _ROOM)
         costs = (term for action in problem.domain.actions.values() for term in action.cost)
         total = sum(cost for cost in costs if isinstance(cost, int))
+        total += int(sum(problem.values.values()))
         if self.may_overflow():
             quick = solve_nested(self.source, Deadline(0))
             plan = unscaled(quick.top.cost or quick.top.bound or 0, quick.digits)
@@ -111,10 +124,35 @@ class Translation(Generic[P]):
         if not isinstance(source, Graph):
             return Decoded(cast("P", certified(source, plan)))
         assert isinstance(theirs.cost, int)
-        verdict, paid = validate(source, plan), unscaled(theirs.cost, encoding.digits)
+        paid = unscaled(theirs.cost, encoding.digits)
+        if self.cell is not None:
+            plan = with_objects(self.cell, plan if self.has_teams else without_teams(plan))
+            return Decoded(plan, paid if plan.cost < paid else None)
+        verdict = validate(source, plan)
         if verdict.cost is None or verdict.cost > paid:
             raise RuntimeError(
                 f"a plan of the export fails on the graph, which is a bug: {verdict}"
             )
         found = cast("P", Plan(plan.steps, verdict.cost, _graph=source))
         return Decoded(found, paid if verdict.cost < paid else None)
+
+
+def with_objects(cell: "Cell", plan: Plan) -> Plan:
+    """With the cheapest of all that it leaves open. Raises `BadStep` if the cell forbids it."""
+    from and_or.binding.validation import checked
+
+    verdict, filled = checked(cell, plan)
+    if not verdict:
+        raise BadStep(verdict.message)
+    return filled
+
+
+def without_teams(plan: Plan) -> Plan:
+    stack: list[list[Step]] = [[]]
+    for _, step, opens in outline(plan):
+        if opens:
+            stack.append([])
+        else:
+            inner = step.inner and Plan(tuple(stack.pop()))
+            stack[-1].append(replace(step, actions=(), inner=inner))
+    return Plan(tuple(stack[0]))

@@ -30,15 +30,17 @@ def domain_parts(
     header: Sequence[str] = (),
     remarks: Mapping[str, str] | None = None,
     temporal: TemporalParts | None = None,
+    notes: Mapping[str, str] | None = None,
 ) -> Iterator[str]:
     """The text in pieces. Given a problem, the requirements cover that too.
 
-    `header` and the `remarks` on predicates become comments.
+    `header` and the `remarks` on predicates become comments. With `notes`, which may be on any
+    name, each condition and effect has a line of its own.
     """
     problem = model if isinstance(model, Problem) else Problem(name="", domain=model)
     domain = problem.domain
     needs = temporal_requirements(problem, temporal) if temporal else requirements(problem)
-    write, remarks = _Writer(domain), remarks or {}
+    write, remarks, notes = _Writer(domain, bool(notes)), notes or remarks or {}, notes or {}
     lines = [*(f"; {line}" for line in header), f"(define (domain {domain.name})"]
     lines.append("  (:requirements " + "\n    ".join(_wrapped(f":{name}" for name in needs)) + ")")
     # Some readers know a parent only once it has been declared.
@@ -48,7 +50,7 @@ def domain_parts(
     lines += _section(":types", write.declarations(types))
     lines += _section(":constants", write.declarations(domain.constants))
     predicates = [
-        write.signature(name, parameters) + (f"  ; {remarks[name]}" if name in remarks else "")
+        write.signature(name, parameters) + _comment(remarks.get(name))
         for name, parameters in domain.predicates.items()
     ]
     lines += _section(":predicates", predicates)
@@ -59,18 +61,21 @@ def domain_parts(
     for name, parameters in domain.tasks.items():
         yield f"  (:task {name} {write.parameters(parameters)})\n"
     for name, method in domain.methods.items():
-        yield _definition(f":method {name}", write.method(method))
+        yield _definition(f":method {name}", write.method(method), notes.get(name))
     for rule in domain.rules:
         head = write.signature(rule.predicate, rule.parameters)
         yield _definition(f":derived {head}", [write.conjunction(rule.body)])
     for name, action in domain.actions.items():
-        yield _definition(f":action {name}", write.action(action))
+        yield _definition(f":action {name}", write.action(action), notes.get(name))
     for name, durative in temporal.actions.items() if temporal else ():
         yield _definition(f":durative-action {name}", write.durative_action(durative))
     yield ")\n"
 
 
-def problem_text(problem: Problem, temporal: TemporalParts | None = None) -> str:
+def problem_text(
+    problem: Problem, temporal: TemporalParts | None = None, notes: Mapping[str, str] | None = None
+) -> str:
+    """With `notes`, the facts stand in the order of the declarations, under those comments."""
     domain, write = problem.domain, _Writer(problem.domain)
     lines = [f"(define (problem {problem.name})", f"  (:domain {domain.name})"]
     lines += _section(":objects", write.declarations(problem.objects))
@@ -80,6 +85,7 @@ def problem_text(problem: Problem, temporal: TemporalParts | None = None) -> str
     groups = groupby(sorted(problem.init), lambda atom: atom.name)
     init = [line for _, atoms in groups for line in _wrapped(map(str, atoms))]
     init += [f"(= {atom} {spelled(value)})" for atom, value in problem.values.items()]
+    init = list(_annotated(problem, notes)) if notes else init
     for time, atom, add in temporal.literals if temporal else ():
         init.append(f"(at {spelled(time)} {atom if add else Not(atom)})")
     if problem.metric or any(action.cost for action in domain.actions.values()):
@@ -92,11 +98,37 @@ def problem_text(problem: Problem, temporal: TemporalParts | None = None) -> str
     return "\n".join([*lines, ")", ""])
 
 
+def _annotated(problem: Problem, notes: Mapping[str, str]) -> Iterator[str]:
+    rank = {name: n for n, name in enumerate([*problem.domain.constants, *problem.objects])}
+
+    def order(atom: Atom) -> list[int]:
+        """A long fact is about its last two objects."""
+        return [rank[name] for name in (*atom.args[-2:], *atom.args)]
+
+    groups: dict[str, list[Atom]] = {
+        name: [] for name in (*problem.domain.predicates, *problem.domain.functions)
+    }
+    for atom in sorted([*problem.init, *problem.values], key=order):
+        groups[atom.name].append(atom)
+    for name, atoms in groups.items():
+        if atoms and name in notes:
+            yield f"; {name}: {notes[name]}"
+        if name in problem.domain.functions:
+            yield from (f"(= {atom} {spelled(problem.values[atom])})" for atom in atoms)
+        else:
+            is_long = bool(atoms) and len(atoms[0].args) > 2
+            yield from map(str, atoms) if is_long else _wrapped(map(str, atoms))
+
+
+def _comment(text: str | None) -> str:
+    return f"  ; {text}" if text else ""
+
+
 class _Writer:
     """Strict readers want a type on everything in a typed domain, and on nothing in any other."""
 
-    def __init__(self, domain: Domain) -> None:
-        self.typed = bool(domain.types)
+    def __init__(self, domain: Domain, roomy: bool = False) -> None:
+        self.typed, self.roomy = bool(domain.types), roomy
 
     def declarations(self, typing: Mapping[str, tuple[str, ...]]) -> list[str]:
         """A name with several types is declared once for each."""
@@ -108,20 +140,26 @@ class _Writer:
         ]
 
     def signature(self, name: str, parameters: Parameters) -> str:
-        return f"({name} {typed_list(parameters, self.typed)})" if parameters else f"({name})"
+        return f"({name} {self.variables(parameters)})" if parameters else f"({name})"
 
     def parameters(self, parameters: Parameters) -> str:
-        return f":parameters ({typed_list(parameters, self.typed)})"
+        return f":parameters ({self.variables(parameters)})"
+
+    def variables(self, parameters: Parameters) -> str:
+        if not self.roomy:
+            return typed_list(parameters, self.typed)
+        groups = groupby(parameters, lambda parameter: type_text(parameter.type))
+        return " ".join(f"{' '.join(p.name for p in group)} - {kind}" for kind, group in groups)
 
     def conjunction(self, condition: Condition) -> str:
-        return _and(text_of(part, self.typed) for part in conjuncts(condition))
+        return _and((text_of(part, self.typed) for part in conjuncts(condition)), self.roomy)
 
     def action(self, action: Action) -> Iterator[str]:
         yield self.parameters(action.parameters)
         yield f":precondition {self.conjunction(action.precondition)}"
         costs = (str(term) if isinstance(term, Atom) else spelled(term) for term in action.cost)
         increases = (f"(increase (total-cost) {cost})" for cost in costs)
-        yield f":effect {_and([*self.effects(action.effects), *increases])}"
+        yield f":effect {_and([*self.effects(action.effects), *increases], self.roomy)}"
 
     def durative_action(self, action: DurativeAction) -> Iterator[str]:
         yield self.parameters(action.parameters)
@@ -152,7 +190,7 @@ class _Writer:
 
     def network(self, network: TaskNetwork) -> Iterator[str]:
         if network.order == TaskNetwork.ordered(*network.tasks).order:
-            yield f":ordered-subtasks {_and(map(str, network.tasks))}"
+            yield f":ordered-subtasks {_and(map(str, network.tasks), self.roomy)}"
         else:
             yield f":subtasks {_and(f'(task{n} {task})' for n, task in enumerate(network.tasks))}"
             if network.order:
@@ -173,12 +211,15 @@ def _section(key: str, lines: list[str]) -> list[str]:
     return [f"  ({key}", *(f"    {line}" for line in lines), "  )"] if lines else []
 
 
-def _definition(title: str, parts: Iterable[str]) -> str:
-    return "\n    ".join([f"\n  ({title}", *parts]) + ")\n"
+def _definition(title: str, parts: Iterable[str], note: str | None = None) -> str:
+    above = f"\n{_comment(note)}" if note else ""
+    return "\n    ".join([f"{above}\n  ({title}", *parts]) + ")\n"
 
 
-def _and(parts: Iterable[str]) -> str:
-    lines = "\n      ".join(_wrapped(parts))
+def _and(parts: Iterable[str], roomy: bool = False) -> str:
+    lines = "\n      ".join(parts if roomy else _wrapped(parts))
+    if roomy and "\n" in lines:
+        return f"(and\n      {lines})"
     return f"(and {lines})" if lines else "(and)"
 
 
