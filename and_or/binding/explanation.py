@@ -12,7 +12,7 @@ from ..graph.actions import Action, Variable
 from ..graph.hierarchy import needed_graphs
 from ..graph.model import tables_of
 from ..solver.explain import SECONDS
-from .search import BindingSearch, Narrowing
+from .search import BindingSearch, Narrowing, Tried
 
 
 class Shortage(NamedTuple):
@@ -40,7 +40,11 @@ class _Lenient(BindingRule):
 
 
 def shortage(
-    whole: Whole, rule: BindingRule, deadline: Deadline, narrow: Narrowing | None = None
+    whole: Whole,
+    rule: BindingRule,
+    deadline: Deadline,
+    narrow: Narrowing | None = None,
+    tried: Tried | None = None,
 ) -> Shortage:
     """For a cell that has no solution, though its graph has one."""
     deadline = Deadline(min(SECONDS, deadline.left))
@@ -54,7 +58,7 @@ def shortage(
         for word in list(kept):
             place = kept.index(word)
             del kept[place]
-            search = BindingSearch(whole, _Lenient(rule, types, keys), deadline, narrow)
+            search = BindingSearch(whole, _Lenient(rule, types, keys), deadline, narrow, tried)
             if search.best().bound is not None:
                 kept.insert(place, word)
     return Shortage(types, keys, _text(_Lenient(rule, types, keys), actions, types, keys))

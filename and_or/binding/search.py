@@ -16,6 +16,7 @@ from ..cells.whole import Whole
 from ..graph.actions import Variable
 from ..graph.hierarchy import decimal_places, needed_graphs
 from ..graph.model import Graph, tables_of
+from ..graph.plan import Assignment
 from ..graph.tables import StepId, is_arc, node_of, node_step
 from ..solver.indexed_graph import index_graph
 from ..solver.nested import optimum, solve_nested
@@ -31,13 +32,21 @@ MAX_WAYS = 64
 
 #: The objects to which a variable is confined in one step of a graph; None if it is not.
 Narrowing = Callable[[Graph, StepId, Variable], Collection[str] | None]
+#: What has been tried for one step of a graph, and is not to be tried again.
+Tried = Callable[[Graph, StepId], Collection[Assignment]]
 
 
 class BindingSearch:
     def __init__(
-        self, whole: Whole, rule: BindingRule, deadline: Deadline, narrow: Narrowing | None = None
+        self,
+        whole: Whole,
+        rule: BindingRule,
+        deadline: Deadline,
+        narrow: Narrowing | None = None,
+        tried: Tried | None = None,
     ) -> None:
         self._whole, self._rule, self._deadline, self._narrow = whole, rule, deadline, narrow
+        self._tried = tried
         self._graphs = needed_graphs(whole.graph)
         self.stock = Stock(rule, decimal_places(self._graphs))
         #: By the `id` of each graph: how long its own variables keep their objects.
@@ -116,7 +125,9 @@ class BindingSearch:
             assert self._narrow is not None
             if (names := self._narrow(graph, step, variable)) is not None:
                 within[variable] = self.stock.mask(names)
-        return self.stock.ways(actions, part, within, Scope.COPY in self._scopes[id(graph)])
+        has_named = Scope.COPY in self._scopes[id(graph)]
+        failed = self._tried(graph, step) if self._tried else ()
+        return self.stock.ways(actions, part, within, has_named, failed)
 
     def _summary(self, layout: BindingLayout) -> Sequence[BoundChoice] | BindingLayout:
         if not layout.is_scarce:

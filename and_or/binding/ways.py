@@ -4,14 +4,15 @@ A way names no object, only the set that each variable may take. So there are as
 hundred legs as for four.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import TYPE_CHECKING
 
 from ..base.costs import scaled
-from ..cells.binding import Binding, BindingRule, Scope, parts_of, variables
+from ..cells.binding import Binding, BindingRule, Scope, parts_of, read_binding, variables
 from ..graph.actions import Action, Option, Team, Variable
+from ..graph.plan import Assignment
 from .matching import Mask, asks_no_more, match
 
 if TYPE_CHECKING:
@@ -86,18 +87,23 @@ class Stock:
         return self._names[thing.bit_length() - 1]
 
     def ways(
-        self, actions: tuple[Action, ...], part: str, within: Mapping[Variable, Mask], named: bool
+        self,
+        actions: tuple[Action, ...],
+        part: str,
+        within: Mapping[Variable, Mask],
+        named: bool,
+        failed: Collection[Assignment] = (),
     ) -> list[StepWay]:
         """`within` narrows some variables. `named` tells whether the graph has named ones."""
         in_hand = self.rule.in_hand(actions, part)
-        key = actions, *in_hand.values(), *within.items(), named
+        key = actions, *in_hand.values(), *within.items(), named, frozenset(failed)
         if key not in self._ways:
             free = self.rule.to_bind(actions)
             others = ~self.mask(in_hand.values())
             start = Staffing(0, (), tuple(within.get(v, -1) & others for v in free))
             staffings = [start]
             for action in actions:
-                staffings = self._extended(staffings, action, free, in_hand)
+                staffings = self._extended(staffings, action, free, in_hand, failed)
             self._ways[key] = unbeaten(
                 self._way(staffing, dict(zip(free, masks, strict=True)), named)
                 for staffing in staffings
@@ -107,7 +113,12 @@ class Stock:
         return self._ways[key]
 
     def _extended(
-        self, staffings: list[Staffing], action: Action, free: Sequence[Variable], fixed: Binding
+        self,
+        staffings: list[Staffing],
+        action: Action,
+        free: Sequence[Variable],
+        fixed: Binding,
+        failed: Collection[Assignment],
     ) -> list[Staffing]:
         own, least = variables([action]), scaled(action.cheapest.cost, self.digits)
         options = [o for o in action.options if self.rule.allows(action, o.team, fixed)]
@@ -121,9 +132,27 @@ class Stock:
                     for variable, mask in zip(free, before.masks, strict=True)
                 )
                 cost = before.cost + scaled(option.cost, self.digits) - least
-                if all(masks) and (masks not in found or cost < found[masks].cost):
-                    found[masks] = Staffing(cost, (*before.options, option), masks)
+                tried = (
+                    read_binding(action, w, self.rule) for w in failed if w.team == option.team
+                )
+                for own_masks in self._avoiding(masks, free, tried) if failed else [masks]:
+                    if all(own_masks) and (own_masks not in found or cost < found[own_masks].cost):
+                        found[own_masks] = Staffing(cost, (*before.options, option), own_masks)
         return list(found.values())
+
+    def _avoiding(
+        self, masks: tuple[Mask, ...], free: Sequence[Variable], tried: Iterable[Binding | None]
+    ) -> Iterable[tuple[Mask, ...]]:
+        """Each binding that was tried is avoided by any one of its variables."""
+        found = {masks: None}
+        for binding in (binding for binding in tried if binding is not None):
+            bits = {n: self.mask([binding[v]]) for n, v in enumerate(free) if v in binding}
+            found = {
+                (*old[:n], old[n] & ~bit, *old[n + 1 :]): None
+                for old in found
+                for n, bit in bits.items()
+            }
+        return found
 
     def _fit(self, action: Action, team: Team, variable: Variable) -> Mask:
         """Variables of one type in the same place fit the same objects, whatever their names."""

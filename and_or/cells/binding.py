@@ -43,7 +43,15 @@ class Scope(Enum):
 class BindingRule:
     """The rule for one cell, by a knowledge base that does not change while it is asked."""
 
-    def __init__(self, index: "CellIndex", knowledge: Knowledge, has_named_parts: bool) -> None:
+    def __init__(
+        self,
+        index: "CellIndex",
+        knowledge: Knowledge,
+        has_named_parts: bool,
+        parts: Iterable[str] = (),
+    ) -> None:
+        """`parts` are those that have come during a run."""
+        self._part_names = {*index.part_names, *filter(None, parts)}
         self.index, self.knowledge, self.has_named_parts = index, knowledge, has_named_parts
         self._candidates: dict[str, tuple[str, ...]] = {}
 
@@ -150,7 +158,7 @@ class BindingRule:
     def _parts(self) -> frozenset[str]:
         """The named parts, if ``$part`` stands for them."""
         is_used = any(variable.name == "part" for variable in variables(self._actions))
-        return frozenset(self.index.part_names if is_used else ())
+        return frozenset(self._part_names if is_used else ())
 
     @cached_property
     def _reserved(self) -> frozenset[str]:
