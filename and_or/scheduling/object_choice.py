@@ -6,7 +6,7 @@ from typing import Any
 from ..base.deadline import Deadline
 from ..graph.model import Sharing
 from ..graph.tables import is_arc
-from .pools import Claim, Slot, claim_of, named, pools_of
+from .pools import Claim, ObjectSlot, claim_of, named, pools_of
 from .precedence_graph import GraphStep, PrecedenceGraph
 
 #: The numbers of some pools.
@@ -22,7 +22,7 @@ class ObjectChoice:
         model: Any,
         used: Mapping[GraphStep, Any],
         modes: Mapping[int, list[Any]],
-        given: Mapping[Slot, str],
+        given: Mapping[ObjectSlot, str],
         deadline: Deadline,
     ) -> None:
         self._network, self._model, self._used, self._modes = network, model, used, modes
@@ -32,25 +32,25 @@ class ObjectChoice:
         gone = {self._numbers[name] for name in given.values() if self._rule.is_exclusive(name)}
         offered = [n for n in range(len(self._pools)) if n not in gone]
         #: For each slot, a literal for each pool that it may draw on.
-        self._draws: dict[Slot, dict[int, Any]] = {}
+        self._draws: dict[ObjectSlot, dict[int, Any]] = {}
         for slot in network.slots:
             deadline.check()
             self._draw(slot, [self._numbers[given[slot]]] if slot in given else offered)
         self._keep_to_sizes()
 
-    def objects(self, solver: Any, order: list[int]) -> dict[Slot, str]:
+    def objects(self, solver: Any, order: list[int]) -> dict[ObjectSlot, str]:
         """Activities that come earlier in the `order` get the objects that are listed earlier."""
         activities = self._network.activities
         rows = {slot: self._draws[slot] for n in order for slot in activities[n].slots}.items()
         chosen = ((slot, n) for slot, row in rows for n, x in row.items() if solver.value(x))
         return named(self._rule, self._pools, chosen)
 
-    def hints(self, objects: Mapping[Slot, str]) -> Iterator[tuple[Any, bool]]:
+    def hints(self, objects: Mapping[ObjectSlot, str]) -> Iterator[tuple[Any, bool]]:
         for slot, row in self._draws.items():
             own = self._numbers[objects[slot]] if slot in objects else None
             yield from ((literal, pool == own) for pool, literal in row.items())
 
-    def _draw(self, slot: Slot, offered: list[int]) -> None:
+    def _draw(self, slot: ObjectSlot, offered: list[int]) -> None:
         network, model = self._network, self._model
         suited: dict[int, list[Pools]] = {}
         usable: dict[GraphStep, Pools] = {}

@@ -14,7 +14,7 @@ from ..graph.actions import Variable
 Pool = tuple[str, ...]
 
 
-class Slot(NamedTuple):
+class ObjectSlot(NamedTuple):
     copy: int
     #: The first activity of its step. None for a named variable.
     step: int | None
@@ -34,11 +34,11 @@ class Claim(NamedTuple):
         return [self] if self.step is None else [self, Claim(self.pool, self.copy)]
 
 
-def claim_of(slot: Slot, pool: int, is_exclusive: bool) -> Claim:
+def claim_of(slot: ObjectSlot, pool: int, is_exclusive: bool) -> Claim:
     return Claim(pool) if is_exclusive else Claim(pool, slot.copy, slot.step)
 
 
-def pools_of(rule: BindingRule, given: Mapping[Slot, str]) -> list[Pool]:
+def pools_of(rule: BindingRule, given: Mapping[ObjectSlot, str]) -> list[Pool]:
     """An object that some slot already has is no longer like the others."""
     taken = dict.fromkeys(given.values())
     rest = (tuple(name for name in group if name not in taken) for group in rule.classes)
@@ -46,8 +46,8 @@ def pools_of(rule: BindingRule, given: Mapping[Slot, str]) -> list[Pool]:
 
 
 def named(
-    rule: BindingRule, pools: list[Pool], chosen: Iterable[tuple[Slot, int]]
-) -> dict[Slot, str]:
+    rule: BindingRule, pools: list[Pool], chosen: Iterable[tuple[ObjectSlot, int]]
+) -> dict[ObjectSlot, str]:
     """An object for each slot, from the pool of that number. There must be enough."""
     exclusive = [rule.is_exclusive(pool[0]) for pool in pools]
     gone = Counter[Claim]()

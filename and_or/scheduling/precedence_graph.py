@@ -23,7 +23,7 @@ from ..solver.cheapest import knuth
 from ..solver.indexed_graph import index_graph
 from ..solver.overlap import is_tree_like
 from ..solver.residual import ResidualProblem, unfolded
-from .pools import Slot
+from .pools import ObjectSlot
 from .rules import Rules, Terms
 from .synergies import Pair, Side, TaskMode
 
@@ -75,7 +75,7 @@ class Activity:
     #: The activities that come before it if they are there, by the cell's `before`.
     after_any: list[int] = field(default_factory=list)
     deadline: int | None = None
-    slots: tuple[Slot, ...] = ()
+    slots: tuple[ObjectSlot, ...] = ()
 
     @property
     def earlier(self) -> list[int]:
@@ -111,7 +111,7 @@ class PrecedenceGraph:
                 self._fill(*self._todo.pop())
         self._entangle()
         #: Each slot, with the tasks that use its object.
-        self.slots: dict[Slot, list[int]] = {}
+        self.slots: dict[ObjectSlot, list[int]] = {}
         #: The steps in which ``$part`` has the part in hand, so that no other variable can.
         self._with_part: set[GraphStep] = set()
         if rules.binding.bears:
@@ -129,7 +129,7 @@ class PrecedenceGraph:
         step = self.activities[activity].step
         return activity + 1 if mode.terms.holds and activity != step.tasks[-1] else None
 
-    def suitable(self, task: int, mode: Mode, slot: Slot) -> frozenset[str]:
+    def suitable(self, task: int, mode: Mode, slot: ObjectSlot) -> frozenset[str]:
         """The objects for one of a task's slots with which it can be done in a mode."""
         activity, rules = self.activities[task], self.rules
         assert activity.action is not None
@@ -253,7 +253,7 @@ class PrecedenceGraph:
                 self._deadline.check()
                 step = activity.step
                 activity.slots = tuple(
-                    Slot(step.copy, step.tasks[0] if rule.scope(v) is Scope.STEP else None, v)
+                    ObjectSlot(step.copy, step.tasks[0] if rule.scope(v) is Scope.STEP else None, v)
                     for v in rule.to_bind([activity.action])
                 )
                 if rule.in_hand([activity.action], self.rules.part_name(step.part)):

@@ -11,7 +11,7 @@ from ..cells.binding import assigned
 from ..graph.model import tables_of
 from ..graph.plan import Assignment
 from ..graph.tables import is_arc, node_of
-from .pools import Slot
+from .pools import ObjectSlot
 from .precedence_graph import GraphStep, Mode, PrecedenceGraph
 from .synergies import Pair, TaskMode
 
@@ -29,7 +29,7 @@ class Past:
     #: The activities whose deadlines do not count.
     dropped: Collection[int] = ()
     #: The objects of the tasks that have begun.
-    objects: Mapping[Slot, str] = field(default_factory=dict)
+    objects: Mapping[ObjectSlot, str] = field(default_factory=dict)
 
     def length(self, activity: int, mode: Mode) -> int:
         return self.left.get(activity, mode.length)
@@ -51,7 +51,7 @@ class Picks:
     steps: frozenset[GraphStep]
     #: The mode of each task in it.
     modes: Mapping[int, int]
-    objects: Mapping[Slot, str] = field(default_factory=dict)
+    objects: Mapping[ObjectSlot, str] = field(default_factory=dict)
 
     def mode(self, network: PrecedenceGraph, activity: int) -> Mode:
         return network.activities[activity].modes[self.modes[activity]]

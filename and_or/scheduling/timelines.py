@@ -9,7 +9,7 @@ from ..graph.plan import Plan
 from ..graph.plan import Step as PlanStep
 from .model import Round, Schedule, Task
 from .moments import Moment, ScheduleFault
-from .pools import Slot
+from .pools import ObjectSlot
 from .precedence_graph import GraphStep, PrecedenceGraph
 from .retiming import earliest
 from .solution import Past, Picks, Solution, partial_order
@@ -148,7 +148,7 @@ def _located(network: PrecedenceGraph, verdict: ScheduleValidator) -> tuple[Pick
         for task, activity in activities.items()
         if task.terms
     }
-    objects: dict[Slot, str] = {}
+    objects: dict[ObjectSlot, str] = {}
     for task, activity in activities.items():
         action, slots = network.activities[activity].action, network.activities[activity].slots
         if slots and action and task.work:

@@ -15,7 +15,7 @@ from and_or.base.errors import LimitError
 from and_or.base.limits import SCHEDULED
 from and_or.graph.model import Sharing
 from and_or.graph.tables import is_arc
-from and_or.scheduling.pools import Slot
+from and_or.scheduling.pools import ObjectSlot
 from and_or.scheduling.precedence_graph import GraphStep, Mode, PrecedenceGraph
 
 from ..syntax.naming import PDDL_KEYWORDS, RESERVED, Namer, slug
@@ -53,7 +53,7 @@ class TemporalOperator:
     mode: int | None = None
     held: int | None = None
     #: Or the slot that it fills, and with which object.
-    binds: tuple[Slot, str] | None = None
+    binds: tuple[ObjectSlot, str] | None = None
 
 
 class Encoded:
@@ -228,9 +228,9 @@ class Encoded:
                     binding = TemporalOperator(title, takes=takes, gives=gives, binds=(slot, name))
                     self.operators.append(binding)
 
-    def _fitting(self) -> dict[Slot, dict[frozenset[str], Fact]]:
+    def _fitting(self) -> dict[ObjectSlot, dict[frozenset[str], Fact]]:
         """For each of its slots, a task gets to need a fact that only suitable objects give."""
-        network, found = self.network, dict[Slot, dict[frozenset[str], Fact]]()
+        network, found = self.network, dict[ObjectSlot, dict[frozenset[str], Fact]]()
         for operator in self.operators:
             if (task := operator.activity) is not None and operator.mode is not None:
                 mode = network.activities[task].modes[operator.mode]
@@ -240,7 +240,7 @@ class Encoded:
                     operator.needs.append(found.setdefault(slot, {}).setdefault(names, fact))
         return found
 
-    def _slot(self, slot: Slot) -> str:
+    def _slot(self, slot: ObjectSlot) -> str:
         step = self.network.activities[self.network.slots[slot][0]].step
         owner = self.network.steps[slot.copy] if slot.step is None else step
         return self._name(slot, f"{self._step(owner)}-{slot.variable.name}")

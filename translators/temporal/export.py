@@ -20,7 +20,7 @@ from and_or.lifted.durative import TemporalParts
 from and_or.lifted.model import Problem
 from and_or.scheduling.model import Schedule
 from and_or.scheduling.moments import ScheduleFault
-from and_or.scheduling.pools import Slot
+from and_or.scheduling.pools import ObjectSlot
 from and_or.scheduling.precedence_graph import PrecedenceGraph
 from and_or.scheduling.retiming import earliest
 from and_or.scheduling.rules import Rules
@@ -134,7 +134,7 @@ class TemporalExport:
         """A planner's plan as a validated schedule, with synergies and without PDDL's waiting."""
         network, steps = self._network, {*self._network.roots, *self._encoded.given}
         modes, times = dict[int, int](), dict[int, tuple[Cost, Cost]]()
-        objects: dict[Slot, str] = {}
+        objects: dict[ObjectSlot, str] = {}
         for operator, start in self._happenings(text):
             if operator.arc:
                 steps.add(operator.arc)
