@@ -8,6 +8,7 @@ from .files import load, load_cell, load_model, save
 from .plans.writer import save_plan
 
 if TYPE_CHECKING:
+    from .behaviour.ticking import to_py_trees
     from .drawing.rendering import draw, to_dot
     from .drawing.scenes import draw_scene
     from .exchange.bridge import Bridge
@@ -73,6 +74,7 @@ __all__ = [
     "to_hddl",
     "to_networkx",
     "to_pddl",
+    "to_py_trees",
     "to_tarski",
     "to_temporal",
     "to_up",
@@ -81,6 +83,7 @@ __all__ = [
 
 #: These load when they are first used: some import libraries that take seconds.
 _HOMES = {
+    "behaviour.ticking": ["to_py_trees"],
     "drawing.rendering": ["draw", "to_dot"],
     "drawing.scenes": ["draw_scene"],
     "exchange.bridge": ["Bridge"],

@@ -92,7 +92,7 @@ def _has_version(source: Source) -> bool:
 
 def _refuse_xml(source: Source, _: Options) -> NoReturn:
     cause = f"this is {recognition.other_xml(source)}, which is not read as a model"
-    remedy = "of XML, GraphML and Costa's products are"
+    remedy = "of XML, GraphML, behaviour trees and Costa's products are"
     raise UnsupportedError(cause, remedy, file=source.path, line=source.head_line)
 
 
@@ -161,6 +161,17 @@ FORMATS = [
         "product",
         recognition.is_costa,
         lambda source, _: _in("importers.costa").read_costa(source.text, source.path),
+    ),
+    Format(
+        "bt",
+        "graph",
+        recognition.is_behaviour_tree,
+        lambda source, _: _in("behaviour.reader").read_tree(source.text, source.path),
+        lambda model, path: {path: _in("behaviour.writer").tree_text(model)},
+        suffixes=(".xml",),
+        title="a behaviour tree",
+        holds_cells=True,
+        is_certain=recognition.has_main_tree,
     ),
     Format("xml", "other", lambda source: source.opens_as_xml, _refuse_xml),
     Format(

@@ -14,6 +14,8 @@ _PLAN_START = re.compile(r"[;(]|==>|[\d.]+\s*:\s*\(")
 _DEFINE = re.compile(r"\(\s*define\s*\(\s*(domain|problem)\s+[^\s()]", re.IGNORECASE)
 _PDDL_DOMAIN = re.compile(r"\(\s*:?domain\s+([^\s()]+)", re.IGNORECASE)
 _XML_TAG = re.compile(r"<!--(?:[\s\S]*?-->|[\s\S]*)|<(?:[\w.-]+:)?([^\W\d][\w.-]*)[\s/>]")
+_TREE = re.compile(r"<BehaviorTree[\s>/]")
+_TREE_SIGN = re.compile(rf"{_TREE.pattern}|<TreeNodesModel|(BTCPP_format|main_tree_to_execute)\s*=")
 _OTHER_XML = {
     "robot": "a robot's URDF",
     "sdf": "an SDF world or model",
@@ -85,10 +87,17 @@ def is_costa(source: Source) -> bool:
     return source.opens_as_xml and "<comp_config" in source.text
 
 
+def is_behaviour_tree(source: Source) -> bool:
+    return source.opens_as_xml and _TREE_SIGN.search(source.text) is not None
+
+
+def has_main_tree(source: Source) -> bool:
+    """Rather than only node models, or several trees for other files to include."""
+    return "main_tree_to_execute" in source.text or len(_TREE.findall(source.text)) == 1
+
+
 def other_xml(source: Source) -> str:
     """What to call XML that is in none of our formats."""
-    if re.search(r"<BehaviorTree[\s>/]", source.text):
-        return "a behaviour tree"
     root = _xml_root(source) or ""
     return _OTHER_XML.get(root, f"XML with the top element <{root}>")
 

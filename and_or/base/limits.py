@@ -38,5 +38,7 @@ ENTITIES = Limit("ENTITIES", 1_000_000)
 #: Nested mentions of sub-graphs multiply.
 EXPANSION = Limit("EXPANSION", 2_000_000)
 SCHEDULED = Limit("SCHEDULED", 1_000_000)
+#: The nodes of a behaviour tree, with each mention of a sub-tree counted.
+TREE = Limit("TREE", 100_000)
 #: Facts, actions and methods, in all. Each takes some hundred bytes.
 GROUNDING = Limit("GROUNDING", 3_000_000)

@@ -138,7 +138,6 @@ def test_refusals(line, error, message, read):
 @pytest.mark.parametrize(
     ("text", "what"),
     [
-        ('<root><BehaviorTree ID="a"><Wait/></BehaviorTree></root>', "a behaviour tree"),
         ('<?xml version="1.0"?>\n<!-- no <graphml> -->\n<robot name="r"/>', "a robot's URDF"),
         ("<!-- 2 lists\n-->\n<shopping/>", "XML with the top element <shopping>"),
     ],
