@@ -107,8 +107,11 @@ def _planner(name: str | None) -> Any:
 
 
 def _outcome(manager: "TaskManager") -> dict[str, Any]:
-    finished, reason = manager.state == "finished", manager.reason
-    status = Status.UNSOLVABLE if manager.cost is None else Status.GAVE_UP
+    from and_or.online.manager import context_of, is_hopeless
+
+    finished = manager.state == "finished"
+    status = Status.UNSOLVABLE if is_hopeless(manager) else Status.GAVE_UP
+    reason = manager.reason or context_of(manager).ahead.shortage
     if finished:
         status = Status.OPTIMAL if manager.optimal else Status.SOLVED
     return {

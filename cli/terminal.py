@@ -78,5 +78,6 @@ def table_text(manager: TaskManager) -> str:
     width, lines = max((len(text) for text, _ in rows), default=0), []
     for text, offer in rows:
         actions = ", ".join(action.name for action in offer.actions)
-        lines.append(f"{spelled(offer.cost or 0):>8}  {text:<{width}}  {actions}".rstrip())
+        cost = "?" if offer.cost is None else spelled(offer.cost)
+        lines.append(f"{cost:>8}  {text:<{width}}  {actions}".rstrip())
     return "\n".join(lines) or "  no step can be worked on"

@@ -10,12 +10,11 @@ from ..base.errors import InputError
 from ..graph.actions import Action, Option, Team, argument_texts
 from ..graph.hierarchy import all_graphs
 from ..graph.model import Graph, tables_of
-from ..graph.plan import Assignment
 from ..graph.tables import is_arc, node_step
 from . import timing
 from .binding import BindingRule
 from .entanglement import Links, links_of
-from .knowledge import Knowledge, revision_of
+from .knowledge import revision_of
 from .whole import END, Whole, whole_of
 
 if TYPE_CHECKING:
@@ -90,11 +89,6 @@ class CellIndex:
     @cached_property
     def whole(self) -> Whole:
         return whole_of(self)
-
-    def allows(self, knowledge: Knowledge, work: Assignment) -> bool:
-        return BindingRule(self, knowledge, False).allows(
-            Action(work.action, work.args), work.team, {}
-        )
 
     @property
     def part_names(self) -> Sequence[str]:

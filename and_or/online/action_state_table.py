@@ -35,6 +35,8 @@ class Row:
     followed: bool = False
     #: Whether it was put aside until an object is known.
     paused: bool = False
+    #: Whether it keeps the rest as cheap as a look-ahead foresaw. None if there was none.
+    foreseen: bool | None = None
     #: For planned actions, the facts that each deletes and adds.
     effects: Sequence[tuple[list[Fact], list[Fact]]] = ()
 

@@ -1,28 +1,58 @@
 """Who does a graph's steps, and with what, given all that was bound and tried for this part."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 
-from ..cells.binding import Binding, variables
-from ..cells.knowledge import covers, is_exclusive
+from ..cells.binding import Binding, BindingRule, Scope, read_binding, variables
 from ..graph.actions import Action, Option, Variable
 from ..graph.plan import Assignment
 from .action_state_table import Row
-from .choice import ChoiceContext, choose, is_allowed
+from .choice import ChoiceContext, Chosen, choose, is_allowed
 from .context import ExecutionContext
 from .graph_instance import GraphInstance, StepRef
 from .graph_state import NodeInstance
 
+#: Gives the row in which some teams do the actions in question, with some objects.
+RowOf = Callable[[Sequence[Option], Binding], Row]
+#: Like `choose`, and tells whether the choice is as cheap as was foreseen.
+Chooser = Callable[[tuple[Action, ...], ChoiceContext, RowOf], tuple[Chosen | None, bool | None]]
+
+
+@dataclass(slots=True)
+class Kept:
+    """The objects that the variables of one copy have had."""
+
+    named: Binding = field(default_factory=dict)
+    #: Those of the variables that have no name of their own, each with what it went into.
+    passing: list[tuple[str, NodeInstance | None]] = field(default_factory=list)
+
+    def add(self, row: Row, rule: BindingRule, made: NodeInstance | None = None) -> None:
+        for variable, name in row.binding.items():
+            if rule.scope(variable) is Scope.STEP:
+                self.passing.append((name, made))
+            elif variable.name != variable.type and rule.scope(variable) is not Scope.PART:
+                self.named[variable] = name
+
+    def barred(self, scope: Scope) -> set[str]:
+        """For a variable that has no object yet."""
+        passing = self.passing if scope is Scope.COPY else ()
+        return {*self.named.values(), *(n for n, made in passing if not (made and made.undone))}
+
 
 class TaskAllocation:
     def __init__(
-        self, context: ExecutionContext, part: str, rivals: Callable[[], Iterable[Row]]
+        self,
+        context: ExecutionContext,
+        part: str,
+        rivals: Callable[[], Iterable[Row]],
+        foresee: Chooser,
     ) -> None:
         """`rivals` gives the rows under way elsewhere, whose objects are not to be had."""
         self.context, self._part, self._rivals = context, part, rivals
+        self._foresee = foresee
         #: For each step, what has been tried and has failed.
         self.spent: dict[StepRef, set[Assignment]] = {}
-        self._bound: dict[GraphInstance, Binding] = {}
+        self.kept: dict[GraphInstance, Kept] = {}
 
     def commit(self, row: Row, made: NodeInstance) -> None:
         """A step is done. A variable with a name of its own keeps its object in this copy."""
@@ -30,18 +60,35 @@ class TaskAllocation:
         for unknown in self.context.unknowns:
             if unknown.row is row:
                 unknown.made = made
-        for variable, name in row.binding.items():
-            if variable.name != variable.type:
-                self._bound.setdefault(row.step.instance, {})[variable] = name
+        if row.binding:
+            self.kept.setdefault(row.step.instance, Kept()).add(row, self.context.rule, made)
+        for name in row.binding.values():
             if self.is_exclusive(name) and (name not in taken or taken[name].undone):
                 taken[name] = made
 
+    def kept_with(self, instance: GraphInstance, rows: Iterable[Row]) -> Kept:
+        """As if those of the rows that lie in the copy were done."""
+        old = self.kept.get(instance, Kept())
+        kept = Kept(dict(old.named), list(old.passing))
+        for row in rows:
+            if row.step.instance is instance:
+                kept.add(row, self.context.rule)
+        return kept
+
+    def singled_out(self) -> set[str]:
+        """The objects that some step or copy treats unlike the others of their class."""
+        names = {name for kept in self.kept.values() for name in kept.barred(Scope.COPY)}
+        for step, works in self.spent.items():
+            tried = (read_binding(a, w, self.context.rule) for a in step.actions for w in works)
+            names.update(name for binding in tried for name in (binding or {}).values())
+        return names
+
     def is_exclusive(self, name: str) -> bool:
-        return is_exclusive(self.context.knowledge, name)
+        return self.context.rule.is_exclusive(name)
 
     def binds(self, variable: Variable) -> bool:
         """Whether it is ours to give an object."""
-        return covers(self.context.knowledge, variable.type)
+        return self.context.rule.scope(variable) in (Scope.STEP, Scope.COPY)
 
     def used_up(self) -> set[str]:
         return {name for name, made in self.context.taken.items() if not made.undone}
@@ -55,15 +102,18 @@ class TaskAllocation:
         return known.objects.keys() >= set(chosen) and (allowed or row.asked)
 
     def setting(self, step: StepRef) -> ChoiceContext:
-        context, bound = self.context, dict(self._bound.get(step.instance, {}))
-        if any(context.parts):  # a part without a name is not one of those that have one
-            bound |= {v: self._part or str(v) for v in variables(step.actions) if v.name == "part"}
+        context, rule, lax = self.context, self.context.rule, self.context.short_sighted
+        rivals = [row for row in self._rivals() if row.step != step]
+        kept = self.kept_with(step.instance, () if lax else rivals)
+        # A part without a name is not one of those that have one.
+        own = (v for v in variables(step.actions) if rule.scope(v) is Scope.PART)
+        bound = kept.named | {variable: self._part or str(variable) for variable in own}
         taken = self.used_up()
-        for row in self._rivals():
-            if row.step != step:
-                taken.update(filter(self.is_exclusive, row.binding.values()))
-        known, spent = context.knowledge, self.spent.get(step, ())
-        setting = ChoiceContext(context.index, known, context.simulator, bound, taken, spent)
+        taken.update(name for r in rivals for name in r.binding.values() if rule.is_exclusive(name))
+        spent, passing = self.spent.get(step, ()), () if lax else kept.barred(Scope.COPY)
+        setting = ChoiceContext(
+            rule, context.simulator, bound, taken, spent, passing=passing, lends_parts=lax
+        )
         return self._with_unknowns(setting, step) if context.unknowns else setting
 
     def _with_unknowns(self, setting: ChoiceContext, step: StepRef) -> ChoiceContext:
@@ -81,8 +131,20 @@ class TaskAllocation:
                 return None
             actions = tuple(Action(name, args, by=[team]) for name, args, team, _, _ in planned)
             effects = [([*map(tuple, gone)], [*map(tuple, new)]) for *_, gone, new in planned]
-        chosen = self._choose(actions, self.setting(step))
-        return chosen and Row(step, actions, *chosen, effects=effects)
+        return self._choose(
+            Row(step, actions, [], {}, effects=effects), actions, self.setting(step)
+        )
+
+    def ground_asked(self, step: StepRef, person: str) -> Row | None:
+        """A person stands in for the robots, if there are objects that they may do it with."""
+        staff = [Option(person, action.cheapest.cost) for action in step.actions]
+        setting = replace(self.setting(step), spent=(), simulator=None)
+        row = Row(step, step.actions, staff, dict(setting.bound), asked=True)
+        if not self.context.looks_ahead:
+            return row
+        pairs = zip(step.actions, staff, strict=True)
+        actions = tuple(Action(action.name, action.args, by=[option]) for action, option in pairs)
+        return self._choose(replace(row, binding={}), actions, setting)
 
     def ground_rest(self, row: Row) -> None:
         """A person has led to this row: choose objects and robots for what remains of it."""
@@ -100,21 +162,31 @@ class TaskAllocation:
         setting = replace(setting, bound={**setting.bound, **used}, spent=())
         if setting.unknown and any(v in setting.unknown for v in variables(rest)):
             setting = replace(setting, simulator=None)  # it is asked once the object is known
-        if rest and (chosen := self._choose(tuple(rest), setting)):
-            row.staff[done:], row.binding = chosen[0], used | chosen[1]
+        if rest and (chosen := self._choose(replace(row, binding=used), tuple(rest), setting)):
+            row.staff[done:], row.binding = chosen.staff[done:], chosen.binding
 
-    def _choose(
-        self, actions: tuple[Action, ...], setting: ChoiceContext
-    ) -> tuple[list[Option], Binding] | None:
+    def _choose(self, row: Row, actions: tuple[Action, ...], setting: ChoiceContext) -> Row | None:
+        """The row, with teams and objects for these last actions of it."""
+
+        def row_of(staff: Sequence[Option], binding: Binding) -> Row:
+            staff = [*row.staff[: len(row.seen)], *staff]
+            return replace(row, staff=staff, binding=row.binding | binding)
+
         def as_data() -> object:
-            chosen = choose(actions, setting)
+            if self.context.looks_ahead and row.step.actions:
+                chosen, foreseen = self._foresee(actions, setting, row_of)
+            else:
+                chosen, foreseen = choose(actions, setting), None
             return chosen and [
                 [action.options.index(o) for action, o in zip(actions, chosen[0], strict=True)],
                 [[v.name, v.type, name] for v, name in chosen[1].items()],
+                *([] if foreseen is None else [foreseen]),
             ]
 
         data = self.context.decide(as_data) if actions else [[], []]
         if data is None:
             return None
         staff = [action.options[index] for action, index in zip(actions, data[0], strict=True)]
-        return staff, {Variable(variable, kind): name for variable, kind, name in data[1]}
+        row = row_of(staff, {Variable(variable, kind): name for variable, kind, name in data[1]})
+        row.foreseen = data[2] if data[2:] else None
+        return row

@@ -11,6 +11,7 @@ from .action_state_table import Row
 from .context import ExecutionContext
 from .entanglement import Entanglement
 from .graph_executor import GraphExecutor
+from .look_ahead import LookAhead
 from .messages import Message, subject
 from .recovery import action_failed
 from .selection import hold_back, think
@@ -21,6 +22,7 @@ State = Literal["running", "waiting", "stopped", "stuck", "finished"]
 class CellExecutor:
     def __init__(self, context: ExecutionContext) -> None:
         self.context, cell = context, context.cell
+        context.ahead = LookAhead(self)
         #: By name, without the cell's `end`.
         self.graphs = {name: GraphExecutor(name, g, context) for name, g in cell.graphs.items()}
         self.end = GraphExecutor(END, cell.end, context) if cell.end else None
@@ -62,12 +64,16 @@ class CellExecutor:
             return self.stopped
         for executor in self.executors:
             if reason := executor.live.reason:
-                return f"in {executor.name!r}, {reason}" if len(self.executors) > 1 else reason.text
+                text = f"in {executor.name!r}, {reason}" if len(self.executors) > 1 else reason.text
+                causes = [self.context.ahead.shortage or "", *executor.unfit.values()]
+                cause = next(filter(None, causes), "") if self.context.looks_ahead else ""
+                return f"{text}; {cause}" if cause else text
         names = listing(executor.name for executor in self.executors if not executor.idle)
         return f"{names} wait for each other"
 
     @property
     def cost(self) -> Cost | None:
+        """Of the bare graphs, each by itself."""
         costs: list[Cost] = []
         for executor in self.executors:
             if executor.optimum is None or executor.live.cost is None:
@@ -81,6 +87,12 @@ class CellExecutor:
     def bound(self) -> Cost:
         """No run costs less, if it skips nothing."""
         return total(*(e.optimum or 0 for e in self.executors for _ in range(self._rounds(e))))
+
+    def parts_in_hand(self) -> tuple[int, int]:
+        """The numbers of the first part that is not finished, and of the first not begun."""
+        own = self.graphs.values()
+        first = min(e.part + 1 if e.progress.main.state.finished else max(e.part, 0) for e in own)
+        return first, max(e.part for e in own) + 1
 
     def executor(self, name: str) -> GraphExecutor:
         executors = {executor.name: executor for executor in self.executors}
@@ -103,8 +115,9 @@ class CellExecutor:
                 action_failed(executor, f"'{subject(request)}' timed out")
         if self.context.unknowns or any(executor.held for executor in self.executors):
             self._review_unknowns()
-        while not self.stopped and (self._look_ahead() or self._break_deadlock()):
+        while not self.stopped and (self._review() or self._think() or self._break_deadlock()):
             pass
+        self._tell_of_shortage()
         busy = {agent for executor in self.executors for agent in _team(executor.request)}
         state = self.state
         # A step that is under way keeps its agents, rather than have them go back and forth.
@@ -128,7 +141,30 @@ class CellExecutor:
     def _rounds(self, executor: GraphExecutor) -> int:
         return 1 if executor is self.end else len(self.parts)
 
-    def _look_ahead(self) -> bool:
+    def _review(self) -> bool:
+        """After a surprise, leave the rows that no best solution has any more."""
+        context, ahead = self.context, self.context.ahead
+        surprised, ahead.surprised = ahead.surprised, False
+        if not (surprised and context.looks_ahead and any(e.row for e in self.executors)):
+            return False
+        names = context.decide(ahead.outdated)
+        for name in names:
+            self.executor(name).leave(keep=True)
+        return bool(names)
+
+    def _tell_of_shortage(self) -> None:
+        """The run goes on as far as it can, since more objects may become known."""
+        ahead = self.context.ahead
+        if not self.context.looks_ahead or self.stopped or self.cost is None:
+            return
+        if not ((outlook := ahead.outlook()) and outlook.is_hopeless):
+            ahead.shortage = None
+        elif ahead.shortage != outlook.shortage:
+            ahead.shortage = outlook.shortage
+            text = f"no solution remains with the objects that are known: {ahead.shortage}"
+            self.context.said.append(Message("note", text))
+
+    def _think(self) -> bool:
         moved = False
         for executor in self.executors:
             if executor.idle and self._may_begin(executor):

@@ -1,8 +1,9 @@
 """Proactive choice: the objects and the teams for a step's actions (Darvish's decision tree)."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import groupby, islice, product
 from math import inf, isfinite
 from numbers import Real
@@ -10,9 +11,8 @@ from typing import Protocol
 
 from ..base.costs import Cost, total
 from ..base.errors import InputError, excerpt, listing
-from ..cells.binding import Binding, assigned, bound_parts, parts_of, variables
-from ..cells.index import CellIndex
-from ..cells.knowledge import Knowledge, covers
+from ..cells.binding import Binding, BindingRule, Scope, assigned, bound_parts, parts_of, variables
+from ..cells.knowledge import Knowledge
 from ..graph.actions import Action, Option, Team, Variable
 from ..graph.plan import Assignment
 
@@ -20,6 +20,10 @@ from ..graph.plan import Assignment
 MAX_STAFFINGS, MAX_BINDINGS = 256, 20_000
 #: The most simulations for one step, once one has succeeded.
 MAX_TRIALS = 1000
+
+#: A team for each action, and the objects.
+Chosen = tuple[list[Option], Binding]
+Staffs = Iterable[tuple[Option, ...]]
 
 
 class Simulator(Protocol):
@@ -40,8 +44,7 @@ class Simulator(Protocol):
 class ChoiceContext:
     """What a choice depends on, apart from the actions."""
 
-    index: CellIndex
-    knowledge: Knowledge
+    rule: BindingRule
     simulator: Simulator | None
     #: Variables that are bound already, and objects that others have.
     bound: Mapping[Variable, str]
@@ -51,26 +54,31 @@ class ChoiceContext:
     #: Variables that stand for an object that is not known, and objects that may be such a one.
     unknown: Collection[Variable] = ()
     doubtful: Collection[str] = ()
+    #: What other variables of this copy have had, which no named variable can have.
+    passing: Collection[str] = ()
+    #: Whether an exclusive part may serve any variable, as in journals without look-ahead.
+    lends_parts: bool = False
 
 
 def choose(
-    actions: Sequence[Action], setting: ChoiceContext
-) -> tuple[list[Option], Binding] | None:
-    """Of the ways that work: the cheapest, then with least work for people, then the fastest."""
-    is_manual = setting.index.is_manual
+    actions: Sequence[Action],
+    setting: ChoiceContext,
+    more: Staffs = (),
+    accepts: Callable[[Sequence[Option], Binding], bool] = lambda *_: True,
+) -> Chosen | None:
+    """Of the ways that work: the cheapest, then with least work for people, then the fastest.
 
-    def rank(staff: Sequence[Option]) -> tuple[Cost, int]:
-        return total(*(o.cost for o in staff)), sum(is_manual(o.team) for o in staff)
-
-    staffings = sorted(_staffings(actions), key=lambda s: (rank(s), _expected(s)))
+    `more` has staffings to try besides those that one team leads.
+    """
+    is_manual, rank = setting.rule.index.is_manual, partial(_rank, setting)
+    staffings = list(dict.fromkeys([*_staffings(actions), *more]))
+    staffings.sort(key=lambda staff: (rank(staff), _expected(staff)))
     failing: set[tuple[Assignment, ...]] = set()
     for _, tier in groupby(staffings, rank):
         best, least, trials = None, inf, 0
         for staff in tier:
-            for binding in islice(_bindings(actions, setting), MAX_BINDINGS):
-                pairs = list(zip(actions, staff, strict=True))
-                if not all(is_allowed(a, o.team, binding, setting) for a, o in pairs):
-                    continue
+            pairs = list(zip(actions, staff, strict=True))
+            for binding in filter(partial(accepts, staff), _allowed(actions, staff, setting)):
                 if setting.simulator is None:
                     return list(staff), binding
                 own = [o for o in staff if is_manual(o.team)]
@@ -85,6 +93,30 @@ def choose(
     return None
 
 
+def allocations(
+    actions: Sequence[Action], setting: ChoiceContext, more: Staffs
+) -> Iterator[tuple[tuple[Option, ...], Binding]]:
+    """All that `choose` chooses among."""
+    for staff in dict.fromkeys([*_staffings(actions), *more]):
+        yield from ((staff, binding) for binding in _allowed(actions, staff, setting))
+
+
+def preference(
+    actions: Sequence[Action], setting: ChoiceContext
+) -> Callable[[Sequence[Option]], tuple[Cost, int, float, bool]]:
+    """A key by which `choose`, without a simulator, prefers the lesser staffing."""
+    led = _staffings(actions)
+    return lambda staff: (*_rank(setting, staff), _expected(staff), tuple(staff) not in led)
+
+
+def with_objects(action: Action, binding: Mapping[Variable, str]) -> Action:
+    def known(part: str | Variable) -> str | Variable:
+        return binding.get(part, part) if isinstance(part, Variable) else part
+
+    args = [tuple(map(known, parts_of(arg))) for arg in action.args]
+    return Action(action.name, args, by=action.options)
+
+
 def why_none(actions: Sequence[Action], setting: ChoiceContext) -> str:
     """Why `choose` finds nothing."""
     if next(_bindings(actions, setting), None) is None:
@@ -92,7 +124,10 @@ def why_none(actions: Sequence[Action], setting: ChoiceContext) -> str:
         return f"too few objects of the type {listing(dict.fromkeys(kinds))} are free"
     if choose(actions, replace(setting, simulator=None)):
         return "it fails in every simulation"
-    return "what is known of its objects rules out every team"
+    binding = next(_bindings(actions, setting))
+    objections = (setting.rule.objection(a, o.team, binding) for a in actions for o in a.options)
+    example = next((f" ({objection})" for objection in objections if objection), "")
+    return f"what is known of its objects rules out every team{example}"
 
 
 def unify(
@@ -118,23 +153,40 @@ def unify(
 
 def _any_of(variable: Variable | str, binding: Binding, setting: ChoiceContext) -> str:
     assert isinstance(variable, Variable)
-    if not covers(setting.knowledge, variable.type):
+    if setting.rule.scope(variable) is Scope.OPEN:
         return ".+"
     names = [name for name in free_objects(variable, setting) if name not in binding.values()]
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
 def free_objects(variable: Variable, setting: ChoiceContext) -> list[str]:
-    names = setting.knowledge.instances(variable.type)
-    return [n for n in names if n not in setting.taken and n not in setting.bound.values()]
+    rule, barred = setting.rule, set(setting.bound.values())
+    if rule.scope(variable) is Scope.COPY:
+        barred.update(setting.passing)
+    lends = setting.lends_parts
+    names = rule.knowledge.instances(variable.type) if lends else rule.candidates(variable)
+    return [name for name in names if name not in setting.taken and name not in barred]
+
+
+def _rank(setting: ChoiceContext, staff: Sequence[Option]) -> tuple[Cost, int]:
+    manual = sum(setting.rule.index.is_manual(option.team) for option in staff)
+    return total(*(option.cost for option in staff)), manual
+
+
+def _allowed(
+    actions: Sequence[Action], staff: Sequence[Option], setting: ChoiceContext
+) -> Iterator[Binding]:
+    pairs = list(zip(actions, staff, strict=True))
+    for binding in islice(_bindings(actions, setting), MAX_BINDINGS):
+        if all(is_allowed(action, option.team, binding, setting) for action, option in pairs):
+            yield binding
 
 
 def _bindings(actions: Sequence[Action], setting: ChoiceContext) -> Iterator[Binding]:
     """Each variable gets an object of its own. One whose type is unknown stays unbound."""
     used = variables(actions)
     fixed = {variable: setting.bound[variable] for variable in used if variable in setting.bound}
-    free = [v for v in used if v not in fixed and covers(setting.knowledge, v.type)]
-    free = [variable for variable in free if variable not in setting.unknown]
+    free = [v for v in setting.rule.to_bind(actions) if v not in fixed and v not in setting.unknown]
     options = [[n for n in free_objects(v, setting) if n not in setting.doubtful] for v in free]
     if len({name for names in options for name in names}) < len(free):
         return
@@ -181,8 +233,8 @@ def _expected(staff: Iterable[Option]) -> float:
 
 
 def is_allowed(action: Action, team: Team, binding: Binding, setting: ChoiceContext) -> bool:
-    work = assigned(action, team, binding)
-    return work not in setting.spent and setting.index.allows(setting.knowledge, work)
+    has_failed = bool(setting.spent) and assigned(action, team, binding) in setting.spent
+    return not has_failed and setting.rule.allows(action, team, binding)
 
 
 def _simulate(
@@ -192,7 +244,7 @@ def _simulate(
     if any(tuple(works[: end + 1]) in failing for end in range(len(works))):
         return inf
     assert setting.simulator is not None
-    times = iter(setting.simulator.trial(works, setting.knowledge) if works else ())
+    times = iter(setting.simulator.trial(works, setting.rule.knowledge) if works else ())
     seconds = 0.0
     for index in range(len(works)):
         taken = next(times, None)

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ..base.costs import Cost
+from ..cells.binding import BindingRule
 from ..cells.index import CellIndex
-from ..cells.knowledge import Knowledge
+from ..cells.knowledge import Knowledge, revision_of
 from ..cells.model import Cell, Goal, index_of
 from ..cells.timing import Ref
 from .choice import Simulator
@@ -17,6 +18,7 @@ from .unknowns import Unknown
 
 if TYPE_CHECKING:
     from .graph_executor import GraphExecutor
+    from .look_ahead import LookAhead
 
 
 @dataclass(slots=True)
@@ -29,6 +31,7 @@ class ExecutionContext:
     #: Makes a decision, or recalls it from a journal. Decisions are plain data.
     decide: Callable[[Callable[[], Any]], Any]
     index: CellIndex = field(init=False)
+    ahead: "LookAhead" = field(init=False)
     said: list[Message] = field(default_factory=list)
     executors: "list[GraphExecutor]" = field(default_factory=list)
     #: Objects that are bound for good, with what they went into.
@@ -37,14 +40,33 @@ class ExecutionContext:
     parts: list[str] = field(default_factory=list)
     started: bool = False
     spent: Cost = 0
+    #: Whether a person did a step that the objects allowed none of its own teams.
+    improvised: bool = False
     #: The objects that are not known, and how many there have been.
     unknowns: list[Unknown] = field(default_factory=list)
     asked: int = 0
     #: While a journal's entry is replayed that took the first object that fitted: those guesses.
     guesses: list[str] | None = None
+    #: Whether a journal's entry is replayed; and whether it was made without looking ahead.
+    replaying: bool = False
+    short_sighted: bool = False
+    _rule: tuple[object, BindingRule] | None = None
 
     def __post_init__(self) -> None:
         self.index = index_of(self.cell)
+
+    @property
+    def rule(self) -> BindingRule:
+        """By what is known now."""
+        revision = revision_of(self.knowledge), len(self.parts)
+        if self._rule is None or self._rule[0] != revision:
+            rule = BindingRule(self.index, self.knowledge, any(self.parts), self.parts)
+            self._rule = revision, rule
+        return self._rule[1]
+
+    @property
+    def looks_ahead(self) -> bool:
+        return not self.short_sighted and self.rule.bears
 
     def goal(self, step: StepRef) -> Goal | None:
         goals = self.index.goals

@@ -1,6 +1,6 @@
 """Keep the entangled leaves of concurrent graphs in step with the nodes that they follow."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 
 from ..cells.entanglement import Links, Place
 from ..cells.joining import joined
@@ -8,7 +8,7 @@ from ..graph.model import Graph
 from ..graph.tables import node_step
 from . import lookup
 from .graph_executor import GraphExecutor
-from .graph_instance import StepRef
+from .graph_instance import GraphInstance, StepRef
 from .remaining import remaining_graph
 
 
@@ -36,13 +36,16 @@ class Entanglement:
             unused = [made for made in instance.state.stock.get(node, ()) if not made.users]
             if unused and not met:  # a branch has undone the node
                 instance.undo(unused)
+                executor.context.ahead.surprise()
                 executor.tidy()
             barred = met is None or (not met and item in executor.forgone)
             if barred and item not in instance.failures.items and node not in instance.state.met:
                 instance.fail(item)
+                executor.context.ahead.surprise()
                 executor.tidy()
             elif not barred and item in instance.failures.items:
                 instance.pardon({item})
+                executor.context.ahead.surprise()
 
     def break_deadlock(self) -> bool:
         """All graphs wait for each other: have one do without what it waits for, if one can."""
@@ -52,25 +55,42 @@ class Entanglement:
                 instance.fail(step.item)
                 if instance.cost is not None:
                     executor.forgone.add(step.item)
+                    executor.context.ahead.surprise()
                     return True
                 instance.pardon({step.item})
         return False
 
     def remaining(self, part: int, name: str) -> Graph:
         """What is left to do for a part."""
+        graphs = self.graphs_left(part, remaining_graph)
+        if not graphs:
+            return Graph("finished", name=name)
+        return joined(graphs, self.links_left(part, graphs), name)
+
+    def graphs_left(self, part: int, rest: Callable[[GraphInstance], Graph]) -> dict[str, Graph]:
         graphs = {}
         for key, graph in self._graphs.items():
             executor = self._executors[key]
             if executor.part < part:
                 graphs[key] = graph
             elif executor.part == part and not executor.progress.main.state.finished:
-                graphs[key] = remaining_graph(executor.progress.main)
+                graphs[key] = rest(executor.progress.main)
+        return graphs
+
+    def links_left(
+        self, part: int, graphs: Mapping[str, Graph], done: Collection[StepRef] = ()
+    ) -> Links:
+        """Of those graphs, the leaves that still wait once some steps are `done`."""
         links: dict[Place, Place | None] = {}
         for (key, leaf), source in self._links.items():
-            if key in graphs and leaf in graphs[key].nodes and not self._state(source, part):
+            giver = self._executors[source.graph]
+            main = giver.progress.main
+            step = StepRef(main, node_step(main.state.tables.node_ids[source.node]))
+            met = self._state(source, part) or (giver.part == part and step in done)
+            if key in graphs and leaf in graphs[key].nodes and not met:
                 possible = source.graph in graphs and source.node in graphs[source.graph].nodes
                 links[Place(key, leaf)] = source if possible else None
-        return joined(graphs, links, name) if graphs else Graph("finished", name=name)
+        return links
 
     def _state(self, source: Place, part: int) -> bool | None:
         """Whether a node is met for a part; None if it never will be."""

@@ -11,6 +11,7 @@ from . import lookup
 from .action_state_table import Row
 from .allocation import TaskAllocation
 from .context import ExecutionContext
+from .foresight import Foresight, costs_through
 from .graph_instance import StepRef
 from .identification import Identification
 from .live import LiveGraph, Offer, offer_of, progress_of
@@ -32,7 +33,12 @@ class GraphExecutor:
 
     def forget(self) -> None:
         """Start afresh with all that holds for one part only."""
-        self.allocation = TaskAllocation(self.context, self.part_name, self._rivals)
+        self.allocation = TaskAllocation(
+            self.context,
+            self.part_name,
+            self._rivals,
+            lambda *task: Foresight(self, *task).choose(),
+        )
         self.objects = Identification(self.name, self.allocation)
         #: The rows that were put aside, to go on with later.
         self.parked: dict[StepRef, Row] = {}
@@ -41,8 +47,8 @@ class GraphExecutor:
         #: The steps that wait for an object to be known; and all that were ever said to.
         self.held: set[StepRef] = set()
         self.ever_held: set[StepRef] = set()
-        #: The steps that were ruled out only because nothing known would do.
-        self.unfit: dict[StepRef, None] = {}
+        #: The steps that were ruled out only because nothing known would do, each with why.
+        self.unfit: dict[StepRef, str] = {}
         self.retries = 0
 
     @property
@@ -83,9 +89,13 @@ class GraphExecutor:
             self.row = None
         self.meet_prerequisites(step)
         self.account_rest(step, row)
+        said = len(self.context.said)
         self._do(step, row)
         self.mode = "clear"
         self.tidy()
+        for message in self.context.said[said:] if self.context.looks_ahead else ():
+            if "remaining" in message.details:
+                message.details["remaining"] = self.context.ahead.left(self)
 
     def meet_prerequisites(self, step: StepRef) -> None:
         for node in lookup.prerequisites(step) or ():
@@ -98,18 +108,26 @@ class GraphExecutor:
     def tidy(self) -> None:
         """The world has changed: drop a row that it overtook, and what was only pondered."""
         if row := self.row:
-            cost = self.progress.whole(row.step.cost) if self.is_ready(row.step) else None
-            if cost is None or (cost != self.live.cost and not row.followed):
-                self.leave(keep=cost is not None)
+            if not self.is_ready(row.step) or self.progress.whole(row.step.cost) is None:
+                self.leave(keep=False)
+            elif not (row.followed or self.context.looks_ahead or self.is_cheapest(row.step)):
+                self.leave(keep=True)
         for step, row in list(self.parked.items()):
             if not row.seen or not self.is_ready(step):
                 del self.parked[step]
                 self.restore(step)
 
+    def is_cheapest(self, step: StepRef) -> bool:
+        """Whether a best solution of the bare graph has it."""
+        return self.progress.whole(step.cost) == self.live.cost
+
     def offers(self) -> list[Offer]:
-        whole = self.progress.whole
-        offers = [offer_of(step, step.path[:-1], whole(step.cost)) for step in self.ready_steps()]
-        return sorted((o for o in offers if o.cost is not None), key=lambda offer: offer.cost or 0)
+        costs = {step: self.progress.whole(step.cost) for step in self.ready_steps()}
+        costs = {step: cost for step, cost in costs.items() if cost is not None}
+        if self.context.looks_ahead:
+            costs = dict(costs_through(self, list(costs)))
+        offers = [offer_of(step, step.path[:-1], cost) for step, cost in costs.items()]
+        return sorted(offers, key=lambda offer: (offer.cost is None, offer.cost or 0))
 
     def leave(self, keep: bool) -> None:
         """Stop following the row. If `keep`, it goes on later from where it is."""
@@ -135,6 +153,9 @@ class GraphExecutor:
     def _rivals(self) -> Iterator[Row]:
         yield from (e.row for e in self.context.executors if e.row and e is not self)
         yield from (row for row in self.parked.values() if row.seen)
+        others = (e for e in self.context.executors if e.parked and e is not self)
+        if not self.context.short_sighted:
+            yield from (row for e in others for row in e.parked.values())
 
     def account(self, row: Row, index: int) -> None:
         """The world and the simulator hear of an action."""
@@ -169,11 +190,18 @@ class GraphExecutor:
         left = prepared.cost_with(item, row.left()) if row else cost
         context.spent = total(context.spent, unscaled(left, prepared.digits))
         quiet = not (is_arc(item) or cost or step.actions)
+        context.ahead.before(self, step)
         for done in self.progress.do(step):
             if done != step or not quiet:
                 kind = "solved" if is_arc(done.item) else "met"
-                self.say(kind, f"{kind} {done}", done, remaining=self.live.cost)
+                self.say(
+                    kind,
+                    f"{kind} {done}",
+                    done,
+                    remaining=None if context.looks_ahead else self.live.cost,
+                )
         if row:
+            context.improvised |= row.asked and step in self.unfit and context.looks_ahead
             self.allocation.commit(row, instance.state.made[prepared.indexed.node_made(item)][-1])
         if branch and self.progress.branch is None:
             self.say("merge", "back in the main graph")

@@ -34,6 +34,8 @@ class GraphInstance:
         self.work: dict[StepId, tuple[Action, ...]] = {}
         #: Whether a step was done in it, at any depth.
         self.begun = False
+        #: Whether a look-ahead has led into it, which knows better if a new copy is cheaper.
+        self.foreseen = False
         self.to_go = CostToGo(self.state, self.residual, not (failures.items or failures.inner))
         #: The cost that the copy above has heard of.
         self.cost = prepared.best.cost
@@ -153,6 +155,7 @@ class GraphInstance:
             if (
                 repeats
                 and instance.begun
+                and (new is None or not instance.foreseen)
                 and _dearer(outer.price(arc), outer.price(arc, fresh=True))
             ):
                 outer.drop_copy(arc)  # worse than a new copy, which this rule allows

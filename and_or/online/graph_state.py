@@ -6,6 +6,7 @@ every event, where the calls add measurably to the time.
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from copy import copy
 from dataclasses import dataclass, field
 from itertools import chain
 
@@ -104,6 +105,24 @@ class GraphState:
         for changed in node, *children:
             self._look_at(changed)
         return instance
+
+    def after(self, item: StepId) -> "GraphState":
+        """As it would be once a feasible step is done. That state cannot undo anything."""
+        state = copy(self)
+        state.made, state.ready, state.stock = (
+            {
+                node: [NodeInstance(node, m.arc, met=m.met) for m in own]
+                for node, own in shelf.items()
+            }
+            for shelf in (self.made, self.ready, self.stock)
+        )
+        state.met, state._handy, state._lacking = {*self.met}, {*self._handy}, [*self._lacking]
+        state._near, state._leaves = dict(self._near), dict(self._leaves)
+        if is_arc(item):
+            state.make(self.tables.parents[item], item, self.tables.children[item])
+        else:
+            state.meet(node_of(item))
+        return state
 
     def undo(self, first: list[NodeInstance]) -> None:
         """Undo instances, with all that was built on them. Their other parts are free again."""

@@ -156,6 +156,7 @@ class Identification:
     def _close(self, unknown: Unknown, name: str | None) -> None:
         context, row = self._context, unknown.row
         context.unknowns.remove(unknown)
+        context.ahead.surprise()
         if name is not None:
             row.binding[unknown.variable] = name
             if unknown.made:

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, Protocol
 
 from ..base.costs import Cost, spelled
-from ..base.errors import AndOrError, InputError
+from ..base.errors import AndOrError, InputError, warn
 from ..cells.joining import in_sequence
 from ..cells.knowledge import Knowledge
 from ..cells.model import Cell, warn_of_timing
@@ -18,12 +18,15 @@ from .cell_executor import CellExecutor, State
 from .choice import Simulator
 from .context import ExecutionContext
 from .live import Offer
+from .look_ahead import bound_with_objects
 from .messages import Message
 from .planned import Planner, planned
 from .remaining import remaining_graph
 
 #: Marks the journal entries that were answered without guessing at objects.
 ASKS = "asks"
+#: Marks those that were answered by looking ahead, wherever objects bear on the choices.
+LOOKS_AHEAD = "looks_ahead"
 
 
 class Log(Protocol):
@@ -105,27 +108,36 @@ class TaskManager:
 
     @property
     def cost(self) -> Cost | None:
-        """The least cost that remains, for the parts known so far, with each graph by itself."""
-        return self._run.cost
+        """The least cost that remains, for the parts known so far.
+
+        None if no solution does; or, in a cell with objects, if the least is not proved.
+        """
+        bare = self._run.cost
+        return (
+            self._context.ahead.cost() if bare is not None and self._context.looks_ahead else bare
+        )
 
     @property
     def optimal(self) -> bool:
         """Whether the run has finished, with nothing skipped, at a cost that no run is under."""
         run = self._run
-        return run.state == "finished" and not run.skipped and self.spent == run.bound
+        if run.state != "finished" or run.skipped or self._context.improvised:
+            return False
+        return self.spent == run.bound or self.spent == bound_with_objects(self._context)
 
     def offers(self) -> dict[str, list[Offer]]:
         """By graph, the rows of the action-state table with the cost through each."""
         return {e.name: e.offers() for e in self._run.executors if not e.idle}
 
     def remaining(self) -> Graph:
-        """All that is left to do, as one graph."""
+        """All that is left to do, as one graph. A warning tells if that loses the objects."""
         run, cell = self._run, self._context.cell
+        if left_out := self._context.rule.restrictions:
+            what = f"the remaining graph leaves out the cell's objects ({', '.join(left_out)})"
+            warn(f"{what}, so it may have plans that the run has not")
         branches = ((f"branch_{e.name}", e.progress.branch) for e in run.executors)
         stages = [(name, remaining_graph(branch)) for name, branch in branches if branch]
-        own = run.graphs.values()
-        first = min(e.part + 1 if e.progress.main.state.finished else max(e.part, 0) for e in own)
-        fresh = max(e.part for e in own) + 1
+        first, fresh = run.parts_in_hand()
         for part in range(first, len(run.parts)):
             graph = stages[-1][1] if part > fresh else run.entanglement.remaining(part, cell.name)
             stages.append((f"part{part + 1}", graph))
@@ -142,6 +154,7 @@ class TaskManager:
         count, guesses = -1, list[str]()
         for count, entry in enumerate(self._journal.entries() if self._journal else ()):
             self._context.guesses = None if entry.get(ASKS) else guesses
+            self._context.short_sighted = not (entry.get(ASKS) and entry.get(LOOKS_AHEAD))
             self._recall(entry, count)
         if count < 0:
             return self._step(None, first=True)
@@ -178,10 +191,11 @@ class TaskManager:
             said.append(Message("refused", str(error)))
         else:
             self._run.advance(fields.get("time", self.time))
-            if fields.get("event") == "status":
+            if fields.get("event") == "status" and self._recalled is None:
                 said.append(self._status())
         if self._journal and self._recalled is None:
-            self._journal.append({"event": event, "decisions": self._decisions, ASKS: True})
+            marks = {ASKS: True, LOOKS_AHEAD: True}
+            self._journal.append({"event": event, "decisions": self._decisions, **marks})
         self._broken = False
         return said
 
@@ -191,7 +205,8 @@ class TaskManager:
             for graph, offers in self.offers().items()
             for offer in offers
         ]
-        left = "no solution is left" if self.cost is None else f"{spelled(self.cost)} to go"
+        left = "no solution is left" if is_hopeless(self) else "the cost to go is not known"
+        left = left if self.cost is None else f"{spelled(self.cost)} to go"
         details = {
             "state": self.state,
             "mode": self.mode,
@@ -214,6 +229,7 @@ class TaskManager:
     def _recall(self, entry: Mapping[str, Any], number: int) -> None:
         try:
             self._recalled = deque(entry["decisions"])
+            self._context.replaying = True
             self._step(entry["event"], first=not number)
             if self._recalled:
                 raise ValueError
@@ -224,6 +240,15 @@ class TaskManager:
             raise InputError(cause, remedy, file=file, line=number + 1) from None
         finally:
             self._recalled = self._context.guesses = None
+            self._context.replaying = self._context.short_sighted = False
+
+
+def is_hopeless(manager: TaskManager) -> bool:
+    """Whether it is proved that no solution remains, with the objects that are known."""
+    if manager._run.cost is None:
+        return True
+    outlook = manager._context.ahead.outlook(far=True)
+    return outlook is not None and outlook.is_hopeless
 
 
 def context_of(manager: TaskManager) -> ExecutionContext:

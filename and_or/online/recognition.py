@@ -44,7 +44,9 @@ def advance(executor: GraphExecutor, rows: list[Row], answered: bool = False) ->
     if (guesses is None and executor.objects.follow(row, old, answered)) or (
         not old or (old.step, old.staff, old.binding) != (row.step, row.staff, row.binding)
     ):
+        executor.context.ahead.surprise()
         executor.allocation.ground_rest(row)
+        executor.context.ahead.surprise()
     if guesses is not None and not answered and row.seen[-1].args is None:
         guesses += filter(None, [executor.objects.assumed(row, index, index + 1)])
     work = replace(row, seen=row.seen[:index]).due
@@ -67,6 +69,8 @@ def advance(executor: GraphExecutor, rows: list[Row], answered: bool = False) ->
 def complete_unseen(executor: GraphExecutor, step: StepRef) -> None:
     """A whole step was reported, which does not say what objects it was done with."""
     actions = step.actions
+    if not (executor.row and executor.row.step == step):
+        executor.context.ahead.surprise()
     if executor.context.guesses is None and variables(actions):
         row = executor.row_of(step)
         bound = dict(executor.allocation.setting(step).bound)

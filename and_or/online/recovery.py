@@ -2,10 +2,8 @@
 
 from ..base.errors import InputError
 from ..cells.model import Branch
-from ..graph.actions import Option
 from ..graph.model import Graph
 from . import lookup
-from .action_state_table import Row
 from .graph_executor import GraphExecutor
 from .graph_instance import StepRef
 
@@ -17,6 +15,7 @@ def action_failed(executor: GraphExecutor, why: str) -> None:
     work = row.due
     executor.withdraw(quietly=True)
     executor.leave(keep=False)
+    executor.context.ahead.surprise()
     if work is None or row.asked or row.effects:
         give_up(executor, row.step, why, ask=not row.asked and bool(row.effects))
         return
@@ -35,6 +34,7 @@ def action_failed(executor: GraphExecutor, why: str) -> None:
 def give_up(executor: GraphExecutor, step: StepRef, why: str, ask: bool = True) -> None:
     """Rule a step out. If that leaves no way, try all again, or else ask a person."""
     executor.progress.fail(step)
+    executor.context.ahead.surprise()
     if executor.row and executor.row.step == step:
         executor.leave(keep=False)
     executor.say("failed", f"{str(step)!r} has failed: {why}", step)
@@ -48,18 +48,22 @@ def give_up(executor: GraphExecutor, step: StepRef, why: str, ask: bool = True) 
         executor.say("branch", "no way is left, so all that failed is tried again", merge="here")
     elif ask and people and lookup.top_of(step.instance):
         step.instance.pardon({step.item})
-        staff = [Option(people[:1], action.cheapest.cost) for action in step.actions]
-        bound = dict(executor.allocation.setting(step).bound)
-        executor.row = Row(step, step.actions, staff, bound, asked=True)
+        if row := executor.allocation.ground_asked(step, people[0]):
+            executor.row = row
+        else:
+            step.instance.fail(step.item)
+        executor.context.ahead.surprise()
 
 
 def reconsider(executor: GraphExecutor) -> None:
     """The knowledge has changed: steps may have become possible, or the chosen one not."""
     row, top = executor.row, executor.progress.top
+    executor.context.ahead.surprise()
     for step in list(executor.unfit):
         if lookup.top_of(step.instance) is top and executor.allocation.ground(step):
             del executor.unfit[step]
             step.instance.pardon({step.item})
+            executor.context.ahead.surprise()
             if row and row.asked and not row.seen:
                 executor.leave(keep=False)
     if row and not row.seen and not executor.allocation.still_holds(row):
@@ -86,6 +90,7 @@ def branch(executor: GraphExecutor, name: str, branch: Branch) -> None:
         live.repeat(graph)
     if branch.merge != "here":
         executor.leave(keep=False)
+    executor.context.ahead.surprise()
     executor.say("branch", f"branch {name!r}", name=name, merge=branch.merge)
     executor.tidy()
 

@@ -1,10 +1,13 @@
 """What is left of a run: as a graph of its own, or as the reason why nothing is."""
 
+from typing import NamedTuple
+
 from ..base.errors import listing
 from ..base.names import free_name
-from ..graph.model import Graph, Sharing
+from ..graph.actions import Action
+from ..graph.model import Graph, Sharing, tables_of
 from ..graph.result import Reason
-from ..graph.tables import LEAF, node_step
+from ..graph.tables import LEAF, StepId, node_step
 from ..solver.cheapest import cheapest, knuth
 from ..solver.indexed_graph import prepaid
 from ..solver.native import solve
@@ -13,40 +16,69 @@ from .graph_instance import GraphInstance
 from .residual import settled
 
 
-def remaining_graph(top: GraphInstance) -> Graph:
-    """Met nodes are free leaves. What can no longer be part of a solution is left out."""
-    todo: list[tuple[GraphInstance, ResidualProblem, Graph, dict[int, str]]] = []
-    graphs: dict[int, Graph] = {}
+class Origin(NamedTuple):
+    """What a remaining graph was made of."""
 
-    def declare(instance: GraphInstance) -> Graph:
-        if id(instance) not in graphs:
-            source, residual = instance.prepared.graph, settled(instance.residual())
-            root, rule = residual.indexed.root, residual.indexed.sharing
-            graph = graphs[id(instance)] = Graph(source.root, name=source.name, sharing=rule)
-            todo.append((instance, residual, graph, {root: source.root}))
-        return graphs[id(instance)]
+    instance: GraphInstance
+    #: Whether it stands for any new copy, of which `instance` has just the failures.
+    fresh: bool
+    #: The copy's step for each of its own that is yet to be done.
+    items: dict[StepId, StepId]
+    #: Its arcs that go on with the open copy of a sub-graph.
+    begun: set[int]
 
-    def subgraph(instance: GraphInstance, arc: int, begun: bool) -> Graph | None:
+
+class Remainder:
+    def __init__(self) -> None:
+        #: By the `id` of each graph that was made.
+        self.origins: dict[int, Origin] = {}
+        self._graphs: dict[tuple[GraphInstance, bool], Graph] = {}
+        self._todo: list[tuple[Graph, ResidualProblem]] = []
+
+    def graph(self, top: GraphInstance) -> Graph:
+        """Met nodes are free leaves. What can no longer be part of a solution is left out."""
+        result = self._declare(top, fresh=False)
+        while self._todo:
+            self._fill(*self._todo.pop())
+        return result
+
+    def residual(self, instance: GraphInstance, fresh: bool) -> ResidualProblem:
+        return instance.residual()
+
+    def actions(self, instance: GraphInstance, item: StepId, fresh: bool) -> tuple[Action, ...]:
+        return instance.actions(item)
+
+    def _declare(self, instance: GraphInstance, fresh: bool) -> Graph:
+        if (instance, fresh) not in self._graphs:
+            source, residual = instance.prepared.graph, settled(self.residual(instance, fresh))
+            graph = Graph(source.root, name=source.name, sharing=residual.indexed.sharing)
+            self._graphs[instance, fresh] = graph
+            self.origins[id(graph)] = Origin(instance, fresh, {}, set())
+            self._todo.append((graph, residual))
+        return self._graphs[instance, fresh]
+
+    def _subgraph(self, instance: GraphInstance, arc: int, begun: bool) -> Graph | None:
         if arc not in instance.prepared.inner:
             return None
         copy = instance.inner[arc] if begun else instance.blank(arc)
-        return declare(copy) if copy else instance.prepared.inner[arc].graph
+        return self._declare(copy, not begun) if copy else instance.prepared.inner[arc].graph
 
-    result = declare(top)
-    for instance, residual, graph, names in todo:
-        indexed, tables = residual.indexed, instance.state.tables
+    def _fill(self, graph: Graph, residual: ResidualProblem) -> None:
+        instance, fresh, items, begun = self.origins[id(graph)]
+        indexed, tables, own = residual.indexed, instance.state.tables, tables_of(graph)
         values = knuth(indexed).costs
         if values[indexed.root] is None:  # a node without arcs would be a leaf
             graph.add_arc(graph.root, [graph.root], name="no_way_left")
-            continue
-        order, taken = [indexed.root], {graph.root}
+            return
+        order, names, taken = [indexed.root], {indexed.root: graph.root}, {graph.root}
         for node in order:
             origin = residual.node_origins[node]
             if node in residual.paid:
                 graph.add_node(names[node])
             else:
-                actions = instance.actions(node_step(origin))
+                actions = self.actions(instance, node_step(origin), fresh)
                 graph.add_node(names[node], tables.node_costs[origin], actions=actions)
+                items[node_step(own.node_ids[names[node]])] = node_step(origin)
             for arc in indexed.arcs_of[node] or ():
                 if any(values[child] is None for child in indexed.children[arc]):
                     continue
@@ -60,14 +92,20 @@ def remaining_graph(top: GraphInstance) -> Graph:
                 if (origin := residual.arc_origins[arc]) == LEAF:
                     graph.add_arc(*ends, name=free_name(f"have_{ends[1][0]}", graph.arcs))
                     continue
-                graph.add_arc(
+                name = graph.add_arc(
                     *ends,
                     tables.arc_costs[origin],
                     name=free_name(tables.arc_names[origin], graph.arcs),
-                    actions=instance.actions(origin),
-                    subgraph=subgraph(instance, origin, arc in residual.begun),
+                    actions=self.actions(instance, origin, fresh),
+                    subgraph=self._subgraph(instance, origin, arc in residual.begun),
                 )
-    return result
+                items[own.arc_ids[name]] = origin
+                if arc in residual.begun:
+                    begun.add(own.arc_ids[name])
+
+
+def remaining_graph(top: GraphInstance) -> Graph:
+    return Remainder().graph(top)
 
 
 def dead_end(top: GraphInstance) -> Reason:

@@ -266,6 +266,7 @@ def _part(run: CellExecutor, event: Event) -> None:
     if (run.end and run.end.part >= 0) or (run.context.cell.incoming and not run.incoming):
         raise InputError("the last part has come", "begin a new run for more parts")
     run.parts.append(name)
+    run.context.ahead.surprise()
 
 
 def _end(run: CellExecutor, _: Event) -> None:

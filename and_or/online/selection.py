@@ -1,11 +1,16 @@
 """Which step of a graph to take up next, and which to hold back for an unknown object."""
 
+from collections.abc import Iterable, Iterator
+
 from . import lookup
 from .action_state_table import Row
 from .choice import why_none
 from .graph_executor import GraphExecutor
 from .graph_instance import StepRef
 from .recovery import give_up
+
+#: In place of a step's kind: under ``repeat``, the open copy of this arc's sub-graph is given up.
+_ANEW = "anew"
 
 
 def think(executor: GraphExecutor) -> bool:
@@ -15,8 +20,15 @@ def think(executor: GraphExecutor) -> bool:
     found = executor.context.decide(lambda: _best_step(executor))
     if found is None:
         return False
-    step = lookup.find(executor.progress.top, found[1:], arc=found[0] == "arc")
-    if _is_automatic(executor, step):
+    step = lookup.find(executor.progress.top, found[1:], arc=found[0] != "node")
+    for instance, _ in [step, *step.instance.trail()] if executor.context.looks_ahead else ():
+        instance.foreseen = True
+    if found[0] == _ANEW:
+        step.instance.drop_copy(step.item)
+        step.instance.think_again()
+        executor.context.ahead.surprise()
+        executor.tidy()
+    elif _is_automatic(executor, step):
         executor.complete(step)
     elif step in executor.parked and _must_wait(executor, executor.parked[step]):
         executor.parked[step].paused = True
@@ -30,16 +42,18 @@ def think(executor: GraphExecutor) -> bool:
         executor.revise(row)
         if not row.actions and executor.context.goal(step):  # the goal holds already
             executor.complete(step)
-        elif executor.live.cost == before:
+        elif row.foreseen or (row.foreseen is None and executor.live.cost == before):
+            if executor.context.looks_ahead:
+                executor.context.ahead.adopt(executor, row)
             executor.row = row
-        else:  # only a dearer team can do it, so another step may now be better
+        else:  # it is dearer than it seemed, so another step may now be better
             executor.parked[step] = row
     elif executor.objects.could_use_doubtful(step):
         _hold(executor, step)
     else:
         setting = executor.allocation.setting(step)
         why = why_none(step.actions, setting) if step.actions else "no plan for its goal works"
-        executor.unfit[step] = None
+        executor.unfit[step] = why
         give_up(executor, step, why)
     return True
 
@@ -64,12 +78,29 @@ def hold_back(executor: GraphExecutor, changed: list[Row]) -> None:
 
 def _best_step(executor: GraphExecutor) -> list[str] | None:
     steps = lookup.best_steps(executor.progress.top) if executor.live.cost is not None else ()
+    anew: set[StepRef] = set()
+    if executor.context.looks_ahead and executor.live.cost is not None:
+        steps = _foreseen(executor, steps, anew)
     if executor.held:
         paused = [row.step for row in executor.parked.values() if row.paused]
         steps = (step for step in steps if step not in executor.held)
         steps = (s for s in steps if all(lookup.are_independent(s, other) for other in paused))
     step = next((step for step in steps if not executor.is_awaited(step)), None)
-    return step and [step.kind, *step.path]
+    return step and [_ANEW if step in anew else step.kind, *step.path]
+
+
+def _foreseen(
+    executor: GraphExecutor, otherwise: Iterable[StepRef], anew: set[StepRef]
+) -> Iterator[StepRef]:
+    """The steps of the look-ahead, if it has any. Adds to `anew` those that are arcs to begin."""
+    found = False
+    for step, is_anew in executor.context.ahead.steps(executor):
+        if is_anew and executor.allocation.spent:  # a new copy would try again what has failed
+            break
+        found = True
+        anew.update([step] if is_anew else ())
+        yield step
+    yield from () if found else otherwise
 
 
 def _must_wait(executor: GraphExecutor, row: Row) -> bool:

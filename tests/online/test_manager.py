@@ -24,6 +24,9 @@ def started(model, **options):
     return manager
 
 
+pytestmark = pytest.mark.filterwarnings("ignore:the remaining graph leaves out")
+
+
 def texts(messages, *kinds):
     return [message.text for message in messages if message.kind in kinds]
 
@@ -492,7 +495,11 @@ def test_any_events_keep_the_cost_true_and_a_journal_restores_the_state(block, t
                 said = manager.handle(any_event(manager, random))
                 if texts(said, "refused"):
                     assert (len(said), state(manager)) == (1, before)
-                assert manager.cost == solve(manager.remaining()).cost
+                bare = solve(manager.remaining()).cost
+                if index_of(cell).rule.bears:  # objects can only add to it
+                    assert manager.cost is None or manager.cost >= bare
+                else:
+                    assert manager.cost == bare
                 if len(cell.graphs) == 1 or manager.state != "stuck":
                     assert bool(manager.requests) == (manager.state == "running")
             again = started(cell, journal=Journal(path, cell, read_only=True))
