@@ -118,12 +118,13 @@ def _has_objects(model: object) -> bool:
     return index_of(model).rule.bears
 
 
-def _remaining(cell: "Cell", journal: str) -> Graph:
-    from and_or.online import TaskManager
+def _remaining(cell: "Cell", journal: str) -> "Graph | Cell":
+    from and_or.online.manager import TaskManager, context_of
 
     manager = TaskManager(cell, journal=translators.Journal(journal, cell, read_only=True))
     manager.start()
-    return manager.remaining()
+    has_objects = context_of(manager).rule.restrictions
+    return manager.remaining_cell() if has_objects else manager.remaining()
 
 
 def _write_domain(

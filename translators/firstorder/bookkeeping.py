@@ -29,6 +29,8 @@ _PREDICATES = {
     "lendable": ("?x ?copy", "it is not exclusive, and no variable of this graph has it"),
     "belongs-to": ("?variable ?copy", "the variables of one graph must differ"),
     "exclusive": ("?x", "it is bound only once"),
+    "milestone": ("?stage", "tasks begin here"),
+    "in-between": ("?stage", "it lies between two milestones"),
     "reusable": ("?x", "it is not exclusive"),
 }
 

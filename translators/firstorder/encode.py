@@ -12,15 +12,15 @@ from and_or.graph.hierarchy import decimal_places, needed_graphs
 from and_or.graph.model import Sharing, tables_of
 from and_or.graph.plan import Assignment, Plan, Step
 from and_or.graph.tables import LEAF
-from and_or.lifted.conditions import bound, names_of
+from and_or.lifted.conditions import TRUE, bound, names_of
 from and_or.solver.steps import step_of
 
 from ..compilers.encoding import Encoding
 from ..syntax.naming import TIMES, Namer, slug
 from .arguments import Arguments
-from .bookkeeping import fact, typed
+from .bookkeeping import fact
 from .course import course_of
-from .hierarchy import methods
+from .hierarchy import StageHierarchy
 from .lifetimes import lifetimes
 from .moves import Ending, GraphCopy, shortened
 from .operators import Operators
@@ -40,13 +40,13 @@ def cell_as_lifted(cell: Cell, hierarchical: bool, deadline: Deadline) -> Encodi
     operators = Operators(course, shortened(course), arguments, lives, digits)
     deadline.check()
     words, top = operators.words, course.copies[0]
-    task = words.name("task", "achieve") if hierarchical else ""
-    ways = dict(methods(operators, task)) if task else {}
+    hierarchy = StageHierarchy(operators) if hierarchical else None
     words.init.add(fact(words, "current", operators.stage(top.start)))
     end = words.name("stage", top.end.name, top.end)
     operators.state_moves()
     operators.stage(top.end)
     words.init.update(fact(words, "unmade", operators.stage(node)) for node in course.shared)
+    network = hierarchy.network() if hierarchy else None
     domain = lifted.Domain(
         name=_DOMAIN,
         types=words.types,
@@ -54,8 +54,8 @@ def cell_as_lifted(cell: Cell, hierarchical: bool, deadline: Deadline) -> Encodi
         predicates=words.predicates,
         functions=words.functions,
         actions=operators.actions,
-        tasks={task: tuple(typed(words, "?stage"))} if task else {},
-        methods=ways,
+        tasks=hierarchy.tasks if hierarchy else {},
+        methods=hierarchy.methods if hierarchy else {},
     )
     kinds = {kind: rank for rank, kind in enumerate(words.types)}
     stages = words.own_type("stage")
@@ -67,12 +67,10 @@ def cell_as_lifted(cell: Cell, hierarchical: bool, deadline: Deadline) -> Encodi
         ),
         init=frozenset(words.init),
         values=dict(words.values),
+        goal=TRUE if hierarchy else fact(words, "current", end),
+        network=network,
         metric=True,
     )
-    if task:
-        problem = replace(problem, network=lifted.TaskNetwork.ordered(lifted.Atom(task, (end,))))
-    else:
-        problem = replace(problem, goal=fact(words, "current", end))
     return Encoding(
         problem,
         lambda plan: _solution(operators, plan),
