@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import surface
+from and_or import solve
 from and_or.compare import Family, load_experiment, load_runs
 from and_or.online import TaskManager
 from and_or.sim import replay
@@ -50,6 +51,10 @@ def test_plans(name):
     assert load_plan(tea(), STORED / f"{name}.plan").cost == Decimal("4.5")
 
 
+def test_a_behaviour_tree():
+    assert solve(load(STORED / "tea-1.xml")).cost == solve(tea()).cost
+
+
 def test_a_plan_for_the_classical_form_of_a_hierarchy():
     assert load_plan(errand(), STORED / "errand-1-classical.plan").cost == Decimal("6.5")
 
@@ -76,6 +81,15 @@ def test_cells_and_journals():
     manager = TaskManager(cell, journal=Journal(STORED / "journal-1.jsonl", cell, read_only=True))
     assert [message.text for message in manager.start()][1:] == ["human: uncuff"]
     assert (manager.spent, manager.time) == (2, 3)
+
+
+def test_a_journal_of_a_cell_with_objects_that_was_made_without_looking_ahead():
+    cell = load_cell(STORED / "cart-1.yaml")
+    journal = Journal(STORED / "cart-1-journal.jsonl", cell, read_only=True)
+    manager = TaskManager(cell, journal=journal)
+    assert [message.text for message in manager.start()][1:] == ["robot: mount nearest"]
+    assert manager.report("done", id=3)[-1].text == "human: fit far"
+    assert (manager.spent, manager.cost) == (3, 3)
 
 
 def test_products_and_schedules():

@@ -54,6 +54,8 @@ READERS = {
         Reader(STORED / "tea-1.json", load, "water"),
         Reader(STORED / "tea-1.graphml", load, "water"),
         Reader(STORED / "bike-1.txt", load, "stand"),
+        Reader(STORED / "tea-1.xml", load, "kettle"),
+        Reader(SAMPLES / "door.xml", load, "kitchen"),
         Reader(STORED / "cell-1.yaml", load_cell, "grasped"),
         Reader(STORED / "product-1.yaml", load_product, "seat"),
         Reader(STORED / "actions-1.yaml", load_cell, "onion"),

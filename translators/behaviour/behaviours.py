@@ -1,6 +1,7 @@
 """The py_trees behaviour for each node of a tree. Only this module imports py_trees."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from py_trees.behaviour import Behaviour
 from py_trees.behaviours import Success
@@ -21,7 +22,8 @@ _ANSWERS = {"running": Status.RUNNING, "success": Status.SUCCESS, "failure": Sta
 class _Acting(Behaviour):
     def __init__(self, work: Assignment, act: Callback, halt: Callback | None) -> None:
         super().__init__(str(work))
-        self.work, self._act, self._halt = work, act, halt
+        # A copy, so that a callback can tell two leaves apart by identity.
+        self.work, self._act, self._halt = replace(work), act, halt
 
     def update(self) -> Status:
         answer = self._act(self.work)

@@ -16,7 +16,7 @@ from .arranging import Piece
 from .layout import TreeLayout
 from .model import SubTree, size_of
 from .nodes import CopyBuilder, TreeStyle
-from .objects import GraphCopy, ObjectChooser, Spot, TreeJob
+from .objects import ObjectChooser, Spot, TreeCopy, TreeJob
 from .routes import Routes, too_large
 
 #: The fields of a cell that only `run` or `schedule` keeps.
@@ -45,7 +45,7 @@ def tree_of(model: Graph | Cell) -> SubTree:
     if rule and whole:
         _bind(copies, ObjectChooser(rule), whole)
     style = TreeStyle(rule, any(any(tables_of(one).all_actions()) for one in graphs))
-    pieces: dict[GraphCopy, Piece | None] = {}
+    pieces: dict[TreeCopy, Piece | None] = {}
     kept: dict[int, set[str]] = {}
     for copy in copies:
         builder = CopyBuilder(copy, pieces, style)
@@ -58,11 +58,11 @@ def tree_of(model: Graph | Cell) -> SubTree:
     return tree
 
 
-def _copies(top: Graph, plan: Plan, whole: Whole | None) -> list[GraphCopy]:
+def _copies(top: Graph, plan: Plan, whole: Whole | None) -> list[TreeCopy]:
     """Inner ones first. Without objects, mentions that have the same plan are one copy."""
     plans: dict[int, Plan | None] = {}
     layouts: dict[tuple[int, int], TreeLayout] = {}
-    shared: dict[TreeLayout, GraphCopy] = {}
+    shared: dict[TreeLayout, TreeCopy] = {}
 
     def plan_of(graph: Graph) -> Plan | None:
         if id(graph) not in plans:
@@ -74,7 +74,7 @@ def _copies(top: Graph, plan: Plan, whole: Whole | None) -> list[GraphCopy]:
             layouts[key] = TreeLayout(Routes(graph, plan, plan_of))
         return layouts[key]
 
-    copies = [GraphCopy(layout_of(top, plan), whole.part if whole else "", (), True)]
+    copies = [TreeCopy(layout_of(top, plan), whole.part if whole else "", (), True)]
     left = TREE.value
     for copy in copies:
         if (left := left - len(copy.layout.tasks)) < 0:
@@ -86,17 +86,15 @@ def _copies(top: Graph, plan: Plan, whole: Whole | None) -> list[GraphCopy]:
                 if whole:
                     part = whole.part_below(copy.layout.graph, task.arc.name, copy.part)
                     within = (*copy.within, Spot(copy, copy.layout.slots[task].own))
-                    copies.append(
-                        GraphCopy(layout, part, within, copy.is_planned & task.is_planned)
-                    )
+                    copies.append(TreeCopy(layout, part, within, copy.is_planned & task.is_planned))
                 elif layout not in shared:
-                    copies.append(shared.setdefault(layout, GraphCopy(layout, "", (), False)))
+                    copies.append(shared.setdefault(layout, TreeCopy(layout, "", (), False)))
                 copy.inner[task] = copies[-1] if whole else shared[layout]
     ranks = {id(graph): rank for rank, graph in enumerate(needed_graphs(top))}
     return sorted(copies, key=lambda copy: ranks[id(copy.layout.graph)])
 
 
-def _bind(copies: list[GraphCopy], chooser: ObjectChooser, whole: Whole) -> None:
+def _bind(copies: list[TreeCopy], chooser: ObjectChooser, whole: Whole) -> None:
     later = []
     for job in _jobs_in_turn(copies[-1], whole):
         copy, slot = job.spot
@@ -110,8 +108,8 @@ def _bind(copies: list[GraphCopy], chooser: ObjectChooser, whole: Whole) -> None
         chooser.choose(job)
 
 
-def _jobs_in_turn(top: GraphCopy, whole: Whole) -> Iterator[TreeJob]:
-    stack: list[GraphCopy | TreeJob] = [top]
+def _jobs_in_turn(top: TreeCopy, whole: Whole) -> Iterator[TreeJob]:
+    stack: list[TreeCopy | TreeJob] = [top]
     while stack:
         if isinstance(copy := stack.pop(), TreeJob):
             yield copy

@@ -19,7 +19,7 @@ from .model import (
     SubTree,
     combined,
 )
-from .objects import GraphCopy
+from .objects import TreeCopy
 from .routes import TreeTask
 
 MADE, USED = "made_", "used_"
@@ -35,7 +35,7 @@ class CopyBuilder:
     """None stands for work that cannot be done, for lack of objects."""
 
     def __init__(
-        self, copy: GraphCopy, inner: Mapping[GraphCopy, Piece | None], style: TreeStyle
+        self, copy: TreeCopy, inner: Mapping[TreeCopy, Piece | None], style: TreeStyle
     ) -> None:
         self._copy, self._layout, self._inner, self._style = copy, copy.layout, inner, style
         layout = copy.layout

@@ -18,7 +18,7 @@ from .routes import TreeTask
 
 
 @dataclass(eq=False, slots=True)
-class GraphCopy:
+class TreeCopy:
     """One mention of a graph."""
 
     layout: TreeLayout
@@ -26,7 +26,7 @@ class GraphCopy:
     #: The slot of each arc that it lies within, from the top.
     within: "tuple[Spot, ...]"
     is_planned: bool
-    inner: "dict[TreeTask, GraphCopy]" = field(default_factory=dict)
+    inner: "dict[TreeTask, TreeCopy]" = field(default_factory=dict)
     #: For the actions of an arc by its `own` slot, and of a node by `before`. None if none fits.
     bindings: dict[TreeSlot, Binding | None] = field(default_factory=dict)
     #: For a task, those that have used up its objects if they were finished.
@@ -34,7 +34,7 @@ class GraphCopy:
 
 
 class Spot(NamedTuple):
-    copy: GraphCopy
+    copy: TreeCopy
     slot: TreeSlot
 
 
@@ -59,7 +59,7 @@ class ObjectChooser:
     def __init__(self, rule: BindingRule) -> None:
         self.rule = rule
         self._of_object: dict[str, list[_Use]] = {}
-        self._of_copy: dict[GraphCopy, list[_Use]] = {}
+        self._of_copy: dict[TreeCopy, list[_Use]] = {}
         self._kinds = {name: kind for kind, names in enumerate(rule.classes) for name in names}
 
     def record(self, job: TreeJob, done: Sequence[Assignment]) -> None:
@@ -155,7 +155,7 @@ def _are_neighbours(one: TreeJob, two: TreeJob) -> bool:
 
 
 class _Parting(NamedTuple):
-    copy: GraphCopy
+    copy: TreeCopy
     fork: TreeTask
     earlier: TreeTask
     later: TreeTask

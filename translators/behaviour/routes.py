@@ -159,7 +159,8 @@ class Routes:
 
     def _alternative(self, task: TreeTask, setting: _Setting) -> TreeTask | None:
         rule, name, start = self.graph.sharing, task.step.node, len(self.tasks)
-        tried = {one.step.arc for one in reached(task, lambda t: filter(None, [t.replaces]))}
+        failed = reached(task, lambda t: filter(None, [t.replaces]))
+        tried, near = {one.step.arc for one in failed}, {c for one in failed for c in one.children}
         arcs = [arc for arc in self.graph.arcs_of(name) if arc.name not in tried]
         if not arcs:
             return None
@@ -167,7 +168,8 @@ class Routes:
         above = {one.step.node for one in reached(task, lambda t: t.users)} if looks_up else {name}
 
         def offered(node: str) -> Iterator[TreeTask]:
-            for one in reversed(self._named.get(node, ())):
+            """Its own children come first: no finished step can have used those up."""
+            for one in sorted(self._named.get(node, ()), key=lambda t: (t not in near, -t.number)):
                 is_free = setting.offered & one.bit and not setting.reserved & one.below
                 if is_free and not one.replaces and not (looks_up and above & _names_within(one)):
                     yield one

@@ -25,8 +25,8 @@ from .model import (
     depth_of,
 )
 
-#: BehaviorTree.CPP refuses more levels.
-_DEEPEST = 256
+#: The XML parser of BehaviorTree.CPP 4.8 refuses a few more levels than this.
+_DEEPEST = 490
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"})
 
 
@@ -39,7 +39,7 @@ class _Definition(NamedTuple):
 def tree_text(model: Graph | Cell) -> str:
     tree = tree_of(model)
     if depth_of(tree) > _DEEPEST:
-        warn(f"the tree is {depth_of(tree)} levels deep; BehaviorTree.CPP loads up to {_DEEPEST}")
+        warn(f"the tree is {depth_of(tree)} levels deep; BehaviorTree.CPP may refuse it")
     return _TreeWriter(tree).text()
 
 

@@ -194,6 +194,21 @@ def test_under_reuse_a_failure_is_survived_whenever_a_solution_does_without_that
                 assert survives == any(name not in way for way in ways), (seed, name)
 
 
+@lossy
+@pytest.mark.parametrize("rule", RULES)
+def test_an_arc_with_the_same_children_always_stands_in(rule):
+    for seed in SEEDS:
+        graph = random_graph(seed, rule, actions=False, depth=0, most=5)
+        if optimum(Cell.of(graph)) is None:
+            continue
+        for arc in list(graph.arcs.values()):
+            graph.add_arc(arc.parent, arc.children, arc.cost + 1, name=f"{arc.name}twin")
+        (crew := Crew(graph := marked(graph, "a"))).run()
+        for name in [work.action for work in crew.done]:
+            assert crew.run(lambda work, name=name: work.action == name), (seed, name)
+            assert replay(graph, crew.done)
+
+
 def test_teams_and_then_arcs_are_tried_cheapest_first_and_finished_work_stays():
     crew = Crew(example("table", size=2))
     assert crew.run(lambda work: str(work) == "screw leg2 by left_arm")
