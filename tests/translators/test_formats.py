@@ -58,7 +58,10 @@ print(len(load_model("out.toy").arcs), list(load_cell("out.toy").graphs))
 save(graph, "out.what")
 """
     told = with_toy(code=code)
-    assert told.startswith("2 ['tea']") and "choose toy, yaml, json, genova, graphml or dot" in told
+    assert (
+        told.startswith("2 ['tea']")
+        and "choose toy, yaml, json, genova, graphml, bt or dot" in told
+    )
     assert (tmp_path / "out.toy").read_text() == MODEL
 
 
