@@ -217,11 +217,12 @@ def save(
     format: str | None = None,
     sharing: Sharing | str | None = None,
 ) -> None:
-    """Write ``yaml``, ``json``, ``genova``, ``graphml`` or ``dot``; by default, as the suffix says.
+    """Write ``yaml``, ``json``, ``genova``, ``graphml``, ``bt`` or ``dot``; by default, as the suffix says.
 
     Genova files (dialect C) cannot hold everything: what is dropped is named in an `AndOrWarning`,
     and what would change the optimum raises `UnsupportedError`. DOT is a picture, and is not read.
-    A cell is written whole as YAML or JSON, and in the other formats as the one graph of its work.
+    A cell is written whole as YAML or JSON, with its objects as a behaviour tree, and in the other
+    formats as the one graph of its work.
     """
     path, known = Path(path), writers()
     chosen = known.get(keyword(format, known)) if format else writer_for(path)

@@ -62,6 +62,8 @@ def _idle_objects(cell: Cell) -> Iterator[tuple[Place, str]]:
         return
     actions = list(index.actions())
     declared = [*known.types, *known.types.values(), *(v.type for v in variables(actions))]
+    if not declared:  # then types say nothing in this cell
+        return
     texts = {p for a in actions for arg in a.args for p in parts_of(arg) if isinstance(p, str)}
     named = {*texts, *(text.rpartition("-")[0] for text in texts), *index.part_names, *cell.agents}
     in_use = {*declared, *known.exclusive, *(known.objects.get(name) for name in named)}
