@@ -6,6 +6,7 @@ from and_or.domains import example, examples
 
 @pytest.mark.parametrize("name", examples())
 @pytest.mark.parametrize("size", [None, 1, 2, 20])
+@pytest.mark.filterwarnings("ignore:one graph leaves out the cell's objects")
 def test_every_example_is_solvable_and_repeatable(name, size):
     graph = example(name, size=size, seed=3)
     assert solve(graph).status == "optimal"

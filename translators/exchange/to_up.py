@@ -33,6 +33,7 @@ from ..compilers.encoding import same_plans
 from ..compilers.names import distinct_names
 from ..compilers.quantifiers import without_rules
 from ..compilers.types import tree_types
+from ..export.pddl_export import translation_of
 from .bridge import Bridge, Exportable, prepared
 from .up_plans import plan_from_up, without_arguments
 
@@ -49,13 +50,11 @@ def to_up(model: Exportable, *, environment: Any = None) -> Bridge:
     Unified Planning has no derived predicates, so they are written out, and recursive ones refused.
     `environment` is Unified Planning's; a hierarchy can only be built in its global one.
     """
-    export = prepared(
-        model,
-        without_rules,
-        lambda problem: same_plans(with_defined_costs(problem)),
-        tree_types,
-        distinct_names,
-    )
+    export = prepared(model)
+    # In the lifted encoding, an action's own precondition says where its cost has a value.
+    if not translation_of(export).encoding.notes:
+        export = prepared(export, without_rules, lambda p: same_plans(with_defined_costs(p)))
+    export = prepared(export, tree_types, distinct_names)
     problem = _Builder(export.model, get_environment(environment)).build()
     return Bridge(
         problem,

@@ -209,13 +209,14 @@ def _lifted_export(
         steps = steps.then(lambda problem: ground_strips(problem, deadline)).then(standard_names)
         steps = replace(steps, notes={})
     owner = "cell" if work.cell else "graph"
-    header = [
-        f"The actions of {'a cell' if work.cell else 'an AND/OR graph'}, exported by up-and-or.",
-        "Each takes the work ?from one stage ?to the next. The problem's `may-` facts say",
-        "which action leads where, and who may do it: they are the graph.",
-        "Add preconditions of your own as you like. A plan still maps back.",
-        _costs(steps, strips, owner),
-    ]
+    header = [f"The actions of a {owner}, exported by up-and-or."]
+    if steps.notes:
+        header += [
+            "Each takes the work ?from one stage ?to the next. The problem's `may-` facts say",
+            "which action leads where, and who may do it: they are the graph.",
+            "Add preconditions of your own as you like. A plan still maps back.",
+        ]
+    header.append(_costs(steps, strips, owner))
     options = {"sharing": work.graph.sharing.value, "encoding": LIFTED}
     return export_of(Translation(work.graph, steps, strips, header, work.cell), options)
 

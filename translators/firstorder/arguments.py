@@ -8,7 +8,7 @@ from and_or.cells.binding import REACH, BindingRule, assigned, parts_of, variabl
 from and_or.cells.model import Cell, index_of
 from and_or.graph.actions import Action, Argument, Variable
 
-from .moves import Holder, Job
+from .moves import CopyJob, Holder
 
 
 class Slot(NamedTuple):
@@ -56,7 +56,7 @@ class Arguments:
         cell = replace(self.cell, requires=requires) if self.cell.requires else self.cell
         return index_of(cell).rule
 
-    def of(self, job: Job, action: Action) -> tuple[Signature, tuple[Slot, ...]]:
+    def of(self, job: CopyJob, action: Action) -> tuple[Signature, tuple[Slot, ...]]:
         in_hand = self.rule.in_hand([action], job.copy.part)
         views, slots = list[View | None](), list[Slot]()
         for arg, text in zip(action.args, assigned(action, (), {}).args, strict=True):

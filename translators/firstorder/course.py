@@ -18,7 +18,7 @@ from and_or.graph.model import Graph, Sharing, tables_of
 from and_or.graph.tables import LEAF
 
 from ..classical.copies import MAX_PREFIX, check_expansion
-from .moves import START, Course, Ending, GraphCopy, Holder, Job, Kind, Move, Stage
+from .moves import START, CopyJob, Course, Ending, GraphCopy, Holder, Kind, StageMove, WorkStage
 
 _USES = {Sharing.CONSUME: Kind.USE_UP, Sharing.REUSE: Kind.KEEP, Sharing.REPEAT: Kind.USE_ONE}
 
@@ -28,7 +28,7 @@ def course_of(
 ) -> Course:
     """The `chosen` variables get their objects by moves of their own."""
     check_expansion(whole.graph)
-    top = GraphCopy(whole.graph, Stage(START), Stage(whole.graph.root), part=whole.part)
+    top = GraphCopy(whole.graph, WorkStage(START), WorkStage(whole.graph.root), part=whole.part)
     course = Course([top], [], [])
     named: dict[int, list[Holder]] = {}
     for holder in (holder for holder in chosen if holder.job is None):
@@ -52,8 +52,8 @@ class _CopyLayout:
         self.course, self.copy, self.whole, self.rule = course, copy, whole, rule
         self.digits, self.chosen, self.tables = digits, chosen, tables_of(copy.graph)
         #: For each node: the stages at which it is needed, each with the stage at which it is had.
-        self.sites: dict[int, dict[Stage, Stage]] = {}
-        self.guarded: list[Stage] = []
+        self.sites: dict[int, dict[WorkStage, WorkStage]] = {}
+        self.guarded: list[WorkStage] = []
 
     def add_moves(self, named: list[Holder], deadline: Deadline) -> None:
         copy, tables = self.copy, self.tables
@@ -79,35 +79,35 @@ class _CopyLayout:
     def _name(self, node: int) -> str:
         return self.copy.prefix + self.tables.node_names[node]
 
-    def _after(self, site: Stage, node: int) -> Stage:
+    def _after(self, site: WorkStage, node: int) -> WorkStage:
         sites = self.sites.setdefault(node, {})
         if site not in sites:
-            sites[site] = Stage(self._name(node))
+            sites[site] = WorkStage(self._name(node))
         return sites[site]
 
     def _move(
         self,
         what: Action | Kind,
-        source: Stage,
-        target: Stage | str,
+        source: WorkStage,
+        target: WorkStage | str,
         *,
-        node: Stage | None = None,
+        node: WorkStage | None = None,
         holder: Holder | None = None,
-    ) -> Move:
-        stage = Stage(target) if isinstance(target, str) else target
-        self.copy.moves.append(move := Move(what, source, stage, node=node, holder=holder))
+    ) -> StageMove:
+        stage = WorkStage(target) if isinstance(target, str) else target
+        self.copy.moves.append(move := StageMove(what, source, stage, node=node, holder=holder))
         return move
 
     def _add_group(self, group: list[int], free: Collection[int]) -> None:
         """All arcs from above have been laid out; on a cycle, not yet those from within."""
-        aside: dict[int, tuple[Stage, Stage]] = {}
+        aside: dict[int, tuple[WorkStage, WorkStage]] = {}
         for node in group:
             sites = self.sites.get(node, {})
             if len(group) == 1 and len(sites) < 2:
                 for site, after in sites.items():
                     self._add_ways(node, site, after)
                 continue
-            aside[node] = Stage(f"{self._name(node)}-wanted"), Stage(self._name(node))
+            aside[node] = WorkStage(f"{self._name(node)}-wanted"), WorkStage(self._name(node))
             if node not in free:
                 self._add_ways(node, *aside[node])
         for node, (wanted, made) in aside.items():
@@ -123,7 +123,7 @@ class _CopyLayout:
                 if self.copy.graph.sharing is Sharing.REUSE:
                     self._move(Kind.REUSE, site, after, node=made)
 
-    def _add_ways(self, node: int, start: Stage, end: Stage) -> None:
+    def _add_ways(self, node: int, start: WorkStage, end: WorkStage) -> None:
         tables = self.tables
         for arc in tables.arcs_of[node] or [LEAF]:
             children, stage = () if arc == LEAF else tables.children[arc], start
@@ -133,7 +133,7 @@ class _CopyLayout:
                 stage = self._after(stage, child)
             self._add_step(node, arc, stage, end)
 
-    def _add_step(self, node: int, arc: int, stage: Stage, end: Stage) -> None:
+    def _add_step(self, node: int, arc: int, stage: WorkStage, end: WorkStage) -> None:
         tables, copy = self.tables, self.copy
         own = tables.node_names[node] if arc == LEAF else tables.arc_names[arc]
         label, costs = copy.prefix + own, [tables.node_costs[node]]
@@ -157,12 +157,12 @@ class _CopyLayout:
         for move in (move for move in moves if move.target is end):
             move.endings.append(Ending(copy, node, arc))
 
-    def _mention(self, arc: int, start: Stage, label: str) -> GraphCopy:
+    def _mention(self, arc: int, start: WorkStage, label: str) -> GraphCopy:
         outer, copies = self.copy, self.course.copies
         outer.inner[arc] = GraphCopy(
             self.tables.subgraphs[arc],
             start,
-            Stage(f"{label}-done"),
+            WorkStage(f"{label}-done"),
             number=len(copies),
             depth=outer.depth + 1,
             prefix=f"{label}-" if len(label) < MAX_PREFIX else f"copy{len(copies)}-",
@@ -172,14 +172,16 @@ class _CopyLayout:
         copies.append(outer.inner[arc])
         return outer.inner[arc]
 
-    def _add_job(self, step: str, actions: tuple[Action, ...], stage: Stage, label: str) -> Stage:
+    def _add_job(
+        self, step: str, actions: tuple[Action, ...], stage: WorkStage, label: str
+    ) -> WorkStage:
         copy, rule, jobs = self.copy, self.rule, self.course.jobs
         owner = self.whole.owner(copy.graph, step)
         holders = {
             v: Holder(copy.number, owner, v, len(jobs) if rule.scope(v) is Scope.STEP else None)
             for v in rule.to_bind(actions)
         }
-        jobs.append(job := Job(copy, actions, holders))
+        jobs.append(job := CopyJob(copy, actions, holders))
         chosen = [holder for holder in holders.values() if holder in self.chosen]
         for holder in chosen:
             name = f"{label}-{holder.variable.name}"
@@ -195,15 +197,15 @@ class _CopyLayout:
             stage = self._unbind(holder, stage, f"{label}-{holder.variable.name}-released")
         return stage
 
-    def _bind(self, holder: Holder, stage: Stage, name: str) -> Stage:
-        return self._one_of(holder, stage, Stage(name), Kind.CHOOSE, Kind.BORROW)
+    def _bind(self, holder: Holder, stage: WorkStage, name: str) -> WorkStage:
+        return self._one_of(holder, stage, WorkStage(name), Kind.CHOOSE, Kind.BORROW)
 
-    def _unbind(self, holder: Holder, stage: Stage, name: str) -> Stage:
-        return self._one_of(holder, stage, Stage(name), Kind.RELEASE, Kind.RETURN)
+    def _unbind(self, holder: Holder, stage: WorkStage, name: str) -> WorkStage:
+        return self._one_of(holder, stage, WorkStage(name), Kind.RELEASE, Kind.RETURN)
 
     def _one_of(
-        self, holder: Holder, source: Stage, target: Stage, exclusive: Kind, other: Kind
-    ) -> Stage:
+        self, holder: Holder, source: WorkStage, target: WorkStage, exclusive: Kind, other: Kind
+    ) -> WorkStage:
         """A named variable needs no object if the solution has none of its steps."""
         sorts = set(map(self.rule.is_exclusive, self.rule.candidates(holder.variable))) or {True}
         kinds = [exclusive if sort else other for sort in sorted(sorts)]
@@ -212,7 +214,7 @@ class _CopyLayout:
         return target
 
 
-def may_be_the_part(rule: BindingRule, job: Job, holder: Holder) -> bool:
+def may_be_the_part(rule: BindingRule, job: CopyJob, holder: Holder) -> bool:
     """Whether the job has ``$part``, and the variable must be kept from having that object."""
     part = job.copy.part
     return bool(rule.in_hand(job.actions, part)) and part in rule.candidates(holder.variable)

@@ -12,7 +12,7 @@ from and_or.lifted import Atom, Method, Parameter, TaskNetwork
 from and_or.lifted.conditions import all_of, names_of
 
 from .bookkeeping import USES, fact, typed
-from .moves import Kind, Move, Stage
+from .moves import Kind, StageMove, WorkStage
 from .operators import Operators
 
 
@@ -70,12 +70,12 @@ class StageHierarchy:
         return TaskNetwork.ordered(*(Atom(self.achieve, (operators.stage(s),)) for s in passed))
 
 
-def _always_passed(moves: list[Move], start: Stage, end: Stage) -> list[Stage]:
+def _always_passed(moves: list[StageMove], start: WorkStage, end: WorkStage) -> list[WorkStage]:
     """In their order: the stages after `start` that all ways to `end` have, and `end` itself."""
-    later: dict[Stage, list[Stage]] = {}
+    later: dict[WorkStage, list[WorkStage]] = {}
     for move in (move for move in moves if move.what is not Kind.START):
         later.setdefault(move.site or move.source, []).append(move.target)
-    earlier: dict[Stage, list[Stage]] = {end: []}
+    earlier: dict[WorkStage, list[WorkStage]] = {end: []}
     for stage in reached(start, lambda stage: later.get(stage, ())):
         for target in later.get(stage, ()):
             earlier.setdefault(target, []).append(stage)

@@ -16,7 +16,7 @@ from and_or.graph.actions import Action, Variable
 
 from .arguments import Arguments, Signature, Slot
 from .course import may_be_the_part
-from .moves import Course, Holder, Move, Stage
+from .moves import Course, Holder, StageMove, WorkStage
 
 
 class Position(NamedTuple):
@@ -26,7 +26,7 @@ class Position(NamedTuple):
     number: int
 
 
-class Role(NamedTuple):
+class ParameterRole(NamedTuple):
     """What an operator does with a variable's object."""
 
     binds: bool
@@ -38,7 +38,7 @@ class Role(NamedTuple):
 
 @dataclass(frozen=True)
 class Lifetimes:
-    roles: dict[Position, Role]
+    roles: dict[Position, ParameterRole]
     #: The variables that need moves of their own.
     chosen: dict[Holder, None]
 
@@ -46,21 +46,21 @@ class Lifetimes:
 class _Link(NamedTuple):
     """A move or, without one, the run of a sub-graph."""
 
-    source: Stage
-    target: Stage
-    move: Move | None
+    source: WorkStage
+    target: WorkStage
+    move: StageMove | None
 
 
 class _Life(NamedTuple):
     #: For each use: whether it is the first, and the last. None if that depends on the way taken.
-    uses: dict[Move, tuple[bool, bool] | None]
+    uses: dict[StageMove, tuple[bool, bool] | None]
     #: The moves that come while it has its object; None stands for those of a sub-graph.
-    during: set[Move | None]
+    during: set[StageMove | None]
 
 
 def lifetimes(course: Course, arguments: Arguments) -> Lifetimes:
-    slots: dict[Position, list[tuple[Move, Slot]]] = {}
-    uses: dict[Holder, list[tuple[Move, Position]]] = {}
+    slots: dict[Position, list[tuple[StageMove, Slot]]] = {}
+    uses: dict[Holder, list[tuple[StageMove, Position]]] = {}
     for job in course.jobs:
         for move in job.moves:
             assert isinstance(move.what, Action)
@@ -119,10 +119,10 @@ def _rivals(course: Course, rule: BindingRule) -> Iterator[Holder]:
 
 
 def _roles(
-    course: Course, members: Mapping[Holder, list[tuple[Move, Position]]], group: Position
-) -> dict[Position, Role]:
+    course: Course, members: Mapping[Holder, list[tuple[StageMove, Position]]], group: Position
+) -> dict[Position, ParameterRole]:
     """Empty unless each parameter has one role, and no two variables have objects at once."""
-    roles: dict[Position, Role] = {}
+    roles: dict[Position, ParameterRole] = {}
     users = [move for uses in members.values() for move, _ in uses]
     deepest, moves = max(course.copies[holder.copy].depth for holder in members), set(users)
     if len(moves) < len(users):
@@ -138,13 +138,13 @@ def _roles(
         for move, position in uses:
             if (ends := life.uses[move]) is None:
                 return {}
-            role = Role(*ends, variable, group)
+            role = ParameterRole(*ends, variable, group)
             if roles.setdefault(position, role) != role:
                 return {}
     return roles
 
 
-def _life(course: Course, holder: Holder, uses: Collection[Move]) -> _Life:
+def _life(course: Course, holder: Holder, uses: Collection[StageMove]) -> _Life:
     if holder.job is None:
         copy = course.copies[holder.copy]
         start, end, moves = copy.start, copy.end, copy.moves
@@ -156,7 +156,7 @@ def _life(course: Course, holder: Holder, uses: Collection[Move]) -> _Life:
     before = _used(start, links, uses)
     after = _used(end, [_Link(target, source, move) for source, target, move in links], uses)
 
-    def ends(move: Move) -> tuple[bool, bool] | None:
+    def ends(move: StageMove) -> tuple[bool, bool] | None:
         sides = (move.source, before), (move.target, after)
         if any({(stage, True), (stage, False)} <= states for stage, states in sides):
             return None
@@ -168,13 +168,15 @@ def _life(course: Course, holder: Holder, uses: Collection[Move]) -> _Life:
     return _Life({move: ends(move) for move in uses}, during)
 
 
-def _used(start: Stage, links: list[_Link], uses: Collection[Move]) -> set[tuple[Stage, bool]]:
+def _used(
+    start: WorkStage, links: list[_Link], uses: Collection[StageMove]
+) -> set[tuple[WorkStage, bool]]:
     """Each stage that can be reached, with whether there was one of the `uses` on the way."""
-    leaving: dict[Stage, list[_Link]] = {}
+    leaving: dict[WorkStage, list[_Link]] = {}
     for link in links:
         leaving.setdefault(link.source, []).append(link)
 
-    def further(state: tuple[Stage, bool]) -> Iterator[tuple[Stage, bool]]:
+    def further(state: tuple[WorkStage, bool]) -> Iterator[tuple[WorkStage, bool]]:
         stage, is_used = state
         return ((link.target, is_used or link.move in uses) for link in leaving.get(stage, ()))
 

@@ -31,7 +31,7 @@ class Kind(Enum):
 
 
 @dataclass(eq=False, slots=True)
-class Stage:
+class WorkStage:
     """A point that the work can reach. Most stand for a node that has just been made."""
 
     name: str
@@ -42,8 +42,8 @@ class GraphCopy:
     """One mention of a graph, between two stages."""
 
     graph: Graph
-    start: Stage
-    end: Stage
+    start: WorkStage
+    end: WorkStage
     number: int = 0
     depth: int = 0
     #: Of the names of its stages.
@@ -54,7 +54,7 @@ class GraphCopy:
     inner: dict[int, "GraphCopy"] = field(default_factory=dict)
     #: The leaves that cost nothing and that no arcs compete for. They need no move.
     given: set[int] = field(default_factory=set)
-    moves: list["Move"] = field(default_factory=list)
+    moves: list["StageMove"] = field(default_factory=list)
 
 
 class Holder(NamedTuple):
@@ -76,28 +76,28 @@ class Ending(NamedTuple):
 
 
 @dataclass(eq=False, slots=True)
-class Job:
+class CopyJob:
     """The actions of an arc, or those of a node, in one copy."""
 
     copy: GraphCopy
     actions: tuple[Action, ...]
     holders: dict[Variable, Holder]
-    moves: list["Move"] = field(default_factory=list)
+    moves: list["StageMove"] = field(default_factory=list)
 
 
 @dataclass(eq=False, slots=True)
-class Move:
+class StageMove:
     what: Action | Kind
-    source: Stage
-    target: Stage
+    source: WorkStage
+    target: WorkStage
     #: Of its arc and its node, scaled. A team's cost comes on top.
     cost: int = 0
     #: What the move is about: a shared node, or a variable.
-    node: Stage | None = None
+    node: WorkStage | None = None
     holder: Holder | None = None
     #: For the use of a shared node: where the work turned aside to make it.
-    site: Stage | None = None
-    job: Job | None = None
+    site: WorkStage | None = None
+    job: CopyJob | None = None
     endings: list[Ending] = field(default_factory=list)
 
 
@@ -106,15 +106,15 @@ class Course:
     """Each way from the top copy's start to its end is a solution, and each solution has one."""
 
     copies: list[GraphCopy]
-    jobs: list[Job]
+    jobs: list[CopyJob]
     #: The nodes that arcs may compete for.
-    shared: list[Stage]
+    shared: list[WorkStage]
 
 
-def shortened(course: Course) -> list[Move]:
+def shortened(course: Course) -> list[StageMove]:
     """All moves in the order of work, without those that do nothing and are the only way on."""
     moves = [move for copy in course.copies for move in copy.moves]
-    leaving: dict[Stage, list[Move]] = {}
+    leaving: dict[WorkStage, list[StageMove]] = {}
     for move in moves:
         leaving.setdefault(move.source, []).append(move)
     idle = {

@@ -13,8 +13,8 @@ from and_or.lifted.conditions import EQUALS, Condition, Not
 from ..syntax.naming import Namer, slug
 from .arguments import Arguments, Signature, Slot
 from .bookkeeping import fact, operator, own_operator, typed
-from .lifetimes import Lifetimes, Position, Role
-from .moves import Course, Holder, Kind, Move, Stage
+from .lifetimes import Lifetimes, ParameterRole, Position
+from .moves import Course, Holder, Kind, StageMove, WorkStage
 from .properties import Properties
 from .vocabulary import RESERVED_WORDS, Vocabulary
 
@@ -22,7 +22,7 @@ from .vocabulary import RESERVED_WORDS, Vocabulary
 class Doing(NamedTuple):
     """What a fact such as ``(may-mount robot frame one_wheel)`` lets a plan do."""
 
-    move: Move
+    move: StageMove
     cost: int = 0
     team: Team = ()
     slots: tuple[Slot, ...] = ()
@@ -30,7 +30,12 @@ class Doing(NamedTuple):
 
 class Operators:
     def __init__(
-        self, course: Course, moves: list[Move], arguments: Arguments, lives: Lifetimes, digits: int
+        self,
+        course: Course,
+        moves: list[StageMove],
+        arguments: Arguments,
+        lives: Lifetimes,
+        digits: int,
     ) -> None:
         self.course, self.arguments, self.roles, self.digits = (
             course,
@@ -62,7 +67,7 @@ class Operators:
         fact(self.words, "current")
         self.properties.add_known()
         #: Stages come last, so that their names never change one in the domain.
-        self._stated: list[tuple[str, list[str | Stage], Doing]] = []
+        self._stated: list[tuple[str, list[str | WorkStage], Doing]] = []
         names = {signature: name for name, signature in self.signatures.items()}
         for signature, doings in work.items():
             self._add_action(names[signature], signature, doings)
@@ -83,7 +88,7 @@ class Operators:
         for thing in [*words.knowledge.objects, *(slot.thing for slot in slots if slot.thing)]:
             words.thing_name(thing)
 
-    def stage(self, stage: Stage) -> str:
+    def stage(self, stage: WorkStage) -> str:
         return self.words.object("stage", stage.name, stage)
 
     def state_moves(self) -> None:
@@ -149,7 +154,9 @@ class Operators:
             args = [*(column[row] for column in terms), *map(words.agent, padded)]
             self._stated.append((name, [*args, doing.move.source, doing.move.target], doing))
 
-    def _keeping(self, role: Role, x: Parameter) -> Iterator[tuple[list[Atom], list[Effect]]]:
+    def _keeping(
+        self, role: ParameterRole, x: Parameter
+    ) -> Iterator[tuple[list[Atom], list[Effect]]]:
         """The conditions and effects by which an action takes, holds and lets go of its object."""
         words, rule = self.words, self.arguments.rule
         things = rule.knowledge.instances(role.variable.type)
@@ -200,13 +207,13 @@ class Operators:
                 words.init.update(fact(words, *row) for row in facts)
         return name
 
-    def _add_own(self, kind: Kind, moves: list[Move]) -> None:
+    def _add_own(self, kind: Kind, moves: list[StageMove]) -> None:
         if not moves:
             return
         self.kinds[name := self.words.name("move", kind.value)] = kind
         self.actions[name], self.permits[name] = own_operator(self.words, kind, name)
         for move in moves:
-            about: list[str | Stage] = [stage for stage in [move.site or move.node] if stage]
+            about: list[str | WorkStage] = [stage for stage in [move.site or move.node] if stage]
             about += [self._variable(move.holder)] if move.holder else []
             about += [self.words.thing(move.job.copy.part)] if move.job else []
             self._stated.append((name, [*about, move.source, move.target], Doing(move, move.cost)))

@@ -28,7 +28,7 @@ from and_or.translators import (
     to_up,
     validate_file,
 )
-from outside import fast_downward, require_planner, val_cost
+from outside import PROJECT, fast_downward, require_planner, val_cost
 from random_graphs import RULES, random_graph
 
 WHEEL, PART = Variable("wheel", "wheel"), Variable("part", "part")
@@ -206,6 +206,12 @@ def test_a_plan_that_breaks_the_rule_is_refused_with_its_line(tmp_path):
     path.write_text(path.read_text().replace("human", "robot"))
     verdict = validate_file(cart(), path)
     assert verdict.line and "far is not reachable_by robot" in verdict.message
+
+
+@pytest.mark.parametrize("form", ["pddl", "hddl"])
+def test_stored_plans_open(form):
+    stored = PROJECT / f"tests/stored/table-2-lifted-{form}.plan"
+    assert load_plan(example_cell("first-order-table", size=2), stored).cost == 5
 
 
 def test_the_folder_of_a_hierarchy_reads_back(tmp_path):
