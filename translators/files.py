@@ -217,7 +217,7 @@ def save(
     format: str | None = None,
     sharing: Sharing | str | None = None,
 ) -> None:
-    """Write ``yaml``, ``json``, ``genova``, ``graphml``, ``bt`` or ``dot``; by default, as the suffix says.
+    """Write ``yaml``, ``json``, ``genova``, ``graphml``, ``bt`` or ``dot``, or as the suffix says.
 
     Genova files (dialect C) cannot hold everything: what is dropped is named in an `AndOrWarning`,
     and what would change the optimum raises `UnsupportedError`. DOT is a picture, and is not read.
