@@ -14,7 +14,7 @@ from .rest import RestOfCell
 
 
 @dataclass(eq=False, slots=True)
-class Due:
+class DueStep:
     item: StepId
     way: StepWay
     #: Without its sub-graph.
@@ -23,7 +23,7 @@ class Due:
     #: Whether it goes on with the open copy of its sub-graph.
     begun: bool
     #: That of its sub-graph, once the run has come to it.
-    inner: "Agenda | None" = None
+    inner: "CopyAgenda | None" = None
 
 
 class Given(NamedTuple):
@@ -33,13 +33,13 @@ class Given(NamedTuple):
     every: Mask
 
 
-class Agenda:
+class CopyAgenda:
     def __init__(self, solution: BoundChoice, rest: RestOfCell, owner: str = "") -> None:
         """Of graphs that lie side by side, it has the steps of the `owner`."""
         layout = solution.layout
         self._exclusive, self.given = layout.exclusive, Given({}, 0)
         #: In an order in which they can be done.
-        self.dues: list[Due] = []
+        self.dues: list[DueStep] = []
         #: Of all its steps and their sub-graphs. It is kept up for a top graph only.
         self.cost = 0
         for node, times in in_order(layout.indexed, solution.choice):
@@ -56,9 +56,9 @@ class Agenda:
                 self.cost += cost * times
                 cost -= way.inner.cost if way.inner else 0
                 item, begun = (origin.items[own], own in origin.begun) if origin else (own, False)
-                self.dues.append(Due(item, way, cost, times, begun))
+                self.dues.append(DueStep(item, way, cost, times, begun))
 
-    def find(self, item: StepId) -> Due | None:
+    def find(self, item: StepId) -> DueStep | None:
         """Under ``repeat`` an arc may be due several times, and its open copy comes first."""
         own = (due for due in self.dues if due.item == item)
         first = next(own, None)
@@ -66,12 +66,12 @@ class Agenda:
             return first
         return min([first, *own], key=lambda due: (due.inner is None, not due.begun))
 
-    def strike(self, due: Due) -> None:
+    def strike(self, due: DueStep) -> None:
         due.times, due.inner = due.times - 1, None
         if not due.times:
             self.dues.remove(due)
 
-    def demands(self, given: Given, without: Due | None = None) -> list[Mask] | None:
+    def demands(self, given: Given, without: DueStep | None = None) -> list[Mask] | None:
         """A mask for each exclusive object that it needs. None if the others do not suffice."""
         scarce: list[Mask] = []
         named: dict[Variable, Mask] = {}

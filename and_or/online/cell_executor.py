@@ -150,6 +150,7 @@ class CellExecutor:
         names = context.decide(ahead.outdated)
         for name in names:
             self.executor(name).leave(keep=True)
+            ahead.forget()
         return bool(names)
 
     def _tell_of_shortage(self) -> None:

@@ -109,7 +109,7 @@ def preference(
     return lambda staff: (*_rank(setting, staff), _expected(staff), tuple(staff) not in led)
 
 
-def with_objects(action: Action, binding: Mapping[Variable, str]) -> Action:
+def with_objects(action: Action, binding: Mapping[Variable, str | Variable]) -> Action:
     def known(part: str | Variable) -> str | Variable:
         return binding.get(part, part) if isinstance(part, Variable) else part
 

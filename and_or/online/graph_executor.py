@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from ..base.costs import total, unscaled
+from ..base.costs import Cost, total, unscaled
 from ..graph.model import Graph
 from ..graph.tables import StepId, is_arc
 from . import lookup
@@ -49,6 +49,8 @@ class GraphExecutor:
         self.ever_held: set[StepRef] = set()
         #: The steps that were ruled out only because nothing known would do, each with why.
         self.unfit: dict[StepRef, str] = {}
+        #: The arcs that were begun anew, each with what had been spent by then.
+        self.renewed: set[tuple[tuple[str, ...], Cost]] = set()
         self.retries = 0
 
     @property

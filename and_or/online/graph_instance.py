@@ -117,8 +117,7 @@ class GraphInstance:
         Under ``repeat`` a step may be due again, so it goes on counting whole.
         """
         old = self.price(item)
-        repeats = any(instance.state.repeats for instance, _ in [(self, item), *self.trail()])
-        if repeats or actions == self.work.get(item):
+        if self.may_recur or actions == self.work.get(item):
             return
         if actions is None:
             del self.work[item]
@@ -131,6 +130,11 @@ class GraphInstance:
             else:
                 self.to_go.changed(item, old, new)
         self.publish(begun=True)
+
+    @property
+    def may_recur(self) -> bool:
+        """Whether it is under ``repeat``, or lies in a graph that is."""
+        return self.state.repeats or any(outer.state.repeats for outer, _ in self.trail())
 
     def think_again(self, begun: bool = True) -> None:
         """After a change that may have brought solutions back."""

@@ -14,6 +14,7 @@ from ..base.errors import AndOrError, LimitError
 from ..binding.search import BindingSearch
 from ..cells.binding import REACH
 from ..cells.model import index_of
+from ..graph.tables import node_step
 from . import lookup
 from .action_state_table import Row
 from .graph_instance import StepRef
@@ -46,7 +47,11 @@ class LookAhead:
         self._has_looked = False
 
     def surprise(self) -> None:
-        self.surprised, self._premises, self._spare = True, None, None
+        self.surprised = True
+        self.forget()
+
+    def forget(self) -> None:
+        self._premises = self._spare = None
 
     def outlook(self, far: bool = False) -> Outlook | None:
         """Unless `far`, it leaves out the later parts if they can have no bearing."""
@@ -119,7 +124,7 @@ class LookAhead:
         if self._premises is None or outlook is None or not outlook.has_plan:
             return
         state, outer = step.instance.state, step.instance.outer
-        closes = outer and not outer.actions and step.item == ~state.prepared.indexed.root
+        closes = outer and not outer.actions and step.item == node_step(state.prepared.indexed.root)
         if not outlook.did(executor, step) or (
             outer and closes and not outlook.did(executor, outer)
         ):

@@ -22,6 +22,7 @@ from .look_ahead import bound_with_objects
 from .messages import Message
 from .planned import Planner, planned
 from .remaining import remaining_graph
+from .remaining_cell import remaining_cell
 
 #: Marks the journal entries that were answered without guessing at objects.
 ASKS = "asks"
@@ -134,7 +135,7 @@ class TaskManager:
         run, cell = self._run, self._context.cell
         if left_out := self._context.rule.restrictions:
             what = f"the remaining graph leaves out the cell's objects ({', '.join(left_out)})"
-            warn(f"{what}, so it may have plans that the run has not")
+            warn(f"{what}, which `remaining_cell` keeps")
         branches = ((f"branch_{e.name}", e.progress.branch) for e in run.executors)
         stages = [(name, remaining_graph(branch)) for name, branch in branches if branch]
         first, fresh = run.parts_in_hand()
@@ -145,6 +146,13 @@ class TaskManager:
             begun = run.end.part == 0
             stages.append((END, remaining_graph(run.end.progress.main) if begun else cell.end))
         return in_sequence(stages, cell.name)
+
+    def remaining_cell(self) -> Cell:
+        """All that is left to do, with the objects. Those that are used up have the type ``used``.
+
+        A warning tells what a cell cannot say, such as which teams have failed at a step.
+        """
+        return remaining_cell(self._run)
 
     def start(self) -> list[Message]:
         """The first messages. After a journal is resumed, the requests that are still open."""

@@ -13,16 +13,20 @@ from ..binding.explanation import shortage
 from ..binding.layout import BoundChoice
 from ..binding.matching import match
 from ..binding.search import BindingSearch
+from ..graph.hierarchy import decimal_places
 from ..graph.model import tables_of
 from . import lookup
 from .action_state_table import Row
-from .agenda import Agenda, Due, Given
+from .agenda import CopyAgenda, DueStep, Given
 from .graph_instance import GraphInstance, StepRef
-from .rest import BRANCH, RestOfCell, Stage
+from .rest import BRANCH, RestOfCell, Round
 
 if TYPE_CHECKING:
     from .cell_executor import CellExecutor
     from .graph_executor import GraphExecutor
+
+#: A toll this many places below any cost settles ties, or free work might be redone for ever.
+TOLL_PLACES = 5
 
 
 class Outlook:
@@ -30,7 +34,9 @@ class Outlook:
         self, run: "CellExecutor", rows: Mapping[str, Row], far: bool, deadline: Deadline
     ) -> None:
         """The `rows` count as done, and their cost is none of its own."""
-        self._rule, self._rest = run.context.rule, RestOfCell(run, rows, far)
+        self._places = decimal_places(run.context.index.all_graphs())
+        toll = unscaled(1, self._places + TOLL_PLACES)
+        self._rule, self._rest = run.context.rule, RestOfCell(run, rows, far, toll)
         rest, self.far = self._rest, far
         search = BindingSearch(rest.whole, self._rule, deadline, rest.narrow, rest.tried)
         found, self._stock = search.best(), search.stock
@@ -38,7 +44,7 @@ class Outlook:
         self.is_exact = found.proved and rest.is_exact
         self._cost = found.best.cost if found.best else 0
         #: By a graph's name and the number of a part.
-        self._tops: dict[tuple[str, int], Agenda] = {}
+        self._tops: dict[tuple[str, int], CopyAgenda] = {}
         if found.best and len(rest.stages) == 1:
             self._enter(rest.stages[0], found.best)
         elif found.best:
@@ -51,7 +57,7 @@ class Outlook:
 
     @property
     def cost(self) -> Cost:
-        return unscaled(self._cost, self._stock.digits)
+        return self._without_tolls(self._cost)
 
     @cached_property
     def shortage(self) -> str:
@@ -66,7 +72,7 @@ class Outlook:
     def share(self, executor: "GraphExecutor") -> Cost:
         """What it has in store for one graph and its part in hand."""
         own = (self._tops.get((executor.name, number)) for number in (BRANCH, executor.part))
-        return unscaled(sum(agenda.cost for agenda in own if agenda), self._stock.digits)
+        return self._without_tolls(sum(agenda.cost for agenda in own if agenda))
 
     def steps(self, executor: "GraphExecutor") -> Iterator[tuple[StepRef, bool]]:
         """Its feasible steps in order, each with whether it is an arc to be begun anew."""
@@ -87,9 +93,9 @@ class Outlook:
                 else:
                     yield step, False
 
-    def due(self, executor: "GraphExecutor", step: StepRef) -> Due | None:
+    def due(self, executor: "GraphExecutor", step: StepRef) -> DueStep | None:
         agenda = self._agenda(executor, step.instance)
-        due = agenda and agenda.find(step.item)
+        due = agenda.find(step.item) if agenda else None
         return None if due and due.way.inner and self._inner(due).dues else due
 
     def fits(self, executor: "GraphExecutor", row: Row) -> bool:
@@ -128,6 +134,10 @@ class Outlook:
             return True
         return not step.actions and self._strike(executor, step)
 
+    def _without_tolls(self, cost: int) -> Cost:
+        places = min(self._places, self._stock.digits)
+        return unscaled(cost // 10 ** (self._stock.digits - places), places)
+
     def _strike(self, executor: "GraphExecutor", step: StepRef) -> bool:
         top, agenda = self._top(executor), self._agenda(executor, step.instance)
         if not (top and agenda and (due := self.due(executor, step))):
@@ -138,31 +148,31 @@ class Outlook:
         top.cost, self._cost = top.cost - due.cost, self._cost - due.cost
         return True
 
-    def _given(self, agenda: Agenda, due: Due, row: Row) -> Given:
+    def _given(self, agenda: CopyAgenda, due: DueStep, row: Row) -> Given:
         things = {variable: self._stock.mask([row.binding[variable]]) for variable in due.way.masks}
         named = {**agenda.given.named, **{variable: things[variable] for variable in due.way.named}}
         return Given(named, agenda.given.every | sum(things.values()))
 
-    def _top(self, executor: "GraphExecutor") -> Agenda | None:
+    def _top(self, executor: "GraphExecutor") -> CopyAgenda | None:
         return self._tops.get(
             (executor.name, BRANCH if executor.progress.branch else executor.part)
         )
 
-    def _agenda(self, executor: "GraphExecutor", instance: GraphInstance) -> Agenda | None:
+    def _agenda(self, executor: "GraphExecutor", instance: GraphInstance) -> CopyAgenda | None:
         agenda = self._top(executor)
         for step in reversed(list(instance.trail())):
             due = agenda and agenda.find(step.item)
             agenda = self._inner(due) if due else None
         return agenda
 
-    def _inner(self, due: Due) -> Agenda:
+    def _inner(self, due: DueStep) -> CopyAgenda:
         if due.inner is None:
             assert due.way.inner is not None
-            due.inner = Agenda(due.way.inner, self._rest)
+            due.inner = CopyAgenda(due.way.inner, self._rest)
             self._agendas.append(due.inner)
         return due.inner
 
-    def _enter(self, stage: Stage, solution: BoundChoice) -> None:
+    def _enter(self, stage: Round, solution: BoundChoice) -> None:
         """Part the solution of graphs that were joined."""
         is_joined = all(stage.joined is not graph for graph in stage.graphs.values())
         if is_joined and "finish" not in stage.joined.arcs:  # a choice among cases
@@ -173,7 +183,7 @@ class Outlook:
             if is_joined and tables.subgraphs.get(arc) is graph:
                 inner = solution.ways[arc].inner
                 assert inner is not None
-                agenda = Agenda(inner, self._rest)
+                agenda = CopyAgenda(inner, self._rest)
             else:
-                agenda = Agenda(solution, self._rest, name if is_joined else "")
+                agenda = CopyAgenda(solution, self._rest, name if is_joined else "")
             self._tops[name, stage.number] = agenda

@@ -11,6 +11,7 @@ from . import lookup
 from .action_state_table import Row, Seen, fitted, rows_for, teams_with
 from .graph_executor import GraphExecutor
 from .graph_instance import StepRef
+from .recovery import give_up
 
 
 def fitting(executor: GraphExecutor, report: Seen, afresh: bool) -> list[Row]:
@@ -64,6 +65,7 @@ def advance(executor: GraphExecutor, rows: list[Row], answered: bool = False) ->
         executor.complete(row.step)
     else:
         executor.revise(row)
+        _give_up_if_unfit(executor, row)
 
 
 def complete_unseen(executor: GraphExecutor, step: StepRef) -> None:
@@ -114,6 +116,18 @@ def tell_of_graphs(executor: GraphExecutor, executors: list[GraphExecutor], seen
     if others:
         text = f"{seen.action!r} is taken to be in {executor.name!r}, though it also fits"
         executor.say("note", f"{text} {listing(others)}; `graph` says which")
+
+
+def _give_up_if_unfit(executor: GraphExecutor, row: Row) -> None:
+    """A person has begun a step, and no objects will do for the robot's next action in it."""
+    context, index = executor.context, len(row.seen)
+    action, team = row.actions[index], row.staff[index].team
+    if not context.looks_ahead or context.unknowns or context.index.is_manual(team):
+        return
+    lacks = f"no object will do for {action.name!r}" if executor.objects.awaits(row) else ""
+    if why := lacks or context.rule.objection(action, team, row.binding):
+        executor.unfit[row.step] = why
+        give_up(executor, row.step, why)
 
 
 def _acting_steps(executor: GraphExecutor) -> Iterator[StepRef]:

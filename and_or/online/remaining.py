@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ..base.costs import Cost
 from ..base.errors import listing
 from ..base.names import free_name
 from ..graph.actions import Action
@@ -29,7 +30,9 @@ class Origin(NamedTuple):
 
 
 class Remainder:
-    def __init__(self) -> None:
+    def __init__(self, toll: Cost = 0) -> None:
+        """The `toll` is for making a node again, under ``repeat``, while one is at hand."""
+        self._toll = toll
         #: By the `id` of each graph that was made.
         self.origins: dict[int, Origin] = {}
         self._graphs: dict[tuple[GraphInstance, bool], Graph] = {}
@@ -90,7 +93,8 @@ class Remainder:
                         order.append(child)
                 ends = names[node], [names[child] for child in indexed.children[arc]]
                 if (origin := residual.arc_origins[arc]) == LEAF:
-                    graph.add_arc(*ends, name=free_name(f"have_{ends[1][0]}", graph.arcs))
+                    toll = 0 if indexed.children[arc][0] in residual.tokens else self._toll
+                    graph.add_arc(*ends, toll, name=free_name(f"have_{ends[1][0]}", graph.arcs))
                     continue
                 name = graph.add_arc(
                     *ends,

@@ -7,14 +7,17 @@ are narrowed to the objects that are still to be had.
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from ..base.costs import Cost
 from ..base.deadline import Deadline
 from ..base.errors import LimitError, UnsupportedError
+from ..cells.entanglement import Needs
 from ..cells.joining import joined
 from ..cells.whole import END, Whole
 from ..graph.actions import Action, Variable
-from ..graph.model import Graph, tables_of
+from ..graph.hierarchy import all_graphs
+from ..graph.model import Graph, Sharing, tables_of
 from ..graph.plan import Assignment
-from ..graph.tables import StepId, is_arc
+from ..graph.tables import StepId, is_arc, node_step
 from ..solver.overlap import is_tree_like
 from ..solver.residual import ResidualProblem
 from . import lookup
@@ -34,7 +37,7 @@ if TYPE_CHECKING:
 BRANCH = -1
 
 
-class Stage(NamedTuple):
+class Round(NamedTuple):
     """Some of the cell's graphs for one part."""
 
     number: int
@@ -44,9 +47,11 @@ class Stage(NamedTuple):
 
 
 class RestOfCell(Remainder):
-    def __init__(self, run: "CellExecutor", rows: Mapping[str, Row], far: bool) -> None:
+    def __init__(
+        self, run: "CellExecutor", rows: Mapping[str, Row], far: bool, toll: Cost = 0
+    ) -> None:
         """`rows` are under way, by graph. Unless `far`, parts that have not begun are left out."""
-        super().__init__()
+        super().__init__(toll)
         self._run, self._rule = run, run.context.rule
         #: Whether its optimum is the true cost. If not, it is still good to follow.
         self.is_exact = not run.context.unknowns
@@ -59,7 +64,8 @@ class RestOfCell(Remainder):
         self._states: dict[GraphInstance, GraphState] = {}
         for instance, item in self.assumed:
             self._states[instance] = self._state(instance).after(item)
-        self._gone = run.executors[0].allocation.used_up()
+        #: The exclusive objects that have been bound.
+        self.gone = run.executors[0].allocation.used_up()
         #: The rows that are gone on with, if their steps are ever taken up.
         self._pinned: dict[StepRef, Row] = {}
         self._tried: dict[StepRef, set[Assignment]] = {}
@@ -74,7 +80,7 @@ class RestOfCell(Remainder):
         self.whole = self._whole()
 
     def narrow(self, graph: Graph, step: StepId, variable: Variable) -> Collection[str] | None:
-        barred = self._gone
+        barred = self.gone
         if own := self._in_run(graph, step):
             if (row := self._pinned.get(own)) and variable in row.binding:
                 return {row.binding[variable]} - barred
@@ -86,6 +92,21 @@ class RestOfCell(Remainder):
         own = self._in_run(graph, step) if self._tried else None
         return self._tried.get(own, ()) if own and own not in self._pinned else ()
 
+    def narrowings(self) -> Iterator[str]:
+        """What `narrow` and `tried` know besides the objects that are `gone`, in words."""
+        graphs = [(g, tables_of(g)) for g in all_graphs(self.whole.graph)]
+        steps = [
+            (g, s) for g, t in graphs for s in (*t.arc_actions, *map(node_step, t.node_actions))
+        ]
+        if any(self.tried(*step) for step in steps):
+            yield "which teams and objects have failed"
+        for graph, step in steps:
+            for variable in self._rule.to_bind(tables_of(graph).step_actions(step)):
+                names, every = self.narrow(graph, step, variable), self._rule.candidates(variable)
+                if names is not None and set(names) != set(every) - self.gone:
+                    yield f"which objects {variable} can no longer have"
+                    return
+
     def located(self, graph: Graph, step: StepId, owner: str = "") -> tuple[Graph, StepId] | None:
         """A step of graphs that lie side by side, in its own graph. None if not the `owner`'s."""
         if id(graph) not in self._joined:
@@ -94,7 +115,7 @@ class RestOfCell(Remainder):
         if (own := self._joined[id(graph)].get(key)) is None or owner not in ("", key):
             return None
         number = (tables_of(own).arc_ids if is_arc(step) else tables_of(own).node_ids).get(name)
-        return None if number is None else (own, number if is_arc(step) else ~number)
+        return None if number is None else (own, number if is_arc(step) else node_step(number))
 
     def residual(self, instance: GraphInstance, fresh: bool) -> ResidualProblem:
         if fresh:
@@ -148,31 +169,35 @@ class RestOfCell(Remainder):
             else:
                 self.is_exact = False
         for row in holding:
-            self._gone.update(filter(self._rule.is_exclusive, row.binding.values()))
+            self.gone.update(filter(self._rule.is_exclusive, row.binding.values()))
         allocation = executor.allocation
         for instance in {*allocation.kept, *(row.step.instance for row in holding)}:
             self._kept[instance] = allocation.kept_with(instance, holding)
         self._tried |= {s: own for s, own in allocation.spent.items() if lookup.top_of(s.instance)}
 
-    def _stages(self, far: bool) -> Iterator[Stage]:
+    def _stages(self, far: bool) -> Iterator[Round]:
         run = self._run
         for executor in run.executors:
             if branch := executor.progress.branch:
                 graph = self.graph(branch)
-                yield Stage(BRANCH, executor.part_name, {executor.name: graph}, graph)
+                yield Round(BRANCH, executor.part_name, {executor.name: graph}, graph)
         first, fresh = run.parts_in_hand()
         stage = None
         for number in range(first, len(run.parts) if far else fresh):
             if stage is None or number <= fresh:
                 graphs = run.entanglement.graphs_left(number, self.graph)
-                stage = Stage(number, "", graphs, self._join(number, graphs))
+                stage = Round(number, "", graphs, self._join(number, graphs))
             yield stage._replace(number=number, part=run.parts[number])
         if run.end and (end := run.context.cell.end) and (far or run.end.part == 0):
             graph = self.graph(run.end.progress.main) if run.end.part == 0 else end
-            yield Stage(0, "", {END: graph}, graph)
+            yield Round(0, "", {END: graph}, graph)
 
     def _join(self, number: int, graphs: Mapping[str, Graph]) -> Graph:
         links = self._run.entanglement.links_left(number, graphs, self.assumed)
+        for giver, node in filter(None, links.values()):
+            # Joined, such a node may be made for another graph alone, which no run does.
+            if graphs[giver].sharing is Sharing.REUSE and not Needs(graphs[giver]).one_of([node]):
+                self.is_exact = False
         try:
             return joined(graphs, links, "round")
         except (LimitError, UnsupportedError):

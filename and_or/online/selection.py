@@ -24,6 +24,7 @@ def think(executor: GraphExecutor) -> bool:
     for instance, _ in [step, *step.instance.trail()] if executor.context.looks_ahead else ():
         instance.foreseen = True
     if found[0] == _ANEW:
+        executor.renewed.add((step.path, executor.context.spent))
         step.instance.drop_copy(step.item)
         step.instance.think_again()
         executor.context.ahead.surprise()
@@ -42,7 +43,9 @@ def think(executor: GraphExecutor) -> bool:
         executor.revise(row)
         if not row.actions and executor.context.goal(step):  # the goal holds already
             executor.complete(step)
-        elif row.foreseen or (row.foreseen is None and executor.live.cost == before):
+        elif step.instance.may_recur or (
+            executor.live.cost == before if row.foreseen is None else row.foreseen
+        ):
             if executor.context.looks_ahead:
                 executor.context.ahead.adopt(executor, row)
             executor.row = row
@@ -95,7 +98,8 @@ def _foreseen(
     """The steps of the look-ahead, if it has any. Adds to `anew` those that are arcs to begin."""
     found = False
     for step, is_anew in executor.context.ahead.steps(executor):
-        if is_anew and executor.allocation.spent:  # a new copy would try again what has failed
+        again = is_anew and (step.path, executor.context.spent) in executor.renewed
+        if again or (is_anew and executor.allocation.spent):  # it would only fail as before
             break
         found = True
         anew.update([step] if is_anew else ())

@@ -25,7 +25,7 @@ def write_events(*events):
 def test_without_events_simulated_agents_finish(andor):
     andor("example inspection -o cell.yaml")
     done = andor("run cell.yaml --json")
-    assert (done.code, done.data["status"], done.data["cost"]) == (0, "solved", 47)
+    assert (done.code, done.data["status"], done.data["cost"]) == (0, "optimal", 47)
     *messages, last = lines(andor("run tea.yaml").out)
     assert (messages[-1]["type"], last["status"], last["cost"]) == ("finished", "optimal", 4.5)
     assert andor("run tea.yaml --simulate --events x").code == 2

@@ -4,7 +4,16 @@ from random import Random
 
 import pytest
 
-from and_or import Action, Graph, InputError, UnsupportedError, best_plans, lifted, solve
+from and_or import (
+    Action,
+    AndOrWarning,
+    Graph,
+    InputError,
+    UnsupportedError,
+    best_plans,
+    lifted,
+    solve,
+)
 from and_or.domains import example_cell, examples
 from and_or.online import Cell, TaskManager, simulate
 from and_or.planners import solve_with
@@ -132,7 +141,8 @@ def test_a_cell_and_what_remains_of_it_go_through_pddl_and_hddl(events, tmp_path
     manager.start()
     for _ in range(events):
         manager.report("done", id=manager.requests[0].id)
-    rest = manager.remaining()
+    with pytest.warns(AndOrWarning, match="leaves out the cell's objects"):
+        rest = manager.remaining()
     assert solve_with(rest, "pyperplan").plan
     to_pddl(rest, encoding="any-order").write(tmp_path)
     assert val_cost(tmp_path, fast_downward(tmp_path)) == manager.cost
