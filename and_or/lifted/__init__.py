@@ -3,9 +3,22 @@
 from typing import TYPE_CHECKING
 
 from ..base.lazy import on_first_use
-from .conditions import And, Atom, Condition, Exists, Forall, Not, Or, Parameter
-from .model import Action, Domain, Effect, Method, Problem, Rule, TaskNetwork
-from .plan import Decomposition, Plan
+from .conditions import And, Atom, Comparison, Condition, Exists, Forall, Not, Or, Parameter
+from .expressions import Expression, Operation
+from .model import (
+    Action,
+    Domain,
+    DurativeAction,
+    Effect,
+    Method,
+    Objective,
+    Problem,
+    Rule,
+    TaskNetwork,
+    TimedEffect,
+    Update,
+)
+from .plan import Decomposition, Plan, Timing
 from .summary import Summary, summarize
 from .validation import validate
 
@@ -19,15 +32,20 @@ __all__ = [
     "Action",
     "And",
     "Atom",
+    "Comparison",
     "Condition",
     "Decomposition",
     "Domain",
+    "DurativeAction",
     "Effect",
     "Exists",
+    "Expression",
     "Forall",
     "Method",
     "Network",
     "Not",
+    "Objective",
+    "Operation",
     "Or",
     "Parameter",
     "Plan",
@@ -36,6 +54,9 @@ __all__ = [
     "Rule",
     "Summary",
     "TaskNetwork",
+    "TimedEffect",
+    "Timing",
+    "Update",
     "solve",
     "solve_anytime",
     "summarize",

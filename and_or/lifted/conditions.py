@@ -10,6 +10,8 @@ from typing import NamedTuple, cast
 from ..base.errors import LimitError
 from ..base.limits import CONDITION_DEPTH
 from ..base.names import free_name
+from .expressions import Atom as Atom
+from .expressions import Expression, expression_text, functions_in, with_functions
 
 OBJECT = "object"
 EQUALS = "="
@@ -24,16 +26,6 @@ class Parameter(NamedTuple):
 
     name: str
     type: Type = OBJECT
-
-
-class Atom(NamedTuple):
-    """A predicate, function, action or task with its arguments. The predicate ``=`` is built in."""
-
-    name: str
-    args: tuple[str, ...] = ()
-
-    def __str__(self) -> str:
-        return f"({' '.join([self.name, *self.args])})"
 
 
 class _Compound:
@@ -80,8 +72,21 @@ class Forall(_Compound):
     body: "Condition"
 
 
-#: An `Atom`, `Not`, `And`, `Or`, `Exists` or `Forall`.
-Condition = Atom | Not | And | Or | Exists | Forall
+@dataclass(frozen=True, slots=True)
+class Comparison(_Compound):
+    """``<``, ``<=``, ``=``, ``>=`` or ``>`` between two numeric expressions.
+
+    If a function in it has no value, neither it nor its negation holds.
+    """
+
+    operator: str
+    left: Expression
+    right: Expression
+
+
+#: An `Atom`, `Comparison`, `Not`, `And`, `Or`, `Exists` or `Forall`.
+Condition = Atom | Comparison | Not | And | Or | Exists | Forall
+COMPARISONS = ("<", "<=", "=", ">=", ">")
 TRUE, FALSE = And(), Or()
 
 
@@ -97,6 +102,8 @@ def text_of(condition: Condition, typed: bool = False) -> str:
     match condition:
         case Atom():
             return str(condition)
+        case Comparison(operator, left, right):
+            return f"({operator} {expression_text(left)} {expression_text(right)})"
         case Not(part):
             parts = [text_of(part, typed)]
         case And() | Or():
@@ -157,9 +164,9 @@ def _joined(kind: type[And | Or], dual: type[And | Or], parts: Iterable[Conditio
 
 
 def normal(condition: Condition, positive: bool = True) -> Condition:
-    """The condition, or its negation, with `Not` around atoms only."""
+    """The condition, or its negation, with `Not` around atoms and comparisons only."""
     match condition:
-        case Atom():
+        case Atom() | Comparison():
             return condition if positive else Not(condition)
         case Not(part):
             return normal(part, not positive)
@@ -178,7 +185,7 @@ def negation(condition: Condition) -> Condition:
 def rebuilt(condition: Condition, change: Callable[[Condition], Condition]) -> Condition:
     """The condition with `change` applied to each of its direct parts."""
     match condition:
-        case Atom():
+        case Atom() | Comparison():
             return condition
         case Not(part):
             part = change(part)
@@ -201,7 +208,7 @@ def walk(condition: Condition) -> Iterator[tuple[Condition, bool]]:
             stack += [(inner, positive) for inner in reversed(part.parts)]
         elif isinstance(part, Not):
             stack.append((part.part, not positive))
-        elif not isinstance(part, Atom):
+        elif isinstance(part, Exists | Forall):
             stack.append((part.body, positive))
 
 
@@ -209,10 +216,17 @@ def literals(condition: Condition) -> Iterator[tuple[Atom, bool]]:
     return ((part, positive) for part, positive in walk(condition) if isinstance(part, Atom))
 
 
+def comparisons(condition: Condition) -> Iterator[Comparison]:
+    return (part for part, _ in walk(condition) if isinstance(part, Comparison))
+
+
 def free_variables(condition: Condition) -> set[str]:
     match condition:
         case Atom(_, args):
             return {term for term in args if term[0] == "?"}
+        case Comparison(_, left, right):
+            functions = (*functions_in(left), *functions_in(right))
+            return {term for _, args in functions for term in args if term[0] == "?"}
         case Not(part):
             return free_variables(part)
         case And(parts) | Or(parts):
@@ -223,6 +237,10 @@ def free_variables(condition: Condition) -> set[str]:
 
 def bound(atom: Atom, binding: Binding) -> Atom:
     return Atom(atom.name, tuple(map(binding.get, atom.args, atom.args)))
+
+
+def bound_expression(expression: Expression, binding: Binding) -> Expression:
+    return with_functions(expression, lambda atom: bound(atom, binding))
 
 
 def unified(pattern: Atom, fact: Atom) -> dict[str, str] | None:
@@ -251,6 +269,9 @@ def apart(
 def substituted(condition: Condition, binding: Binding) -> Condition:
     if isinstance(condition, Atom):
         return bound(condition, binding)
+    if isinstance(condition, Comparison):
+        sides = (bound_expression(side, binding) for side in (condition.left, condition.right))
+        return Comparison(condition.operator, *sides)
     if isinstance(condition, Exists | Forall):
         free = {name: name for name in free_variables(condition)}
         parameters, inner = apart(condition.parameters, {**free, **binding})

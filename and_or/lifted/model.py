@@ -3,7 +3,7 @@
 A task is a node with parameters and a method is an arc. Classical PDDL is the case without them.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from heapq import heappop, heappush
@@ -11,7 +11,8 @@ from heapq import heappop, heappush
 from ..base import digraphs
 from ..base.costs import Cost, places
 from ..base.errors import InputError
-from .conditions import TRUE, Atom, Condition, Parameter
+from .conditions import TRUE, Atom, Condition, Parameter, comparisons
+from .expressions import Expression
 from .universe import Universe
 
 Parameters = tuple[Parameter, ...]
@@ -30,6 +31,24 @@ class Effect:
     parameters: Parameters = ()
 
 
+UPDATES = ("assign", "increase", "decrease", "scale-up", "scale-down")
+
+
+@dataclass(frozen=True, slots=True)
+class Update:
+    """A numeric effect: for all `parameters` for which `condition` held, `function` changes.
+
+    `operator` is ``assign``, ``increase``, ``decrease``, ``scale-up`` or ``scale-down``. `value` is
+    worked out in the state before the action.
+    """
+
+    operator: str
+    function: Atom
+    value: Expression
+    condition: Condition = TRUE
+    parameters: Parameters = ()
+
+
 @dataclass(frozen=True, slots=True)
 class Action:
     """An action schema, as PDDL's ``:action``."""
@@ -39,6 +58,45 @@ class Action:
     effects: tuple[Effect, ...] = ()
     #: Numbers and functions, to be added up. Where a function has no value, it is not applicable.
     cost: tuple[Cost | Atom, ...] = ()
+    updates: tuple[Update, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class DurativeAction:
+    """PDDL 2.1's ``:durative-action``. Its conditions and values may have ``?duration``."""
+
+    parameters: Parameters = ()
+    #: Comparisons with ``?duration`` on the left, which must hold as it starts.
+    duration: Condition
+    #: What must hold as it starts, strictly between its start and its end, and as it ends.
+    at_start: Condition = TRUE
+    over_all: Condition = TRUE
+    at_end: Condition = TRUE
+    #: The condition of an effect or an update is judged when that is due.
+    start_effects: tuple[Effect, ...] = ()
+    end_effects: tuple[Effect, ...] = ()
+    start_updates: tuple[Update, ...] = ()
+    end_updates: tuple[Update, ...] = ()
+    #: Continuous effects: an ``increase`` or a ``decrease`` by `value` in each unit of time.
+    rates: tuple[Update, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class TimedEffect:
+    """A timed initial literal or fluent: at `time`, whatever the plan does, `atom` gets `value`."""
+
+    time: Cost
+    atom: Atom
+    #: True or False for a fact, a number for a function.
+    value: bool | Cost = True
+
+
+@dataclass(frozen=True, slots=True)
+class Objective:
+    """A ``:metric``, worked out at the end of the plan."""
+
+    expression: Expression
+    maximize: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -124,15 +182,16 @@ class Domain:
     #: The types of each constant.
     constants: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     predicates: Mapping[str, Parameters] = field(default_factory=dict)
-    #: Functions never change, and stand only in the costs of actions.
     functions: Mapping[str, Parameters] = field(default_factory=dict)
     rules: tuple[Rule, ...] = ()
     actions: Mapping[str, Action] = field(default_factory=dict)
     tasks: Mapping[str, Parameters] = field(default_factory=dict)
     methods: Mapping[str, Method] = field(default_factory=dict)
+    durative_actions: Mapping[str, DurativeAction] = field(default_factory=dict)
 
     def __repr__(self) -> str:
-        return f"<Domain {self.name!r}: {len(self.actions)} actions, {len(self.methods)} methods>"
+        actions = len(self.actions) + len(self.durative_actions)
+        return f"<Domain {self.name!r}: {actions} actions, {len(self.methods)} methods>"
 
     @cached_property
     def _methods_of(self) -> dict[str, dict[str, Method]]:
@@ -143,7 +202,9 @@ class Domain:
 
     @cached_property
     def _fluents(self) -> frozenset[str]:
-        changed = (e.atom.name for action in self.actions.values() for e in action.effects)
+        effects = [action.effects for action in self.actions.values()]
+        effects += (a.start_effects + a.end_effects for a in self.durative_actions.values())
+        changed = (effect.atom.name for some in effects for effect in some)
         return frozenset([*changed, *(rule.predicate for rule in self.rules)])
 
 
@@ -153,7 +214,7 @@ def methods_of(domain: Domain) -> dict[str, dict[str, Method]]:
 
 
 def fluents_of(domain: Domain) -> frozenset[str]:
-    """The predicates that effects change or rules derive. The others are static."""
+    """The predicates that effects change or rules derive. The others only timed effects can."""
     return domain._fluents
 
 
@@ -176,7 +237,7 @@ class Problem:
     #: The types of each object, apart from what the domain's constants say.
     objects: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     init: frozenset[Atom] = frozenset()
-    #: The values of the domain's functions.
+    #: The initial values of the domain's functions. One that is not listed has none.
     values: Mapping[Atom, Cost] = field(default_factory=dict)
     goal: Condition = TRUE
     #: The initial network and its variables. Without one the problem is classical.
@@ -184,14 +245,22 @@ class Problem:
     parameters: Parameters = ()
     #: Whether the actions' costs count. If not, each action costs 1.
     metric: bool = False
+    #: Any other metric than that. Without either, a temporal plan costs its makespan.
+    objective: Objective | None = None
+    timed: tuple[TimedEffect, ...] = ()
 
     def __repr__(self) -> str:
-        kind = "classical" if self.network is None else "hierarchical"
-        return f"<Problem {self.name!r}: {kind}, in the domain {self.domain.name!r}>"
+        return f"<Problem {self.name!r}: {kind_of(self)}, in the domain {self.domain.name!r}>"
 
     @cached_property
     def _universe(self) -> Universe:
         return Universe(self.domain.types, self.domain.constants, self.objects)
+
+    @cached_property
+    def _is_numeric(self) -> bool:
+        if self.objective or any(updates_of(self.domain)):
+            return True
+        return any(any(comparisons(c)) for c in conditions_of(self) if c is not TRUE)
 
     @cached_property
     def _top(self) -> Method:
@@ -200,6 +269,48 @@ class Problem:
 
 def universe_of(problem: Problem) -> Universe:
     return problem._universe
+
+
+def is_temporal(problem: Problem) -> bool:
+    """Whether its plans have times."""
+    return bool(problem.domain.durative_actions or problem.timed)
+
+
+def is_numeric(problem: Problem) -> bool:
+    """Whether it has numbers beyond the costs and the durations of its actions."""
+    return problem._is_numeric
+
+
+def has_time_or_numbers(problem: Problem) -> bool:
+    return is_temporal(problem) or is_numeric(problem)
+
+
+def kind_of(problem: Problem) -> str:
+    if problem.network is not None:
+        return "hierarchical"
+    return "temporal" if is_temporal(problem) else "numeric" if is_numeric(problem) else "classical"
+
+
+def updates_of(domain: Domain) -> Iterator[Update]:
+    for action in domain.actions.values():
+        yield from action.updates
+    for durative in domain.durative_actions.values():
+        yield from (*durative.start_updates, *durative.end_updates, *durative.rates)
+
+
+def conditions_of(problem: Problem) -> Iterator[Condition]:
+    """All that speak of the state, apart from durations."""
+    domain = problem.domain
+    yield problem.goal
+    yield from (rule.body for rule in domain.rules)
+    yield from (method.precondition for method in domain.methods.values())
+    for action in domain.actions.values():
+        yield action.precondition
+        yield from (effect.condition for effect in action.effects)
+    for durative in domain.durative_actions.values():
+        yield from (durative.at_start, durative.over_all, durative.at_end)
+        yield from (effect.condition for effect in durative.start_effects + durative.end_effects)
+    yield from (update.condition for update in updates_of(domain))
 
 
 def top_method(problem: Problem) -> Method:

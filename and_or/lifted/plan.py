@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from ..base.costs import Cost
+from ..base.costs import Cost, total
 from .conditions import Atom
 
 
@@ -21,10 +21,22 @@ class Decomposition:
 
 
 @dataclass(frozen=True, slots=True)
+class Timing:
+    """When a step of a temporal plan starts, and how long it takes: None for an instant action."""
+
+    start: Cost
+    duration: Cost | None = None
+
+    @property
+    def end(self) -> Cost:
+        return total(self.start, self.duration or 0)
+
+
+@dataclass(frozen=True, slots=True)
 class Plan:
     """Steps are numbered from 0: first the `actions`, in order, and then the `decompositions`.
 
-    Plans that we return are validated and carry a `cost`.
+    Plans that we return are validated and carry a `cost`, which is the value of the metric.
     """
 
     actions: tuple[Atom, ...]
@@ -34,6 +46,13 @@ class Plan:
     cost: Cost | None = field(default=None, compare=False)
     #: From the validator: lists of subtasks that run in another order, each in that order.
     _running: tuple[tuple[int, ...], ...] = field(default=(), compare=False, repr=False)
+    #: For a temporal problem: one for each of the `actions`.
+    times: tuple[Timing, ...] | None = field(default=None, kw_only=True)
+
+    @property
+    def makespan(self) -> Cost | None:
+        """When its last step ends. None for a plan without times."""
+        return None if self.times is None else max((time.end for time in self.times), default=0)
 
     def task(self, step: int) -> Atom:
         """The action or the task of a step."""

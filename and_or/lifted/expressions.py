@@ -1,0 +1,64 @@
+"""The numeric expressions of PDDL 2.1. Functions here recurse over one; readers limit its depth."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..base.costs import Cost, spelled
+
+
+class Atom(NamedTuple):
+    """A predicate, function, action or task with its arguments. The predicate ``=`` is built in."""
+
+    name: str
+    args: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return f"({' '.join([self.name, *self.args])})"
+
+
+@dataclass(frozen=True, slots=True)
+class Operation:
+    """``+`` or ``*`` of two or more parts, ``/`` of two, or ``-`` of one or two."""
+
+    operator: str
+    parts: tuple["Expression", ...]
+
+    def __str__(self) -> str:
+        return expression_text(self)
+
+
+#: A number, a function as an `Atom`, or an `Operation`.
+Expression = Cost | Atom | Operation
+
+#: In a durative action: the time that it takes.
+DURATION = Atom("?duration")
+#: In a metric: the end of the plan; or, without durative actions, the number of its steps.
+TOTAL_TIME = Atom("total-time")
+#: In a metric, unless the domain has a function of that name: the sum of the actions' `cost`s.
+TOTAL_COST = Atom("total-cost")
+
+
+def expression_text(expression: Expression) -> str:
+    if isinstance(expression, Operation):
+        return f"({' '.join([expression.operator, *map(expression_text, expression.parts)])})"
+    if isinstance(expression, Atom):
+        return expression.name if expression == DURATION else str(expression)
+    return spelled(expression)
+
+
+def functions_in(expression: Expression) -> Iterator[Atom]:
+    """With `DURATION`, `TOTAL_TIME` and `TOTAL_COST`."""
+    stack = [expression]
+    while stack:
+        if isinstance(part := stack.pop(), Operation):
+            stack += reversed(part.parts)
+        elif isinstance(part, Atom):
+            yield part
+
+
+def with_functions(expression: Expression, change: Callable[[Atom], Expression]) -> Expression:
+    if isinstance(expression, Operation):
+        parts = (with_functions(part, change) for part in expression.parts)
+        return Operation(expression.operator, tuple(parts))
+    return change(expression) if isinstance(expression, Atom) else expression

@@ -1,0 +1,1 @@
+"""Search in problems with numeric fluents."""

@@ -1,0 +1,1 @@
+"""Search in problems with durative actions and timed effects."""
