@@ -19,7 +19,7 @@ from . import lookup
 from .action_state_table import Row
 from .agenda import CopyAgenda, DueStep, Given
 from .graph_instance import GraphInstance, StepRef
-from .rest import BRANCH, RestOfCell, Round
+from .rest import BRANCH, RestOfCell, RoundLeft
 
 if TYPE_CHECKING:
     from .cell_executor import CellExecutor
@@ -172,7 +172,7 @@ class Outlook:
             self._agendas.append(due.inner)
         return due.inner
 
-    def _enter(self, stage: Round, solution: BoundChoice) -> None:
+    def _enter(self, stage: RoundLeft, solution: BoundChoice) -> None:
         """Part the solution of graphs that were joined."""
         is_joined = all(stage.joined is not graph for graph in stage.graphs.values())
         if is_joined and "finish" not in stage.joined.arcs:  # a choice among cases

@@ -29,6 +29,7 @@ def remaining_cell(run: CellExecutor) -> Cell:
     used = free_name("used", {*known.types, *known.types.values(), *known.objects.values()})
     for name, kind in known.objects.items():
         if name in rest.gone or name not in rule.candidates(Variable(kind, kind)):
+            known.types[used] = f"{used}_or_reserved"  # a file has to declare its types
             known.add(name, used)
     _keep_types(known, run)
     if lost := [*rest.narrowings(), *_other_losses(run, rest)]:

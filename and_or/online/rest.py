@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 BRANCH = -1
 
 
-class Round(NamedTuple):
+class RoundLeft(NamedTuple):
     """Some of the cell's graphs for one part."""
 
     number: int
@@ -175,22 +175,22 @@ class RestOfCell(Remainder):
             self._kept[instance] = allocation.kept_with(instance, holding)
         self._tried |= {s: own for s, own in allocation.spent.items() if lookup.top_of(s.instance)}
 
-    def _stages(self, far: bool) -> Iterator[Round]:
+    def _stages(self, far: bool) -> Iterator[RoundLeft]:
         run = self._run
         for executor in run.executors:
             if branch := executor.progress.branch:
                 graph = self.graph(branch)
-                yield Round(BRANCH, executor.part_name, {executor.name: graph}, graph)
+                yield RoundLeft(BRANCH, executor.part_name, {executor.name: graph}, graph)
         first, fresh = run.parts_in_hand()
         stage = None
         for number in range(first, len(run.parts) if far else fresh):
             if stage is None or number <= fresh:
                 graphs = run.entanglement.graphs_left(number, self.graph)
-                stage = Round(number, "", graphs, self._join(number, graphs))
+                stage = RoundLeft(number, "", graphs, self._join(number, graphs))
             yield stage._replace(number=number, part=run.parts[number])
         if run.end and (end := run.context.cell.end) and (far or run.end.part == 0):
             graph = self.graph(run.end.progress.main) if run.end.part == 0 else end
-            yield Round(0, "", {END: graph}, graph)
+            yield RoundLeft(0, "", {END: graph}, graph)
 
     def _join(self, number: int, graphs: Mapping[str, Graph]) -> Graph:
         links = self._run.entanglement.links_left(number, graphs, self.assumed)

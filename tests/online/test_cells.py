@@ -153,6 +153,7 @@ def test_a_cell_and_what_remains_of_it_go_through_pddl_and_hddl(events, tmp_path
 
 @pytest.mark.parametrize("suffix", ["yaml", "json"])
 @pytest.mark.parametrize("name", examples())
+@pytest.mark.filterwarnings("ignore:.*one graph leaves out")
 def test_cells_are_saved_whole(name, suffix, tmp_path):
     cell = replace(example_cell(name, size=2), retries=2, timeouts={"*": "2.5"}, people=["human"])
     save(cell, path := tmp_path / f"cell.{suffix}")
