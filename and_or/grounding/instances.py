@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import localcontext
+from functools import cached_property
 
 from ..base.costs import EXACT, Cost, tidy
 from ..base.deadline import Deadline
@@ -12,6 +13,7 @@ from ..lifted.conditions import (
     And,
     Atom,
     Binding,
+    Comparison,
     Condition,
     Exists,
     Not,
@@ -20,14 +22,17 @@ from ..lifted.conditions import (
     any_of,
     binding_of,
     bound,
+    comparisons,
     free_variables,
     literals,
     names_of,
     normal,
 )
 from ..lifted.dependencies import strata
+from ..lifted.expressions import DURATION, TOTAL_COST, TOTAL_TIME, Expression, functions_in
 from ..lifted.implied import plain_literals
-from ..lifted.model import Effect, Parameters, Problem, fluents_of
+from ..lifted.model import Effect, Parameters, Problem, Update
+from .arithmetic import UNDEFINED, compared, folded
 from .closure import closure
 from .joins import Query, Relation
 from .reachability import Reachable
@@ -39,7 +44,14 @@ class GroundAction:
     #: Here and in the effects, `Not` stands only around atoms.
     precondition: Condition
     effects: tuple[Effect, ...]
+    #: 1, unless the metric reads the actions' costs.
     cost: Cost
+    updates: tuple[Update, ...] = ()
+
+
+def is_undefined(updates: Iterable[Update]) -> bool:
+    """Whether one of these ground updates always takes place, and never has a value."""
+    return any(update.value is UNDEFINED and update.condition == TRUE for update in updates)
 
 
 class Grounder:
@@ -52,14 +64,17 @@ class Grounder:
         """Only the named `actions` are ever done; by default, all."""
         self.problem, self.deadline = problem, deadline
         self.reachable = Reachable(problem, deadline)
-        self.reachable.explore(problem.domain.actions if actions is None else actions)
-        self._fluents = set(fluents_of(problem.domain))
+        self.reachable.explore(self.reachable.actions if actions is None else actions)
+        self._fluents = set(self.reachable.fluents)
+        read = functions_in(problem.objective.expression) if problem.objective else ()
+        self._has_costs = problem.metric or TOTAL_COST in read
         #: By the `id` of a condition, which is kept alive here.
         self._queries: dict[tuple[int, Parameters], tuple[Condition, tuple[str, ...], Query]] = {}
         for rules in strata(problem.domain):
             derived = {rule.predicate for rule in rules}
             reads = {atom.name for rule in rules for atom, _ in literals(rule.body)}
-            if self._fluents.isdisjoint(reads - derived):
+            compares = any(any(comparisons(rule.body)) for rule in rules)
+            if self._fluents.isdisjoint(reads - derived) and not (compares and self.changing):
                 self._settle(derived)
 
     def _settle(self, derived: set[str]) -> None:
@@ -70,8 +85,27 @@ class Grounder:
             self.reachable.facts[name] = Relation(row for row in rows if Atom(name, row) in true)
         self._fluents -= derived
 
+    @cached_property
+    def changing(self) -> dict[Atom, None]:
+        """The ground functions that something might change, in a fixed order."""
+        domain, timed = self.problem.domain, self.problem.timed
+        found = dict.fromkeys(effect.atom for effect in timed if not isinstance(effect.value, bool))
+        schemas = [(name, a.parameters, a.updates) for name, a in domain.actions.items()]
+        for name, a in domain.durative_actions.items():
+            schemas.append((name, a.parameters, a.start_updates + a.end_updates + a.rates))
+        for name, parameters, updates in schemas:
+            for args in self.reachable.actions[name].rows if updates else ():
+                self.deadline.check()
+                binding = binding_of(parameters, args)
+                for update in updates:
+                    for inner in self.matches(update.parameters, update.condition, True, binding):
+                        found[bound(update.function, inner)] = None
+        return found
+
     def actions(self) -> Iterator[GroundAction]:
-        for name, calls in self.reachable.actions.items():
+        """The instant ones."""
+        for name in self.problem.domain.actions:
+            calls = self.reachable.actions[name]
             yield from filter(None, (self.action(Atom(name, args)) for args in calls.rows))
 
     def rules(self) -> Iterator[tuple[Atom, Condition]]:
@@ -96,16 +130,49 @@ class Grounder:
         costs = [values.get(bound(t, binding)) if isinstance(t, Atom) else t for t in action.cost]
         if precondition == FALSE or None in costs:
             return None
+        updates = self.updates(action.updates, binding) if action.updates else ()
+        if updates and is_undefined(updates):
+            return None
+        with localcontext(EXACT):
+            cost = tidy(sum(filter(None, costs))) if self._has_costs else 1
+        effects = self.effects(action.effects, binding)
+        return GroundAction(call, precondition, effects, cost, updates)
+
+    def effects(self, lifted: Iterable[Effect], binding: Binding) -> tuple[Effect, ...]:
         effects = []
-        for effect in action.effects:
+        for effect in lifted:
             for inner in self.matches(effect.parameters, effect.condition, True, binding):
                 self.deadline.check()
                 atom, when = bound(effect.atom, inner), self.condition(effect.condition, inner)
                 if when != FALSE and atom.args in self.reachable.facts[atom.name].rows:
                     effects.append(Effect(atom, effect.add, when))
-        with localcontext(EXACT):
-            cost = tidy(sum(filter(None, costs))) if self.problem.metric else 1
-        return GroundAction(call, precondition, tuple(effects), cost)
+        return tuple(effects)
+
+    def updates(self, lifted: Iterable[Update], binding: Binding) -> tuple[Update, ...]:
+        updates = []
+        for update in lifted:
+            for inner in self.matches(update.parameters, update.condition, True, binding):
+                self.deadline.check()
+                if (when := self.condition(update.condition, inner)) != FALSE:
+                    value = self.expression(update.value, inner)
+                    updates.append(
+                        Update(update.operator, bound(update.function, inner), value, when)
+                    )
+        return tuple(updates)
+
+    def expression(self, expression: Expression, binding: Binding) -> Expression:
+        """Ground, with the functions that never change folded away."""
+        problem, changing = self.problem, self.changing
+
+        def value(function: Atom) -> Expression:
+            if (function := bound(function, binding)) in changing:
+                return function
+            is_built_in = function in (DURATION, TOTAL_TIME, TOTAL_COST)
+            if is_built_in and function.name not in problem.domain.functions:
+                return function
+            return problem.values.get(function, UNDEFINED)
+
+        return folded(expression, value)
 
     def condition(self, condition: Condition, binding: Binding, positive: bool = True) -> Condition:
         if isinstance(condition, Atom):
@@ -117,6 +184,9 @@ class Grounder:
         self.deadline.check()
         if isinstance(condition, Not):
             return self.condition(condition.part, binding, not positive)
+        if isinstance(condition, Comparison):
+            left, right = (self.expression(x, binding) for x in (condition.left, condition.right))
+            return compared(condition.operator, left, right, positive)
         if isinstance(condition, And | Or):
             if not condition.parts:
                 return TRUE if isinstance(condition, And) == positive else FALSE

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from ..base.deadline import Deadline
 from ..base.errors import LimitError
 from ..base.limits import GROUNDING
-from ..lifted.conditions import EQUALS, TRUE, Atom, Condition, names_of
+from ..lifted.conditions import EQUALS, TRUE, Atom, Condition, Not, all_of, names_of
 from ..lifted.dependencies import clauses_of
 from ..lifted.implied import Literal, plain_literals
-from ..lifted.model import Parameters, Problem, fluents_of, universe_of
+from ..lifted.model import Action, Parameters, Problem, fluents_of, universe_of
 from .joins import Conjunction, Query, Relation, Row, picker
 
 
@@ -34,15 +34,22 @@ class Reachable:
         self.facts = {name: Relation() for name in problem.domain.predicates}
         for name, args in sorted(problem.init):
             self.facts[name].rows[args] = None
+        timed = [effect for effect in problem.timed if isinstance(effect.value, bool)]
+        for name, args in (effect.atom for effect in timed if effect.value):
+            self.facts[name].rows[args] = None
+        #: The predicates whose facts can change.
+        self.fluents = fluents_of(problem.domain).union(effect.atom.name for effect in timed)
         self.facts[EQUALS] = Relation((name, name) for name in universe_of(problem).types)
         #: The arguments of each action, and of each rule, by its position.
-        self.actions = {name: Relation() for name in problem.domain.actions}
+        self.actions = {
+            name: Relation() for name in (*problem.domain.actions, *problem.domain.durative_actions)
+        }
         self.rules = [Relation() for _ in problem.domain.rules]
         self._size = 0
 
     def body(self, parameters: Parameters, literals: Iterable[Literal]) -> Conjunction:
         """All that can be tested without knowing the state: not that a fluent is false."""
-        fluents, members = fluents_of(self.problem.domain), universe_of(self.problem).members
+        fluents, members = self.fluents, universe_of(self.problem).members
         present, absent = [], []
         for (name, args), positive in literals:
             if positive:
@@ -76,7 +83,7 @@ class Reachable:
         clauses = []
         for name in actions:
             self.deadline.check()
-            action, calls = self.problem.domain.actions[name], self.actions[name]
+            action, calls = self._instant(name), self.actions[name]
             head, plain = names_of(action.parameters), []
             clauses.append(self._clause(action.parameters, action.precondition, calls, head))
             for effect in (effect for effect in action.effects if effect.add):
@@ -100,6 +107,19 @@ class Reachable:
         while self._new:
             relation = next(iter(self._new))
             self._spread(relation, self._new.pop(relation))
+
+    def _instant(self, name: str) -> Action:
+        """A durative action does all at once, and needs only what its start cannot lead to."""
+        domain = self.problem.domain
+        if name in domain.actions:
+            return domain.actions[name]
+        action = domain.durative_actions[name]
+        starts = (e for other in domain.durative_actions.values() for e in other.start_effects)
+        early = {e.atom.name for e in starts if e.add} | {r.predicate for r in domain.rules}
+        later = [pair for pair in plain_literals(action.over_all) if pair[0].name not in early]
+        later += [p for p in plain_literals(action.at_end) if p[0].name not in self.fluents]
+        needs = [action.at_start, *(atom if positive else Not(atom) for atom, positive in later)]
+        return Action(action.parameters, all_of(needs), action.start_effects + action.end_effects)
 
     def _clause(
         self,
