@@ -4,14 +4,14 @@ Functions here recurse over a condition. Readers call `check_depth`.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, cast
 
 from ..base.errors import LimitError
 from ..base.limits import CONDITION_DEPTH
 from ..base.names import free_name
 from .expressions import Atom as Atom
-from .expressions import Expression, expression_text, functions_in, with_functions
+from .expressions import Expression, Origin, expression_text, functions_in, with_functions
 
 OBJECT = "object"
 EQUALS = "="
@@ -82,6 +82,7 @@ class Comparison(_Compound):
     operator: str
     left: Expression
     right: Expression
+    origin: Origin | None = field(default=None, compare=False, repr=False, kw_only=True)
 
 
 #: An `Atom`, `Comparison`, `Not`, `And`, `Or`, `Exists` or `Forall`.
@@ -271,7 +272,7 @@ def substituted(condition: Condition, binding: Binding) -> Condition:
         return bound(condition, binding)
     if isinstance(condition, Comparison):
         sides = (bound_expression(side, binding) for side in (condition.left, condition.right))
-        return Comparison(condition.operator, *sides)
+        return Comparison(condition.operator, *sides, origin=condition.origin)
     if isinstance(condition, Exists | Forall):
         free = {name: name for name in free_variables(condition)}
         parameters, inner = apart(condition.parameters, {**free, **binding})

@@ -17,6 +17,16 @@ class Atom(NamedTuple):
         return f"({' '.join([self.name, *self.args])})"
 
 
+class Origin(NamedTuple):
+    """Where a part of a model stands in its file. It serves messages, and no comparison."""
+
+    file: str
+    line: int
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}"
+
+
 @dataclass(frozen=True, slots=True)
 class Operation:
     """``+`` or ``*`` of two or more parts, ``/`` of two, or ``-`` of one or two."""

@@ -12,7 +12,7 @@ from ..base import digraphs
 from ..base.costs import Cost, places
 from ..base.errors import InputError
 from .conditions import TRUE, Atom, Condition, Parameter, comparisons
-from .expressions import Expression
+from .expressions import Expression, Origin
 from .universe import Universe
 
 Parameters = tuple[Parameter, ...]
@@ -47,6 +47,7 @@ class Update:
     value: Expression
     condition: Condition = TRUE
     parameters: Parameters = ()
+    origin: Origin | None = field(default=None, compare=False, repr=False, kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,6 +80,7 @@ class DurativeAction:
     end_updates: tuple[Update, ...] = ()
     #: Continuous effects: an ``increase`` or a ``decrease`` by `value` in each unit of time.
     rates: tuple[Update, ...] = ()
+    origin: Origin | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,6 +99,7 @@ class Objective:
 
     expression: Expression
     maximize: bool = False
+    origin: Origin | None = field(default=None, compare=False, repr=False, kw_only=True)
 
 
 @dataclass(frozen=True, slots=True)
