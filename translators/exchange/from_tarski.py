@@ -25,9 +25,9 @@ from and_or.lifted.conditions import (
     any_of,
     check_depth,
 )
+from and_or.lifted.expressions import TOTAL_COST
 from and_or.lifted.model import Action, Domain, Effect, Parameters, Problem, Rule
 
-from ..pddl.formulas import TOTAL_COST
 from .refusals import unsupported
 
 
@@ -43,7 +43,7 @@ def from_tarski(problem: Any) -> Problem:
         for name, rule in problem.derived_predicates.items()
     )
     objects = {str(c.symbol): (_type(c.sort),) for c in language.constants()}
-    functions = [f for f in language.functions if not f.builtin and f.name != TOTAL_COST]
+    functions = [f for f in language.functions if not f.builtin and f.name != TOTAL_COST.name]
     for function in functions:
         if not isinstance(function.codomain, syntax.Interval):
             raise unsupported(f"the function {function.name!r}, whose values are objects")
@@ -65,7 +65,7 @@ def from_tarski(problem: Any) -> Problem:
     for entry in problem.init.as_atoms():
         if not isinstance(entry, tuple):
             init.add(reader.atom(entry))
-        elif entry[0].symbol.name != TOTAL_COST:
+        elif entry[0].symbol.name != TOTAL_COST.name:
             values[reader.atom(entry[0])] = as_cost(entry[1].symbol)
         elif entry[1].symbol:
             raise unsupported("a cost that starts above 0")
@@ -90,7 +90,7 @@ def _has_metric(metric: Any) -> bool:
     if metric is None:
         return False
     name = getattr(getattr(metric.opt_expression, "symbol", None), "name", None)
-    if name != TOTAL_COST or metric.opt_type != fstrips.OptimizationType.MINIMIZE:
+    if name != TOTAL_COST.name or metric.opt_type != fstrips.OptimizationType.MINIMIZE:
         raise unsupported("a metric other than the least total-cost")
     return True
 

@@ -1,22 +1,34 @@
 """Read `(define (domain ...) ...)`."""
 
-from and_or.base.errors import InputError
+from and_or.base.errors import InputError, UnsupportedError
 from and_or.base.names import free_name
 from and_or.lifted.conditions import OBJECT, TRUE, Condition, Parameter
 from and_or.lifted.dependencies import cycles, strata
-from and_or.lifted.model import Action, Domain, Method, Parameters, Rule
+from and_or.lifted.expressions import TOTAL_COST, TOTAL_TIME, functions_in
+from and_or.lifted.model import (
+    Action,
+    Domain,
+    DurativeAction,
+    Method,
+    Parameters,
+    Rule,
+    cost_functions,
+    updates_of,
+)
 from and_or.lifted.universe import Universe
 
 from ..syntax.naming import CONNECTIVES
-from .formulas import TOTAL_COST, read_condition, read_effects
-from .networks import NETWORK_KEYS, read_network, read_parts
+from .durative import DurativeReader
+from .effects import Changes, Context, read_effects, with_cost_as_fluent
+from .formulas import read_condition
+from .networks import NETWORK_KEYS, TIMED_HIERARCHY, read_network, read_parts
 from .sections import read_sections
 from .symbols import Scope, Symbols, SymbolTable, merged
 from .syntax import Form, PddlText, is_name
 
 _SECTIONS = (
     *(":requirements", ":types", ":constants", ":predicates", ":functions"),
-    *(":derived", ":action", ":task", ":method"),
+    *(":derived", ":action", ":durative-action", ":task", ":method"),
 )
 
 
@@ -39,6 +51,9 @@ def read_domain(source: PddlText, define: Form, name: str) -> tuple[Domain, Symb
         for form, (predicate, parameters, scope) in zip(sections[":derived"], heads, strict=True)
     ]
     actions = dict(_action(symbols, form) for form in sections[":action"])
+    if sections[":durative-action"] and (sections[":task"] or sections[":method"]):
+        raise source.unsupported(sections[":durative-action"][0], TIMED_HIERARCHY)
+    durative = dict(_durative(symbols, form, predicates) for form in sections[":durative-action"])
     tasks = dict(_task(symbols, form) for form in sections[":task"])
     method_names = SymbolTable("method", ":method")
     methods = dict(_method(symbols, form, method_names, tasks) for form in sections[":method"])
@@ -54,12 +69,32 @@ def read_domain(source: PddlText, define: Form, name: str) -> tuple[Domain, Symb
         actions=actions,
         tasks=tasks,
         methods=methods,
+        durative_actions=durative,
     )
     try:
         strata(domain)
     except InputError as error:
         raise source.error(sections[":derived"][0], error.cause, error.remedy) from None
+    _check_rates(durative)
+    changed = {update.function.name for update in updates_of(domain)}
+    if symbols.cost_is_fluent or (changed and changed & cost_functions(domain)):
+        domain = with_cost_as_fluent(domain)
     return domain, symbols
+
+
+def _check_rates(actions: dict[str, DurativeAction]) -> None:
+    rates = [rate for action in actions.values() for rate in action.rates]
+    flowing = {rate.function.name for rate in rates}
+    for rate in rates:
+        for function in functions_in(rate.value):
+            if function.name in flowing and rate.origin:
+                raise UnsupportedError(
+                    "non-linear continuous effects are not supported: "
+                    f"the rate of {rate.function} has {function}, which changes continuously too",
+                    "use a rate that stays the same between the starts and ends of actions",
+                    file=rate.origin.file,
+                    line=rate.origin.line,
+                )
 
 
 def _types(symbols: Symbols, forms: list[Form]) -> dict[str, tuple[str, ...]]:
@@ -104,7 +139,7 @@ def _signatures(symbols: Symbols, forms: list[Form], table: SymbolTable) -> dict
             if entry.head in (CONNECTIVES if table is symbols.predicates else ("+", "*", "/")):
                 raise source.error(entry, f"{name!r} is a word of PDDL", "choose another name")
             parameters, _ = symbols.parameters(entry[1:], entry, {}, repeats=True)
-            if table is symbols.functions and entry.head == TOTAL_COST:
+            if table is symbols.functions and entry.head in (TOTAL_COST.name, TOTAL_TIME.name):
                 continue
             first = found.setdefault(table.declare(name, len(parameters)), parameters)
             if len(first) != len(parameters):
@@ -161,8 +196,18 @@ def _action(symbols: Symbols, form: Form) -> tuple[str, Action]:
         symbols, form, symbols.tasks, ":precondition", ":effect"
     )
     precondition = _precondition(symbols, parts, form, scope)
-    effects, cost = read_effects(symbols, parts.get(":effect", Form()), form, scope)
-    return name, Action(parameters, precondition, effects, cost)
+    made = Changes([], [], [])
+    read_effects(symbols, parts.get(":effect", Form()), form, Context(scope), made)
+    cost, updates = tuple(made.cost or ()), tuple(made.updates)
+    return name, Action(parameters, precondition, tuple(made.effects), cost, updates)
+
+
+def _durative(
+    symbols: Symbols, form: Form, predicates: dict[str, Parameters]
+) -> tuple[str, DurativeAction]:
+    keys = (":duration", ":condition", ":effect")
+    name, parts, parameters, scope = _begin(symbols, form, symbols.tasks, *keys)
+    return name, DurativeReader(symbols, name, parameters, predicates).read(form, parts, scope)
 
 
 def _task(symbols: Symbols, form: Form) -> tuple[str, Parameters]:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 
 from and_or.base.errors import InputError, listing, suggestion
-from and_or.lifted.conditions import EQUALS, TRUE, Atom, Condition, literals
+from and_or.lifted.conditions import EQUALS, TRUE, Atom, Condition, comparisons, literals
 from and_or.lifted.model import TaskNetwork
 
 from ..syntax.naming import CONNECTIVES
@@ -21,13 +21,13 @@ _SYNONYMS = {
 #: Parts of definitions in other dialects.
 _REFUSED = {
     **dict.fromkeys([":observe", ":observes", ":observation", ":sense"], "sensing actions"),
-    **dict.fromkeys([":duration", ":condition"], "durative actions"),
     **dict.fromkeys([":causal-links", ":causallinks"], "causal links"),
     ":agent": "the agents of multi-agent PDDL",
     ":vars": "PDDL 1.2 local variables",
     ":expansion": "PDDL 1.2 expansions",
     ":effect": "effects of methods",
 }
+TIMED_HIERARCHY = "durative actions and timed facts in a hierarchy"
 NETWORK_KEYS = (":subtasks", ":ordered-subtasks", ":ordering", ":constraints")
 
 
@@ -49,9 +49,13 @@ def read_parts(
             continue
         key = _SYNONYMS.get(item.lower(), item.lower())
         if key not in keys:
-            if key in _REFUSED:
-                raise source.unsupported(form, _REFUSED[key], at=item)
+            if key in _REFUSED or (key == ":duration" and form.head != ":action"):
+                raise source.unsupported(form, _REFUSED.get(key, TIMED_HIERARCHY), at=item)
             remedy = suggestion(key, keys, f"its parts are {listing(keys, 9)}")
+            if form.head == ":action" and key in (":duration", ":condition"):
+                remedy = f"{remedy}; for one that takes time, write :durative-action"
+            elif ":duration" in seen - parts.keys():
+                remedy = "write :duration (= ?duration VALUE)"
             raise source.error(form, f"{form.head} has no part {item!r}", remedy, item)
         if key in seen:
             raise source.error(form, f"{form!r} has {item} twice", "keep one", item)
@@ -84,7 +88,8 @@ def read_network(
     constraints: Condition = TRUE
     if ":constraints" in parts:
         constraints = read_condition(symbols, parts[":constraints"], owner, scope)
-        if any(atom.name != EQUALS for atom, _ in literals(constraints)):
+        facts = (atom for atom, _ in literals(constraints) if atom.name != EQUALS)
+        if any(facts) or any(comparisons(constraints)):
             remedy = "use = and sortof here, and put the rest in :precondition"
             raise source.unsupported(parts[":constraints"], "constraints on the state", remedy)
     network = TaskNetwork(tuple(tasks), frozenset(order), constraints)

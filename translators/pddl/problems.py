@@ -1,18 +1,31 @@
 """Read `(define (problem ...) ...)`."""
 
 from dataclasses import replace
+from decimal import Decimal
 
-from and_or.base.costs import Cost
+from and_or.base.costs import Cost, as_number
 from and_or.lifted.checks import trust
 from and_or.lifted.conditions import EQUALS, OBJECT, TRUE, Atom
-from and_or.lifted.model import Domain, Parameters, Problem, TaskNetwork, cost_functions
+from and_or.lifted.expressions import TOTAL_COST, TOTAL_TIME
+from and_or.lifted.model import (
+    Domain,
+    Objective,
+    Parameters,
+    Problem,
+    TaskNetwork,
+    TimedEffect,
+    cost_functions,
+    is_temporal,
+)
 from and_or.lifted.universe import Universe
 
-from .formulas import is_total_cost, read_condition, read_fact, read_number
-from .networks import NETWORK_KEYS, read_network, read_parts
+from .arithmetic import read_expression, read_function, read_number, word_of
+from .effects import with_cost_as_fluent
+from .formulas import read_condition, read_fact
+from .networks import NETWORK_KEYS, TIMED_HIERARCHY, read_network, read_parts
 from .sections import only, read_sections
 from .symbols import Symbols, merged
-from .syntax import Form, PddlText
+from .syntax import Form
 
 _SECTIONS = (":domain", ":requirements", ":objects", ":htn", ":init", ":goal", ":metric")
 
@@ -38,7 +51,7 @@ def read_problem(
         objects[key] = merged((), tuple(new))
         if objects[key] == (OBJECT,):
             del objects[key]
-    init, values = _initial_state(symbols, sections[":init"], cost_functions(domain))
+    start = _InitialState(symbols, sections[":init"], cost_functions(domain))
     goal, htn = only(source, sections[":goal"]), only(source, sections[":htn"])
     if goal is None and htn is None:
         raise source.error(define, "the problem has neither :goal nor :htn", "add one")
@@ -47,58 +60,91 @@ def read_problem(
     network, parameters = _initial_network(symbols, htn) if htn else (None, ())
     if network is None and domain.methods:
         source.warn(define, "the problem has no :htn, so the domain's methods are not used")
+    if htn and (start.timed or domain.durative_actions):
+        raise source.unsupported(htn, TIMED_HIERARCHY)
+    wanted = read_condition(symbols, goal[1], goal, {}) if goal and goal[1:] else TRUE
+    objective = _objective(symbols, only(source, sections[":metric"]))
+    if symbols.cost_is_fluent:
+        domain = with_cost_as_fluent(domain)
+    if TOTAL_COST.name in domain.functions:
+        start.values.setdefault(TOTAL_COST, 0)
+    metric = objective == Objective(TOTAL_COST) and TOTAL_COST.name not in domain.functions
     problem = Problem(
         name=name,
         domain=domain,
         objects=objects,
-        init=init,
-        values=values,
-        goal=read_condition(symbols, goal[1], goal, {}) if goal and goal[1:] else TRUE,
+        init=frozenset(start.facts),
+        values=start.values,
+        goal=wanted,
         network=network,
         parameters=parameters,
-        metric=_has_metric(source, only(source, sections[":metric"])),
+        metric=metric,
+        objective=None if metric else objective,
+        timed=tuple(start.timed.values()),
     )
-    if not problem.metric and any(action.cost for action in domain.actions.values()):
+    if not (objective or is_temporal(problem)) and any(a.cost for a in domain.actions.values()):
         source.warn(define, "without (:metric minimize (total-cost)), each action costs 1")
     return trust(problem)
 
 
-def _initial_state(
-    symbols: Symbols, forms: list[Form], costs: set[str]
-) -> tuple[frozenset[Atom], dict[Atom, Cost]]:
-    source = symbols.source
-    true: set[Atom] = set()
-    false: dict[Atom, Form] = {}
-    values: dict[Atom, Cost] = {}
-    for section in forms:
-        for item in section[1:]:
-            source.deadline.check()
-            for form in source.conjoined(item, section, "a fact"):
-                head, nested = form.head, isinstance(form[-1], Form)
-                if head == "not" and len(form) == 2:
-                    false[read_fact(symbols, source.form(form[1], form, "a fact"), {})] = form
-                elif head == "at" and nested:
-                    raise source.unsupported(form, "timed initial literals")
-                elif head == EQUALS and len(form) == 3:
-                    _set_value(symbols, form, values, costs)
-                else:
-                    true.add(read_fact(symbols, form, {}))
-    for atom, form in false.items():
-        if atom in true:
-            raise source.error(form, f"{atom} is both true and false at the start", "keep one")
-    return frozenset(true), values
+class _InitialState:
+    def __init__(self, symbols: Symbols, sections: list[Form], costs: set[str]) -> None:
+        self.symbols, self.costs, source = symbols, costs, symbols.source
+        self.facts: set[Atom] = set()
+        self.values: dict[Atom, Cost] = {}
+        self.timed: dict[tuple[Cost, Atom, bool], TimedEffect] = {}
+        false: dict[Atom, Form] = {}
+        for section in sections:
+            for item in section[1:]:
+                source.deadline.check()
+                for form in source.conjoined(item, section, "a fact"):
+                    head, nested = form.head, isinstance(form[-1], Form)
+                    if head == "not" and len(form) == 2:
+                        false[read_fact(symbols, source.form(form[1], form, "a fact"), {})] = form
+                    elif head == "at" and nested:
+                        self.add_timed(form)
+                    elif head == EQUALS and len(form) == 3:
+                        self.set_value(form)
+                    else:
+                        self.facts.add(read_fact(symbols, form, {}))
+        for atom, form in false.items():
+            if atom in self.facts:
+                raise source.error(form, f"{atom} is both true and false at the start", "keep one")
 
+    def set_value(self, form: Form) -> None:
+        symbols = self.symbols
+        if word_of(form[1]) in (TOTAL_COST.name, TOTAL_TIME.name) and not self.number(form):
+            return
+        atom, value = read_function(symbols, form[1], form, {}), self.number(form)
+        if value < 0 and atom.name in self.costs:
+            symbols.negative_costs.append((str(value), form))
+        if self.values.setdefault(atom, value) != value:
+            raise symbols.source.error(form, f"{atom} is given two values", "keep one")
 
-def _set_value(symbols: Symbols, form: Form, values: dict[Atom, Cost], costs: set[str]) -> None:
-    source = symbols.source
-    if is_total_cost(form[1]):
-        if read_number(symbols, form[2], form):
-            raise source.unsupported(form, "costs that start above 0", "set (total-cost) to 0")
-        return
-    atom = symbols.atom(source.form(form[1], form, "a function"), symbols.functions, {})
-    value = read_number(symbols, form[2], form, is_cost=atom.name in costs)
-    if values.setdefault(atom, value) != value:
-        raise source.error(form, f"{atom} is given two values", "keep one")
+    def number(self, form: Form) -> Cost:
+        """VAL writes a negative one as `(- 3)`."""
+        if isinstance(item := form[2], Form) and item.head == "-" and len(item) == 2:
+            return as_number(Decimal(read_number(self.symbols, item[1], item)).copy_negate())
+        return read_number(self.symbols, item, form)
+
+    def add_timed(self, whole: Form) -> None:
+        symbols, source = self.symbols, self.symbols.source
+        source.expect(whole, "(at TIME FACT)")
+        if (time := read_number(symbols, whole[1], whole)) < 0:
+            raise source.error(whole, f"the time {time} is negative", "use zero or more")
+        for form in source.conjoined(whole[2], whole, "a fact"):
+            if form.head == EQUALS and len(form) == 3:
+                function = read_function(symbols, form[1], form, {})
+                symbols.cost_is_fluent |= function.name in self.costs
+                effect = TimedEffect(time, function, self.number(form))
+            elif form.head == "not" and len(form) == 2:
+                fact = read_fact(symbols, source.form(form[1], form, "a fact"), {})
+                effect = TimedEffect(time, fact, False)
+            else:
+                effect = TimedEffect(time, read_fact(symbols, form, {}))
+            if self.timed.setdefault((time, effect.atom, form.head == EQUALS), effect) != effect:
+                cause = f"{effect.atom} is given two values at the time {time}"
+                raise source.error(form, cause, "keep one")
 
 
 def _initial_network(symbols: Symbols, form: Form) -> tuple[TaskNetwork, Parameters]:
@@ -107,12 +153,17 @@ def _initial_network(symbols: Symbols, form: Form) -> tuple[TaskNetwork, Paramet
     return read_network(symbols, parts, form, scope), parameters
 
 
-def _has_metric(source: PddlText, form: Form | None) -> bool:
+def _objective(symbols: Symbols, form: Form | None) -> Objective | None:
+    """None for the least time, which is also what a problem without a metric asks for."""
     if form is None:
-        return False
-    if len(form) == 3 and str(form[1]).lower() == "minimize":
-        if is_total_cost(form[2]):
-            return True
-        if str(form[2]).lower().strip("()") == "total-time":  # without durations, the length
-            return False
-    raise source.unsupported(form, "metrics other than `minimize (total-cost)`")
+        return None
+    if len(form) != 3 or word_of(form[1]) not in ("minimize", "maximize"):
+        remedy = "write (:metric minimize VALUE) or (:metric maximize VALUE)"
+        raise symbols.source.error(form, f"{form!r} is malformed", remedy)
+    symbols.built_in = (TOTAL_TIME.name, TOTAL_COST.name)
+    expression = read_expression(symbols, form[2], form, {})
+    symbols.built_in = ()
+    objective = Objective(expression, word_of(form[1]) == "maximize")
+    if objective == Objective(TOTAL_TIME):
+        return None
+    return replace(objective, origin=symbols.source.origin(form))

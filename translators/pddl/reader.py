@@ -13,7 +13,7 @@ from and_or.lifted.universe import Universe
 from .domains import read_domain
 from .formulas import read_condition
 from .problems import read_problem
-from .slips import check_declared_words, warn_of_slips
+from .slips import check_costs, check_declared_words, warn_of_slips, warn_of_unset
 from .symbols import Symbols
 from .syntax import Form, PddlText
 
@@ -81,6 +81,7 @@ def read_model(texts: Sequence[tuple[str, StrPath]], deadline: Deadline) -> Doma
         for name, form in borrowed.items():
             text = f"{name!r} is not declared, so it is taken for a constant"
             declared.source.warn(form, text, name)
+        check_costs(domain, declared)
         warn_of_slips(domain, Universe(domain.types, domain.constants), declared)
         return domain
     source, define, title = found["problem"]
@@ -92,7 +93,9 @@ def read_model(texts: Sequence[tuple[str, StrPath]], deadline: Deadline) -> Doma
             remedy = f"declare it with :constants or :objects, or write ?{name} for a variable"
             remedy = symbols.objects.stuck(name) or remedy
             raise declared.source.error(form, f"the object {name!r} is not declared", remedy, name)
+    check_costs(problem.domain, declared, symbols)
     warn_of_slips(problem.domain, universe_of(problem), declared, symbols)
+    warn_of_unset(problem, declared, symbols)
     return problem
 
 

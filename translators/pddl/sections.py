@@ -7,7 +7,6 @@ from and_or.base.errors import listing, suggestion
 from .syntax import Form, PddlText
 
 _REFUSED = {
-    ":durative-action": "durative actions",
     ":durative-method": "durative methods",
     ":process": "processes",
     ":event": "events",

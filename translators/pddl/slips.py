@@ -4,9 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from and_or.lifted.conditions import OBJECT, Type, type_text
-from and_or.lifted.model import Domain
+from and_or.lifted.expressions import TOTAL_COST
+from and_or.lifted.model import Domain, Problem, updates_of
 from and_or.lifted.universe import Universe
 
+from .arithmetic import read_number
 from .symbols import Symbols, Use
 from .syntax import Form, PddlText, stray_remedy
 
@@ -59,6 +61,26 @@ def _follows_a_name(form: Form, word: str) -> bool:
     """Unlike `lamp - lamp`, `desk lamp` looks like an object with its type."""
     at = form.index(word) if word in form else 0
     return at > 1 and "-" not in form[at - 2 : at]
+
+
+def check_costs(domain: Domain, *files: Symbols) -> None:
+    """Whether a number is a cost, and so may not be negative, is known only in the end."""
+    for symbols in files if TOTAL_COST.name not in domain.functions else ():
+        for number, form in symbols.negative_costs:
+            read_number(symbols, number, form, is_cost=True)
+
+
+def warn_of_unset(problem: Problem, *files: Symbols) -> None:
+    if not any(symbols.read for symbols in files):
+        return
+    known = {atom.name for atom in problem.values} | {timed.atom.name for timed in problem.timed}
+    known |= {u.function.name for u in updates_of(problem.domain) if u.operator == "assign"}
+    for symbols in files:
+        for name, form in symbols.read.items():
+            if name not in known:
+                known.add(name)
+                text = f"the function {name!r} is never given a value, so what needs it fails"
+                symbols.source.warn(form, f"{text}; set it in :init")
 
 
 def warn_of_slips(domain: Domain, universe: Universe, *files: Symbols) -> None:

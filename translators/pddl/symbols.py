@@ -67,6 +67,13 @@ class Symbols:
         #: While a domain is read: the objects that it uses without declaring them, and where.
         self.borrowed: dict[str, Form] | None = None
         self.derived: set[str] = set()
+        #: Which of `?duration`, `#t` and `total-time` the expression at hand may have.
+        self.built_in: tuple[str, ...] = ()
+        #: The functions whose values are needed, apart from costs, each with the first place.
+        self.read: dict[str, Form] = {}
+        #: Whether more is done with `total-cost` than to add up costs. If not, none is negative.
+        self.cost_is_fluent = False
+        self.negative_costs: list[tuple[Item, Form]] = []
         #: Their types are checked in the end, when all objects are known.
         self.uses: list[Use] = []
         #: A ground domain names each fact many times, and one use of it is enough.
@@ -85,6 +92,7 @@ class Symbols:
 
     def signatures(self, domain: Domain) -> dict[SymbolTable, Mapping[str, Parameters]]:
         actions = {name: action.parameters for name, action in domain.actions.items()}
+        actions |= {name: action.parameters for name, action in domain.durative_actions.items()}
         tasks = {**actions, **domain.tasks}
         return {
             self.predicates: domain.predicates,

@@ -5,12 +5,24 @@ A list knows only the number of its first token. Lines are found for a message, 
 
 import re
 import unicodedata
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from functools import cached_property
+from itertools import accumulate, islice
 
 from and_or.base.deadline import Deadline
-from and_or.base.errors import AndOrError, InputError, StrPath, UnsupportedError, excerpt, warn
+from and_or.base.errors import (
+    AndOrError,
+    InputError,
+    LimitError,
+    StrPath,
+    UnsupportedError,
+    excerpt,
+    warn,
+)
 from and_or.base.text import line_at
+from and_or.lifted.conditions import check_depth
+from and_or.lifted.expressions import Origin
 
 _COMMENT = re.compile(r";.*")
 #: A `?` begins a word wherever it stands, as in `(at?x)`.
@@ -97,6 +109,14 @@ class PddlText:
             found = next((t for t in tokens if t[0] in (word, f"-{word}")), first)
         return line_at(self._text, found.start()) if found else 1
 
+    @cached_property
+    def _tokens_to_line(self) -> list[int]:
+        return list(accumulate(len(_TOKEN.findall(line)) for line in self._text.split("\n")))
+
+    def origin(self, form: Form) -> Origin:
+        """For the model to keep. Unlike `line`, it is quick when asked of many forms."""
+        return Origin(str(self.file), bisect_right(self._tokens_to_line, form.start) + 1)
+
     def error(self, form: Form, cause: str, remedy: str = "", at: Item | None = None) -> AndOrError:
         remedy = (isinstance(at, str) and stray_remedy(at)) or remedy
         return InputError(cause, remedy, file=self.file, line=self.line(form, at))
@@ -115,6 +135,17 @@ class PddlText:
             cause = f"expected {what}, found {excerpt(item)}"
             raise self.error(owner, cause, "check the parentheses", item)
         return item
+
+    def expect(self, form: Form, shape: str, length: int | None = None) -> None:
+        if len(form) != (length or len(shape.split())):
+            raise self.error(form, f"{form!r} is malformed", f"write {shape}")
+
+    def check_depth(self, form: Form, depth: int) -> None:
+        try:
+            if depth > 1:  # which spares nearly all conditions the look at the environment
+                check_depth(depth)
+        except LimitError as error:
+            raise error.at(self.file, self.line(form)) from None
 
     def name(self, form: Form, position: int, what: str) -> str:
         item = form[position] if position < len(form) else None
