@@ -12,11 +12,14 @@ from .conditions import (
     Atom,
     Binding,
     Condition,
+    Exists,
+    Forall,
     Not,
     Or,
     all_of,
     apart,
     bound,
+    comparisons,
     literals,
     negation,
     substituted,
@@ -53,6 +56,8 @@ class Stratum:
             for trigger in _triggers(clause, own):
                 self._triggers.setdefault(trigger.pattern.name, []).append(trigger)
         self.reads = self._triggers.keys() - own
+        #: No trigger tells of a number's change, so such a stratum is derived afresh each time.
+        self._compares = any(any(comparisons(rule.body)) for rule in rules)
 
     @property
     def time(self) -> int | None:
@@ -63,7 +68,9 @@ class Stratum:
         """`changes` has the facts below that differ from the last time, with their new values."""
         before = self.time
         self.versions[time] = self.timeline.begin()
-        if before is None:
+        if before is None or self._compares:
+            for fact in self.timeline.facts():
+                self.timeline.set(fact, False)
             new = [head for clause in self._clauses for head in self._heads(clause, {}, time)]
         else:
             changes = [(fact, value) for fact, value in changes if fact.name in self.reads]
@@ -106,6 +113,10 @@ class Stratum:
         return self._solve(free, clause.body, binding, time)
 
 
+def _is_literal(part: Condition) -> bool:
+    return isinstance(part.part if isinstance(part, Not) else part, Atom)
+
+
 def _triggers(clause: Clause, recursive: set[str]) -> Iterator[Trigger]:
     """Each has the variables of the quantifiers above its place, and the literals beside it.
 
@@ -115,19 +126,19 @@ def _triggers(clause: Clause, recursive: set[str]) -> Iterator[Trigger]:
     stack = [(clause.body, clause.parameters, list[Condition](), list[Condition]())]
     while stack:
         part, parameters, beside, unless = stack.pop()
-        if isinstance(part, Atom | Not):
+        if _is_literal(part):
             ((atom, positive),) = literals(part)
             guards = [*beside, *unless] if atom.name in recursive else beside
             body = all_of([*guards, clause.body])
             yield Trigger(Clause(clause.head, parameters, body), atom, positive)
         elif isinstance(part, And | Or):
-            plain = [inner for inner in part.parts if isinstance(inner, Atom | Not)]
+            plain = [inner for inner in part.parts if _is_literal(inner)]
             lower = [inner for inner in plain if next(literals(inner))[0].name not in recursive]
             if isinstance(part, And):
                 beside = [*beside, *lower]
             else:
                 unless = [*unless, *map(negation, lower)]
             stack += [(inner, parameters, beside, unless) for inner in part.parts]
-        else:
+        elif isinstance(part, Exists | Forall):
             more, renaming = apart(part.parameters, {name: name for name, _ in parameters})
             stack.append((substituted(part.body, renaming), parameters + more, beside, unless))

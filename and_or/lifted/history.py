@@ -1,21 +1,29 @@
-"""The states that a plan goes through, and what holds in each. Time t is after t actions.
+"""The states that a plan goes through, and what holds in each. Time t is after t changes.
 
 This is the validator's own reading of conditions. It shares no code with grounding or search.
 """
 
-from collections.abc import Iterable, Iterator
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Mapping
+from fractions import Fraction
 from functools import cache
+from operator import itemgetter
 
+from .arithmetic import RELATIONS, NoValue, evaluated
 from .conditions import (
     EQUALS,
+    TRUE,
     And,
     Atom,
     Binding,
+    Comparison,
     Condition,
     Exists,
+    Forall,
     Not,
     Or,
     bound,
+    comparisons,
     conjuncts,
     free_variables,
     negation,
@@ -23,6 +31,7 @@ from .conditions import (
 )
 from .dependencies import strata
 from .derived import Stratum
+from .expressions import DURATION, Expression
 from .model import Parameters, Problem, universe_of
 from .timeline import Timeline
 
@@ -32,15 +41,24 @@ class History:
         self.now = 0
         self._members = universe_of(problem).members
         self._basic = Timeline(problem.init)
+        self._initial = problem.values
+        #: For each function that has changed: when, and to what.
+        self._values: dict[Atom, list[tuple[int, Fraction]]] = {}
         #: Each follows those that it reads.
         self._strata: dict[str, Stratum] = {}
         for rules in strata(problem.domain):
             stratum = Stratum(rules, self.bindings, self._fits)
             self._strata.update((rule.predicate, stratum) for rule in rules)
         self._negated, self._free = cache(negation), cache(free_variables)
+        self._compares = cache(lambda condition: any(comparisons(condition)))
 
-    def advance(self, deleted: set[Atom], added: set[Atom]) -> None:
+    def advance(
+        self, deleted: set[Atom], added: set[Atom], values: Mapping[Atom, Fraction] | None = None
+    ) -> None:
         self.now = self._basic.begin()
+        if values:
+            for function, value in values.items():
+                self._values.setdefault(function, []).append((self.now, value))
         for atom in deleted - added:
             self._basic.set(atom, False)
         for atom in added:
@@ -49,6 +67,26 @@ class History:
     def facts(self) -> set[Atom]:
         """What holds now, apart from derived facts."""
         return set(self._basic.facts())
+
+    def value(self, expression: Expression, binding: Binding, time: int) -> Fraction:
+        """Raises `NoValue`. In a durative action, `binding` spells out ``?duration`` too."""
+
+        def read(function: Atom) -> Fraction:
+            if function == DURATION:
+                return Fraction(binding[DURATION.name])
+            function = bound(function, binding)
+            changes = self._values.get(function, ())
+            if count := bisect_right(changes, time, key=itemgetter(0)):
+                return changes[count - 1][1]
+            if function not in self._initial:
+                raise NoValue(function)
+            return Fraction(self._initial[function])
+
+        return evaluated(expression, read)
+
+    def valued(self, name: str) -> list[Atom]:
+        """The functions of that name that have a value now."""
+        return [function for function in (*self._initial, *self._values) if function.name == name]
 
     def holds(self, condition: Condition, binding: Binding, time: int) -> bool:
         if isinstance(condition, Atom):
@@ -63,9 +101,19 @@ class History:
         if isinstance(condition, And):
             return all(self.holds(part, binding, time) for part in condition.parts)
         if isinstance(condition, Not):
-            return not self.holds(condition.part, binding, time)
+            part = condition.part
+            if isinstance(part, Comparison):
+                return self._compared(part, binding, time) is False
+            if isinstance(part, Atom) or not self._compares(part):
+                return not self.holds(part, binding, time)
+            return self.holds(self._negated(part), binding, time)
         if isinstance(condition, Or):
             return any(self.holds(part, binding, time) for part in condition.parts)
+        if isinstance(condition, Comparison):
+            return self._compared(condition, binding, time) is True
+        if isinstance(condition, Forall) and self._compares(condition):
+            # Where a value is missing the body fails, though its negation has no witness.
+            return self._exception(condition, binding, time) is None
         body = condition.body if isinstance(condition, Exists) else self._negated(condition.body)
         witness = next(self.bindings(condition.parameters, body, binding, time), None)
         return (witness is not None) == isinstance(condition, Exists)
@@ -73,6 +121,9 @@ class History:
     def culprit(self, condition: Condition, binding: Binding, time: int) -> Condition:
         """The part of a false condition to show in a message."""
         part = next(p for p in conjuncts(condition) if not self.holds(p, binding, time))
+        while isinstance(part, Forall) and self._compares(part):
+            binding = self._exception(part, binding, time) or binding
+            part = next(p for p in conjuncts(part.body) if not self.holds(p, binding, time))
         return substituted(part, binding)
 
     def bindings(
@@ -110,6 +161,19 @@ class History:
             for choice in choices:
                 if all(value in members[name] for name, value in choice.items()):
                     stack.append(({**known, **choice}, rest))
+
+    def _compared(self, comparison: Comparison, binding: Binding, time: int) -> bool | None:
+        try:
+            left, right = (
+                self.value(s, binding, time) for s in (comparison.left, comparison.right)
+            )
+        except NoValue:
+            return None
+        return RELATIONS[comparison.operator](left, right)
+
+    def _exception(self, condition: Forall, binding: Binding, time: int) -> Binding | None:
+        every = self.bindings(condition.parameters, TRUE, binding, time)
+        return next((one for one in every if not self.holds(condition.body, one, time)), None)
 
     def _like(self, pattern: Atom, time: int) -> list[Atom]:
         if pattern.name in self._strata:

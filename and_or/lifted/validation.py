@@ -1,114 +1,163 @@
-"""Check a classical or hierarchical plan by carrying it out."""
+"""Check a plan by carrying it out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from decimal import localcontext
+from decimal import Decimal, localcontext
+from fractions import Fraction
+from itertools import groupby
 
 from ..base.collector import collector_paused
-from ..base.costs import EXACT, Cost, tidy
+from ..base.costs import EXACT, Cost, CostLike, as_cost, tidy
 from ..base.errors import expect, suggestion
 from ..base.result import Verdict
+from .arithmetic import NoValue, as_decimal, evaluated
 from .checks import check
-from .conditions import TRUE, Atom, Binding, binding_of, bound, type_text
+from .conditions import Atom, binding_of
 from .derivation import derived_plan
+from .events import (
+    Event,
+    changes,
+    check_arguments,
+    cost_of,
+    explained,
+    lack,
+    new_values,
+    numeric_changes,
+    require,
+)
+from .expressions import TOTAL_COST, TOTAL_TIME
+from .happenings import run_through, timed_plan
 from .history import History
-from .model import Action, Parameters, Problem, universe_of
+from .model import Problem, is_temporal
 from .plan import Plan, PlanFault
+from .simultaneity import check_independent
+
+#: Planners print durations with three places or more.
+TOLERANCE = Decimal("0.001")
+#: Our own plans meet the first, or the second where the problem's own times lie closer.
+_OWN_TOLERANCES = Decimal("0.0001"), Decimal("1e-9")
 
 
-def validate(problem: Problem, plan: Plan) -> Verdict:
+def validate(problem: Problem, plan: Plan, *, tolerance: CostLike = TOLERANCE) -> Verdict:
     """Price `plan`, or name its first fault. The verdict counts the plan's steps from 1.
 
     A hierarchical plan must also come from the initial network by the methods that it names, keep
     their order, and meet their preconditions and constraints.
+
+    In a temporal plan a duration may be off by `tolerance`, and times that lie less than a tenth
+    of it apart are one. All else is exact.
     """
     try:
-        return Verdict(valid=True, cost=carried_out(check(problem), plan).cost)
+        return verdict_on(carried_out(check(problem), plan, tolerance=tolerance))
     except PlanFault as fault:
         step = None if fault.step is None else fault.step + 1
         return Verdict(valid=False, step=step, message=fault.message)
 
 
+def verdict_on(checked: Plan) -> Verdict:
+    return Verdict(valid=True, cost=checked.cost)
+
+
 def certified(problem: Problem, plan: Plan, tick: Callable[[], object] = bool) -> Plan:
     """One of our own plans with its cost, once the validator agrees."""
+    usual, finest = _OWN_TOLERANCES
     try:
-        return carried_out(problem, plan, tick)
+        return carried_out(problem, plan, tick, tolerance=usual)
     except PlanFault as fault:
+        if plan.times:
+            with suppress(PlanFault):
+                return carried_out(problem, plan, tick, tolerance=finest)
         raise RuntimeError(f"our plan failed validation, which is a bug: {fault.message}") from None
 
 
-def carried_out(problem: Problem, plan: Plan, tick: Callable[[], object] = bool) -> Plan:
+def carried_out(
+    problem: Problem,
+    plan: Plan,
+    tick: Callable[[], object] = bool,
+    *,
+    tolerance: CostLike = TOLERANCE,
+) -> Plan:
     """The plan with its cost and its methods' arguments. Raises `PlanFault` if it is no solution.
 
     `tick` is called for each step, and may raise to stop the work.
     """
     expect(plan, Plan, "a result has its plan, if any, in `.plan`")
+    slack = Fraction(as_cost(tolerance, "tolerance"))
     if (plan.roots is None) != (problem.network is None):
         lacks = "has no decomposition, which a hierarchical problem needs"
         extra = "has a decomposition, but the problem has no initial network"
         raise PlanFault(f"the plan {lacks if plan.roots is None else extra}")
     history = History(problem)
     with localcontext(EXACT), collector_paused():
-        cost: Cost = 0
-        for action in plan.actions:
-            tick()
-            cost += apply(problem, history, action)
+        spent: Cost = 0
+        if is_temporal(problem):
+            plan = timed_plan(problem, plan)
+            spent = as_decimal(run_through(problem, plan, history, slack, tick))
+        else:
+            plan = plan if plan.times is None else replace(plan, times=None)
+            for action in plan.actions:
+                tick()
+                spent += apply(problem, history, action)
         if plan.roots is not None:
             for step, made in enumerate(plan.decompositions, len(plan.actions)):
                 tick()
                 if made.task.name not in problem.domain.tasks:
                     raise PlanFault(f"{made.task} is no task of the domain", step)
-                _check_arguments(problem, made.task, problem.domain.tasks[made.task.name], step)
+                check_arguments(problem, made.task, problem.domain.tasks[made.task.name], step)
             plan = derived_plan(problem, plan, history, tick)
     if not history.holds(problem.goal, {}, history.now):
         unmet = history.culprit(problem.goal, {}, history.now)
-        raise PlanFault(f"the plan ends without reaching the goal {unmet}", misses_goal=True)
-    return replace(plan, cost=tidy(cost))
+        why = explained(history, unmet, {})
+        raise PlanFault(f"the plan ends without reaching the goal {unmet}{why}", misses_goal=True)
+    return replace(plan, cost=_metric(problem, plan, history, tidy(spent)))
+
+
+def _metric(problem: Problem, plan: Plan, history: History, spent: Cost) -> Cost:
+    length = len(plan.actions) if plan.makespan is None else plan.makespan
+    if problem.objective is None:
+        return spent if problem.metric else length
+
+    def read(function: Atom) -> Fraction:
+        if function == TOTAL_TIME:
+            return Fraction(length)
+        if function == TOTAL_COST and function.name not in problem.domain.functions:
+            return Fraction(spent)
+        return history.value(function, {}, history.now)
+
+    try:
+        return as_decimal(evaluated(problem.objective.expression, read))
+    except NoValue as error:
+        raise PlanFault(f"the metric has no value after the plan: {lack(error, {})}") from None
 
 
 def apply(problem: Problem, history: History, call: Atom) -> Cost:
-    now = history.now
+    """Do an instant action. Gives its cost, or 1 if the problem has no metric."""
+    event = _event(problem, call, history.now)
+    action = event.action
+    require(history, event, action.precondition)
+    cost = sum(cost_of(problem, event)) if action.cost else 0
+    values = None
+    if action.updates:
+        values = new_values(history, numeric_changes(history, event, action.updates))
+    history.advance(*changes(action, event.binding, history), values)
+    return cost if problem.metric or problem.objective else 1
+
+
+def _event(problem: Problem, call: Atom, step: int) -> Event:
     action = problem.domain.actions.get(call.name)
     if action is None:
         remedy = suggestion(call.name, problem.domain.actions, "is the plan for another domain?")
-        raise PlanFault(f"step {now + 1} {call} is no action of the domain; {remedy}", now)
-    _check_arguments(problem, call, action.parameters, now)
-    binding = binding_of(action.parameters, call.args)
-    if not history.holds(action.precondition, binding, now):
-        unmet = history.culprit(action.precondition, binding, now)
-        raise PlanFault(f"step {now + 1} {call} needs {unmet}, which does not hold", now)
-    cost: Cost = 0
-    for term in action.cost:
-        value = problem.values.get(bound(term, binding)) if isinstance(term, Atom) else term
-        if value is None:
-            assert isinstance(term, Atom)
-            raise PlanFault(
-                f"step {now + 1} {call} costs {bound(term, binding)}, which is unset", now
-            )
-        cost += value
-    history.advance(*changes(action, binding, history))
-    return cost if problem.metric else 1
+        raise PlanFault(f"step {step + 1} {call} is no action of the domain; {remedy}", step)
+    check_arguments(problem, call, action.parameters, step)
+    return Event(step, call, action, binding_of(action.parameters, call.args))
 
 
-def changes(action: Action, binding: Binding, history: History) -> tuple[set[Atom], set[Atom]]:
-    """What the action would delete now, and what it would add."""
-    deleted: set[Atom] = set()
-    added: set[Atom] = set()
-    for effect in action.effects:
-        changed = added if effect.add else deleted
-        if effect.condition is TRUE and not effect.parameters:
-            changed.add(bound(effect.atom, binding))
-        else:
-            matches = history.bindings(effect.parameters, effect.condition, binding, history.now)
-            changed.update(bound(effect.atom, match) for match in matches)
-    return deleted, added
-
-
-def _check_arguments(problem: Problem, call: Atom, parameters: Parameters, step: int) -> None:
-    if len(call.args) != len(parameters):
-        raise PlanFault(f"{call} should have {len(parameters)} arguments", step)
-    universe = universe_of(problem)
-    for value, (_, kind) in zip(call.args, parameters, strict=True):
-        if value not in universe.members(kind):
-            what = f"of the type {type_text(kind)}" if value in universe.types else "an object"
-            raise PlanFault(f"in {call}, {value!r} is not {what}", step)
+def check_simultaneous(problem: Problem, plan: Plan, times: Sequence[object]) -> None:
+    """For a plan that is valid as a sequence. Raises `PlanFault` if steps of one time interfere."""
+    history = History(problem)
+    for _, group in groupby(range(len(times)), times.__getitem__):
+        events = [_event(problem, plan.actions[step], step) for step in group]
+        check_independent(problem.domain, history, events)
+        for event in events:
+            apply(problem, history, event.call)

@@ -11,8 +11,7 @@ from and_or.base.errors import InputError, excerpt, expect
 from and_or.lifted import Atom, Decomposition, Plan, Problem
 from and_or.lifted.model import universe_of
 from and_or.lifted.plan import PlanFault, in_running_order
-from and_or.lifted.simultaneity import check_simultaneous
-from and_or.lifted.validation import carried_out
+from and_or.lifted.validation import carried_out, check_simultaneous
 
 from .syntax import BadStep, calls, quoted, shares_times, unquoted
 
