@@ -1,0 +1,345 @@
+"""Ground actions with numbers, compiled for search.
+
+    ground = NumericProblem(grounder, actions, values)
+    relaxed = subgoaling(ground)
+    bits, values = ground.initial()
+    if passes(ground.operators[0].test, bits):
+        bits, values, cost = ground.successor(ground.operators[0], bits, values)  # or None
+
+A state is an int of bits and a tuple of values. Facts, derived facts, comparisons and "has a value"
+are all bits, so `passes` judges any condition. `actions` may be made up, with facts of their own:
+the halves of durative actions, say, with ``?duration`` replaced. Whatever changes a function from
+outside must be among them too, if only roughly, since bounds and dead ends are inferred from them.
+Call `test` for any other condition before `subgoaling`, and name the functions that it reads in
+`watched`. `value` reads a state, and `assigned` changes one.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from math import floor, inf, lcm
+
+from ...grounding.arithmetic import Number, compared, constant_of, exact, linear
+from ...grounding.instances import GroundAction, Grounder
+from ...grounding.intervals import (
+    Limit,
+    change_of,
+    known_from,
+    range_of,
+    reachable_ranges,
+    result_of,
+)
+from ...lifted.conditions import (
+    FALSE,
+    TRUE,
+    And,
+    Comparison,
+    Condition,
+    Or,
+    all_of,
+    any_of,
+    comparisons,
+    conjuncts,
+)
+from ...lifted.expressions import Atom, Expression, Operation, functions_in
+from ...lifted.model import Effect, Update
+from ..control.incumbent import Incumbent
+from ..ground.masks import Test, passes
+from ..ground.problem import GroundOperator, GroundProblem
+from .gauges import Gauge, Gauges, Reading, Threshold, consequences, measured, quotient
+from .metric import Tariff, spelled_out
+
+State = tuple[int, tuple[Number, ...]]
+#: How many implied comparisons are added to the goal, and to a precondition.
+_FOR_GOAL, _FOR_ACTION = 800, 4
+_SIGNS = {"<": (-1,), "<=": (-1,), "=": (1, -1), ">=": (1,), ">": (1,)}
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """The updates of one operator that have one condition. Each adds something to a position."""
+
+    #: If the first passes and the second does not, a value is missing and the step is impossible.
+    when: Test
+    needs: Test
+    fixed: tuple[tuple[int, Number], ...]
+    varying: tuple[tuple[int, Reading], ...]
+    #: The same as expressions.
+    amounts: dict[int, Expression]
+    price: Number
+    surcharge: Reading | None
+    #: The positions that it changes.
+    touches: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class NumericOperator(GroundOperator):
+    """Its `cost` is only a lower bound, and never negative."""
+
+    #: The first is unconditional.
+    changes: tuple[Change, ...]
+    #: The gauges that it may move. `initial` fills them in.
+    gauges: list[Gauge]
+
+
+class NumericProblem(GroundProblem):
+    def __init__(
+        self,
+        grounder: Grounder,
+        actions: Sequence[GroundAction],
+        values: Mapping[Atom, Number],
+        tariff: Tariff | None = None,
+        watched: Iterable[Atom] = (),
+    ) -> None:
+        """`values` are the first ones. Without a `tariff`, each step is free."""
+        self.tariff = tariff = tariff or Tariff()
+        self._values, self._lowered = values, dict[Comparison, Condition]()
+        functions = _relevant(grounder, actions, [*watched, *functions_in(tariff.rest)], tariff)
+        updates = [update for action in actions for update in action.updates]
+        sums = {u: terms for u in updates if (terms := linear(u.value))}
+        steps = (terms.constant for u, terms in sums.items() if u.function in functions)
+        scale = _unit([*steps, *(values.get(function, 0) for function in functions)])
+        self.gauges = Gauges(functions, scale, self.mask)
+        #: Costs are this many times too large.
+        self.unit = _unit(
+            tariff.rates.get(u.function, 0) * number
+            for u, terms in sums.items()
+            for number in (terms.constant, *(quotient(w, scale) for w in terms.weights.values()))
+        )
+        kept = [
+            replace(a, updates=tuple(u for u in a.updates if u.function in functions))
+            for a in actions
+        ]
+        self.ranges = reachable_ranges(kept, values, grounder.deadline)
+        self._thresholds: dict[Condition, Threshold] = {}
+        super().__init__(grounder, Incumbent(grounder.problem))
+        goal = all_of([grounder.condition(grounder.problem.goal, {}), self._defined(tariff.rest)])
+        self.goal = self._strengthened(goal, _FOR_GOAL)
+        #: What is left to pay in the last state, and the least that it can be.
+        self.rest = self.gauges.reading(tariff.rest, self.unit)
+        self.least_rest = range_of(tariff.rest, self.ranges, {}).low * self.unit
+        #: Whether no step can cost less than nothing.
+        self.is_monotone = True
+        self.operators = list(map(self._compiled, actions))
+
+    def initial(self) -> State:
+        """Once all conditions have their tests."""
+        gauges = self.gauges
+        gauges.finish()
+        for operator in self.operators:
+            self.grounder.deadline.check()
+            moved = (g for c in operator.changes for i in c.touches for g in gauges.readers[i])
+            operator.gauges[:] = dict.fromkeys(moved)
+        values = tuple(exact(self._values.get(f, 0) * gauges.scale) for f in gauges.positions)
+        bits = measured((g for g in gauges.all.values() if g.thresholds), self.start(), values)
+        for stratum in self.strata:
+            bits = stratum.closed(bits)
+        return bits, values
+
+    def successor(
+        self, operator: NumericOperator, bits: int, values: tuple[Number, ...]
+    ) -> tuple[int, tuple[Number, ...], Number] | None:
+        """For an operator whose test passes: the next state and the cost, unless it is undefined."""
+        keeps, adds = operator.keeps, operator.adds
+        for test, cleared, set_ in operator.conditional:
+            if passes(test, bits):
+                keeps, adds = keeps & ~cleared, adds | set_
+        after, new = bits & keeps | adds, list(values)
+        cost: Number = 0
+        for change in operator.changes:
+            if change is not operator.changes[0]:
+                if not passes(change.when, bits):
+                    continue
+                if not passes(change.needs, bits):
+                    return None
+            for position, amount in change.fixed:
+                new[position] += amount
+            for position, read in change.varying:
+                new[position] += read(values)
+            cost += change.price if change.surcharge is None else change.surcharge(values)
+        if operator.gauges:
+            after = measured(operator.gauges, after, new)
+        for stratum in self.strata:
+            after = stratum.updated(bits, after)
+        return after, tuple(new), cost
+
+    def value(self, state: State, function: Atom) -> Number | None:
+        if function not in self._values and not state[0] & self.mask(_has_value(function)):
+            return None
+        return quotient(state[1][self.gauges.positions[function]], self.gauges.scale)
+
+    def assigned(self, state: State, changes: Mapping[Atom, Number]) -> State:
+        """With new values for some functions. Those that nothing reads are passed over."""
+        gauges, bits, values = self.gauges, state[0], list(state[1])
+        for function, value in changes.items():
+            if function not in self._values and _has_value(function) in self.bits:
+                bits |= self.mask(_has_value(function))
+            if (position := gauges.positions.get(function)) is not None:
+                values[position] = exact(value * gauges.scale)
+                bits = measured(gauges.readers[position], bits, values)
+        for stratum in self.strata:
+            bits = stratum.updated(state[0], bits)
+        return bits, tuple(values)
+
+    def test(self, condition: Condition) -> Test:
+        return super().test(self._as_facts(condition))
+
+    def _as_facts(self, condition: Condition) -> Condition:
+        if isinstance(condition, And | Or):
+            join = all_of if isinstance(condition, And) else any_of
+            return join(map(self._as_facts, condition.parts))
+        if not isinstance(condition, Comparison):
+            return condition
+        if condition not in self._lowered:
+            self.grounder.deadline.check()
+            difference = Operation("-", (condition.left, condition.right))
+            parts: list[Condition] = list(self._set(difference))
+            low, high = range_of(difference, self.ranges, {})
+            strict = "=" not in condition.operator
+            for sign in _SIGNS[condition.operator]:
+                most = high if sign > 0 else -low
+                found = self.gauges.at_least_zero(difference, sign, strict)
+                if found is False or most < 0 or (strict and not most):
+                    parts.append(FALSE)
+                elif found is not True:
+                    parts.append(self.gauges.fact(found))
+                    self._thresholds[parts[-1]] = found
+            self._lowered[condition] = all_of(parts)
+        return self._lowered[condition]
+
+    def _strengthened(self, condition: Condition, most: int) -> Test:
+        parts = conjuncts(self._as_facts(condition))
+        given = [self._thresholds[part] for part in parts if part in self._thresholds]
+        implied = consequences(self.gauges, given, most) if len(given) > 1 else ()
+        return super().test(all_of([*parts, *map(self.gauges.fact, implied)]))
+
+    def _set(self, expression: Expression) -> list[Atom]:
+        return [_has_value(f) for f in functions_in(expression) if f not in self._values]
+
+    def _defined(self, expression: Expression) -> Condition:
+        zeros = (compared("=", divisor, 0, False) for divisor in _divisors(expression))
+        return all_of([*self._set(expression), *zeros])
+
+    def _compiled(self, action: GroundAction) -> NumericOperator:
+        self.grounder.deadline.check()
+        groups: dict[Condition, list[Update]] = {TRUE: []}
+        effects = list(action.effects)
+        for update in action.updates:
+            groups.setdefault(update.condition, []).append(update)
+            if update.function not in self._values:
+                effects.append(Effect(_has_value(update.function), True, update.condition))
+        needs = {
+            when: all_of(self._defined(result_of(u)) for u in some) for when, some in groups.items()
+        }
+        for when in _clashes(action.updates):
+            groups.setdefault(when, [])
+            needs[when] = FALSE
+        changes = []
+        least: Limit = 0
+        for when, some in groups.items():
+            price = self._price(some) if needs[when] != FALSE else 0
+            if (fixed := linear(price)) and not fixed.weights:
+                low = fixed.constant
+            else:
+                known = known_from([*conjuncts(action.precondition), *conjuncts(when)])
+                low = range_of(price, self.ranges, known).low
+            least += low if when == TRUE else min(low, 0)
+            changes.append(self._change(when, needs[when], some, price))
+        self.is_monotone &= least >= 0
+        test = self._strengthened(all_of([action.precondition, needs[TRUE]]), _FOR_ACTION)
+        plain = self.operator(GroundAction(action.call, TRUE, tuple(effects), 0))
+        cost = floor(least * self.unit) if 0 < least < inf else 0
+        masks = plain.keeps, plain.adds, plain.conditional
+        return NumericOperator(action.call, test, *masks, cost, tuple(changes), [])
+
+    def _price(self, updates: Sequence[Update]) -> Expression:
+        rates = self.tariff.rates
+        paid = (update for update in updates if update.function in rates)
+        terms = [Operation("*", (spelled_out(rates[u.function]), change_of(u))) for u in paid]
+        return Operation("+", (0, *terms)) if terms else 0
+
+    def _change(
+        self, when: Condition, needs: Condition, updates: Sequence[Update], price: Expression
+    ) -> Change:
+        gauges, amounts = self.gauges, dict[int, Expression]()
+        for update in updates if needs != FALSE else ():
+            if (position := gauges.positions.get(update.function)) is not None:
+                amount, earlier = change_of(update), amounts.get(position)
+                amounts[position] = amount if earlier is None else Operation("+", (earlier, amount))
+        fixed, varying = [], []
+        for position, amount in amounts.items():
+            if (terms := linear(amount)) and not any(terms.weights.values()):
+                fixed.append((position, exact(terms.constant * gauges.scale)))
+            else:
+                varying.append((position, gauges.reading(amount, gauges.scale)))
+        terms = linear(price)
+        return Change(
+            self.test(when),
+            self.test(needs),
+            tuple(fixed),
+            tuple(varying),
+            amounts,
+            exact(terms.constant * self.unit) if terms else 0,
+            None if terms and not terms.weights else gauges.reading(price, self.unit),
+            tuple(amounts),
+        )
+
+
+def _has_value(function: Atom) -> Atom:
+    return Atom("(set)", (function.name, *function.args))
+
+
+def _unit(numbers: Iterable[Number]) -> int:
+    """What makes them all whole, unless that is so large that fractions are quicker."""
+    unit = 1
+    for below in sorted({number.denominator for number in numbers}):
+        unit = larger if (larger := lcm(unit, below)) < 10**24 else unit
+    return unit
+
+
+def _divisors(expression: Expression) -> list[Expression]:
+    found, stack = [], [expression]
+    while stack:
+        if isinstance(part := stack.pop(), Operation):
+            stack += part.parts
+            if part.operator == "/" and not constant_of(part.parts[1]):
+                found.append(part.parts[1])
+    return found
+
+
+def _clashes(updates: Sequence[Update]) -> list[Condition]:
+    """When two updates of one function take place that do not simply add up."""
+    by_function: dict[Atom, list[Update]] = {}
+    found = []
+    for update in updates:
+        for other in by_function.setdefault(update.function, []):
+            if not {update.operator, other.operator} <= {"increase", "decrease"}:
+                found.append(all_of([update.condition, other.condition]))
+        by_function[update.function].append(update)
+    return found
+
+
+def _relevant(
+    grounder: Grounder, actions: Sequence[GroundAction], watched: list[Atom], tariff: Tariff
+) -> dict[Atom, None]:
+    """The functions that a condition or a price depends on."""
+    conditions = [grounder.condition(grounder.problem.goal, {})]
+    conditions += (body for _, body in grounder.rules())
+    found, sources = list(watched), dict[Atom, list[Atom]]()
+    for action in actions:
+        grounder.deadline.check()
+        conditions += [action.precondition, *(effect.condition for effect in action.effects)]
+        for update in action.updates:
+            conditions.append(update.condition)
+            reads = (
+                found
+                if update.function in tariff.rates
+                else sources.setdefault(update.function, [])
+            )
+            reads += functions_in(update.value)
+            found += (f for part in _divisors(result_of(update)) for f in functions_in(part))
+    for condition in conditions:
+        for part in comparisons(condition) if condition is not TRUE else ():
+            found += (*functions_in(part.left), *functions_in(part.right))
+    for function in found:
+        found += sources.pop(function, ())
+    return dict.fromkeys(found)
