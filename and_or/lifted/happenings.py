@@ -4,21 +4,20 @@ The events of one time are a happening: all read the state before it, and none m
 another. An invariant holds strictly between the start and the end of its action.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
+from ..base.costs import Cost
 from ..base.errors import suggestion
 from .arithmetic import RELATIONS, shown
 from .conditions import (
-    TRUE,
     And,
     Atom,
     Comparison,
     Condition,
     binding_of,
-    bound_expression,
     conjuncts,
     substituted,
 )
@@ -28,6 +27,7 @@ from .events import (
     Event,
     changes,
     check_arguments,
+    cited,
     cost_of,
     new_values,
     numeric_changes,
@@ -40,6 +40,7 @@ from .history import History
 from .model import Action, Effect, Problem, Update
 from .plan import Plan, PlanFault, Timing
 from .simultaneity import check_independent
+from .tolerance import Leniency
 
 START, END, THROUGHOUT = "at its start", "at its end", "throughout"
 
@@ -56,40 +57,106 @@ def timed_plan(problem: Problem, plan: Plan) -> Plan:
     return replace(plan, times=tuple(times))
 
 
-def run_through(
-    problem: Problem, plan: Plan, history: History, tolerance: Fraction, tick: Callable[[], object]
-) -> Fraction:
-    """Take `history` to the end of a `timed_plan`. Gives the sum of the actions' `cost`s."""
-    domain, cost, before = problem.domain, Fraction(0), Fraction(0)
-    running: dict[int | None, Event] = {}
-    fresh: set[int | None] = set()
-    for time, events in _happenings(problem, plan, tolerance / 10):
-        tick()
-        ending = {event.step for event in events if event.part == END}
-        if running:
-            _wait(problem, history, list(running.values()), (before, time), fresh, ending)
-        deleted, added, updated = set[Atom](), set[Atom](), list[Change]()
-        try:
-            for event in events:
-                _check_conditions(problem, history, event, tolerance)
-        except PlanFault:
-            # What another event of this time would make true is better told as interference.
-            check_independent(domain, history, events)
-            raise
-        check_independent(domain, history, events)
+class Execution:
+    """A `timed_plan` under way, which takes `history` along."""
+
+    def __init__(self, problem: Problem, history: History, tolerance: Cost, lenient: Leniency):
+        self._problem, self._history, self._lenient = problem, history, lenient
+        self._tolerance, self._actions = Fraction(tolerance), problem.domain.durative_actions
+        self._running: dict[int | None, Event] = {}
+        #: The time of the last happening, and the steps that started in it.
+        self._now, self._fresh = Fraction(0), set[int | None]()
+
+    def run(self, plan: Plan, tick: Callable[[], object]) -> Fraction:
+        """Gives the sum of the actions' `cost`s."""
+        cost = Fraction(0)
+        for time, events in _happenings(self._problem, plan, self._tolerance / 10):
+            tick()
+            self._wait(time, {event.step for event in events if event.part == END})
+            self._check(events)
+            cost += sum(Fraction(c) for event in events for c in cost_of(self._problem, event))
+            self._apply(events)
+            self._now, self._fresh = time, {event.step for event in events if event.part == START}
+        return cost
+
+    def _check(self, events: list[Event]) -> None:
+        # First, so that what another event of this time would make true is told as interference.
+        check_independent(self._problem.domain, self._history, events)
         for event in events:
-            cost += sum(map(Fraction, cost_of(problem, event)))
+            if event.part != START:
+                require(self._history, event, event.action.precondition, self._lenient)
+                continue
+            action = self._actions[event.call.name]
+            require(self._history, event, action.at_start, self._lenient)
+            for part in conjuncts(action.duration):
+                self._check_duration(event._replace(part=""), part)
+
+    def _check_duration(self, event: Event, part: Condition) -> None:
+        history, binding = self._history, event.binding
+        if not isinstance(part, Comparison):
+            require(history, event, part, self._lenient)
+            return
+        sides = part.left, part.right
+        taken, due = (value_for(history, event, s, "its duration", part.origin) for s in sides)
+        if RELATIONS[part.operator](taken, due) or abs(taken - due) <= self._tolerance:
+            return
+        why = values_in(history, [part.right], binding) + cited(part.origin)
+        needed = str(substituted(part, binding))
+        if isinstance(part.right, Operation):
+            needed += f", which comes to {shown(due)}"
+        if due < 0:
+            raise event.fault(f"would have a negative duration, as it needs {needed}{why}")
+        raise event.fault(f"lasts {shown(taken)}, but needs {needed}{why}")
+
+    def _apply(self, events: list[Event]) -> None:
+        history = self._history
+        deleted, added, updated = set[Atom](), set[Atom](), list[Change]()
+        for event in events:
             gone, new = changes(event.action, event.binding, history)
             deleted |= gone
             added |= new
             updated += numeric_changes(history, event, event.action.updates)
             if event.part == START:
-                running[event.step] = event._replace(part=THROUGHOUT)
+                self._running[event.step] = event._replace(part=THROUGHOUT)
             elif event.part == END:
-                del running[event.step]
+                del self._running[event.step]
         history.advance(deleted, added, new_values(history, updated))
-        before, fresh = time, {event.step for event in events if event.part == START}
-    return cost
+
+    def _wait(self, until: Fraction, ending: set[int | None]) -> None:
+        """Let the time pass from the last happening to the next."""
+        history, since = self._history, self._now
+        rates: dict[Atom, Fraction] = {}
+        invariants: list[tuple[Event, Condition]] = []
+        for event in self._running.values():
+            action, event = self._actions[event.call.name], event._replace(time=since)
+            for function, rate, _ in numeric_changes(history, event, action.rates):
+                rates[function] = rates.get(function, 0) + rate
+            invariants.append((event, action.over_all))
+        if not rates:
+            for event, kept in invariants:
+                require(history, event, kept, self._lenient)
+            return
+        span, exact, loose = until - since, {Fraction(0)}, set[Fraction]()
+        for event, kept in invariants:
+            for points, form in (exact, kept), (loose, self._lenient(kept)):
+                points |= turning_points(self._problem, history, form, event.binding, rates, span)
+        origin = {function: history.value(function, {}, history.now) for function in rates}
+
+        def check(delay: Fraction, exempt: Container[int | None] = ()) -> None:
+            history.advance(set(), set(), {f: origin[f] + r * delay for f, r in rates.items()})
+            for event, kept in invariants:
+                if event.step not in exempt:
+                    require(history, event._replace(time=since + delay), kept, self._lenient)
+
+        check(Fraction(0), self._fresh)
+        for low, high in pairwise([*sorted(exact | loose), span]):
+            try:
+                check((low + high) / 2)
+            except PlanFault as fault:
+                first = since + max(point for point in exact if point <= low)
+                fault.message += f"; it fails from time {shown(first)} on"
+                raise
+            check(high, ending if high == span else ())
 
 
 def _happenings(
@@ -105,7 +172,7 @@ def _happenings(
     found: list[tuple[Fraction, list[Event]]] = []
     for event in sorted(events, key=lambda event: event.time or 0):
         assert event.time is not None
-        if not found or (event.time > found[-1][0] and event.time - found[-1][0] >= window):
+        if not found or event.time - found[-1][0] > window:
             found.append((event.time, []))
         found[-1][1].append(event)
     return found
@@ -138,74 +205,3 @@ def _events(problem: Problem, plan: Plan, step: int) -> Iterator[Event]:
     last = Action((), action.at_end, action.end_effects, updates=action.end_updates)
     yield event._replace(action=first, part=START)
     yield event._replace(action=last, part=END, time=start + Fraction(timing.duration))
-
-
-def _check_conditions(
-    problem: Problem, history: History, event: Event, tolerance: Fraction
-) -> None:
-    if event.part != START:
-        require(history, event, event.action.precondition)
-        return
-    action = problem.domain.durative_actions[event.call.name]
-    require(history, event, action.at_start)
-    for part in conjuncts(action.duration):
-        _check_duration(history, event._replace(part=""), part, tolerance)
-
-
-def _check_duration(history: History, event: Event, part: Condition, tolerance: Fraction) -> None:
-    if not isinstance(part, Comparison):
-        require(history, event, part)
-        return
-    taken, due = (value_for(history, event, s, "its duration") for s in (part.left, part.right))
-    if RELATIONS[part.operator](taken, due) or (due >= 0 and abs(taken - due) <= tolerance):
-        return
-    why = values_in(history, [part.right], event.binding)
-    if due < 0:
-        source = bound_expression(part.right, event.binding)
-        raise event.fault(f"would have a negative duration, as {source} is {shown(due)}{why}")
-    needed = f"{substituted(part, event.binding)}"
-    if isinstance(part.right, Operation):
-        needed += f", where that is {shown(due)}"
-    raise event.fault(f"lasts {shown(taken)}, but needs {needed}{why}")
-
-
-def _wait(
-    problem: Problem,
-    history: History,
-    running: list[Event],
-    between: tuple[Fraction, Fraction],
-    fresh: set[int | None],
-    ending: set[int | None],
-) -> None:
-    """From one happening, in which the `fresh` steps started, to the next."""
-    since, until = between
-    actions = problem.domain.durative_actions
-    rates: dict[Atom, Fraction] = {}
-    for event in running:
-        if flows := actions[event.call.name].rates:
-            for function, rate, _ in numeric_changes(history, event._replace(time=since), flows):
-                rates[function] = rates.get(function, 0) + rate
-    guarded = [(e, kept) for e in running if (kept := actions[e.call.name].over_all) is not TRUE]
-    if not rates:
-        for event, kept in guarded:
-            require(history, event._replace(time=since), kept)
-        return
-    span, points = until - since, {Fraction(0)}
-    for event, kept in guarded:
-        points |= turning_points(problem, history, kept, event.binding, rates, span)
-    origin = {function: history.value(function, {}, history.now) for function in rates}
-
-    def check(delay: Fraction, exempt: set[int | None]) -> None:
-        history.advance(set(), set(), {f: origin[f] + rate * delay for f, rate in rates.items()})
-        for event, kept in guarded:
-            if event.step not in exempt:
-                require(history, event._replace(time=since + delay), kept)
-
-    check(Fraction(0), fresh)
-    for low, high in pairwise([*sorted(points), span]):
-        try:
-            check((low + high) / 2, set())
-        except PlanFault as fault:
-            fault.message += f"; it fails from time {shown(since + low)} on"
-            raise
-        check(high, ending if high == span else set())

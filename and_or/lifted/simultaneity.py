@@ -15,7 +15,7 @@ from .conditions import (
     substituted,
     unified,
 )
-from .events import Event, changes, numeric_changes
+from .events import ADDITIVE, Event, changes, due_updates
 from .expressions import functions_in
 from .history import History
 from .model import Domain
@@ -36,9 +36,10 @@ def check_independent(domain: Domain, history: History, events: Sequence[Event])
         for how, some in ("deletes", deleted - added), ("adds", added):
             for fact in sorted(some):
                 facts.setdefault(fact.name, {}).setdefault(fact, []).append((event, how))
-        for function, _, is_added in numeric_changes(history, event, event.action.updates):
+        for update, match in due_updates(history, event, event.action.updates):
+            function = bound(update.function, match)
             who = functions.setdefault(function.name, {}).setdefault(function, [])
-            who.append((event, "changes" if is_added else "assigns"))
+            who.append((event, "changes" if update.operator in ADDITIVE else "assigns"))
     for event in events:
         for pattern, is_fact in _reads(domain, event):
             named = (facts if is_fact else functions).get(pattern.name, {})
