@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from and_or import Plan
-from and_or.base.costs import spelled
+from and_or.base.costs import Cost, spelled
 from and_or.graph.plan import outline
 from and_or.translators.syntax.jsontext import to_json
 
@@ -51,9 +51,21 @@ def print_lines(lines: Iterable[str], count: str, option: str = "--plan") -> Non
 def print_plan(plan: "Plan | lifted.Plan") -> None:
     if isinstance(plan, Plan):
         print_lines(_plan_lines(plan), f"{short(plan.size)} steps")
+    elif plan.times:
+        from and_or.translators.plans.lifted import plan_text
+
+        print_lines(
+            (f"  {line}" for line in plan_text(plan).splitlines()), f"{len(plan.times)} steps"
+        )
     else:
         actions = plan.actions or ["no action is needed"]
         print_lines((f"  {action}" for action in actions), f"{len(actions)} steps")
+
+
+def makespan_of(plan: "Plan | lifted.Plan | None") -> dict[str, Cost]:
+    """As a field, which only a temporal plan has."""
+    makespan = None if plan is None or isinstance(plan, Plan) else plan.makespan
+    return {} if makespan is None else {"makespan": makespan}
 
 
 def _plan_lines(plan: Plan) -> Iterator[str]:
@@ -70,6 +82,9 @@ def actions_data(plan: "lifted.Plan") -> dict[str, Any]:
     data: dict[str, Any] = {
         "steps": [{"action": name, "args": args} for name, args in plan.actions]
     }
+    for step, time in zip(data["steps"], plan.times or (), strict=False):
+        step.update(start=time.start, duration=time.duration)
+    data |= makespan_of(plan)
     if plan.roots is not None:
         data["roots"] = plan.roots
         data["decompositions"] = [

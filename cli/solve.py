@@ -26,7 +26,15 @@ from .options import (
     pddl_options,
     temporal_option,
 )
-from .printing import MAX_JSON_STEPS, actions_data, print_fields, print_json, print_plan, short
+from .printing import (
+    MAX_JSON_STEPS,
+    actions_data,
+    makespan_of,
+    print_fields,
+    print_json,
+    print_plan,
+    short,
+)
 from .schedule import schedule_cell
 
 if TYPE_CHECKING:
@@ -101,6 +109,7 @@ def solve(
     print_fields(
         [
             ("status", result.status),
+            *makespan_of(result.plan).items(),
             ("cost", result.cost),
             ("bound", None if result.status is Status.OPTIMAL else result.bound),
             ("reason", result.reason),
@@ -149,12 +158,19 @@ def _search(
             if result.plan and result.cost is not None and result.cost != best:
                 best = result.cost
                 line.clear()
-                click.echo(f"{result.seconds:.1f} s: a plan of cost {spelled(best)}", err=True)
+                found = _found(problem, result.plan, spelled(best))
+                click.echo(f"{result.seconds:.1f} s: {found}", err=True)
                 if plan_file is not None:
                     save_plan(result.plan, plan_file)
         return result
     finally:
         line.clear()
+
+
+def _found(problem: "lifted.Problem", plan: "lifted.Plan", cost: str) -> str:
+    is_gain = problem.objective is not None and problem.objective.maximize
+    text = f"a plan of {'value' if is_gain else 'cost'} {cost}"
+    return text if plan.makespan is None else f"{text} and makespan {spelled(plan.makespan)}"
 
 
 class _StatusLine:

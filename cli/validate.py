@@ -1,7 +1,7 @@
 """`andor validate`."""
 
 from dataclasses import asdict
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -11,6 +11,7 @@ from and_or.translators.formats import role_of
 from and_or.translators.syntax.source import Source
 
 from .options import (
+    given,
     is_scene,
     json_option,
     load_whole,
@@ -19,7 +20,7 @@ from .options import (
     scene_errors,
     temporal_option,
 )
-from .printing import print_json
+from .printing import makespan_of, print_json
 
 if TYPE_CHECKING:
     from and_or.cells.model import Cell
@@ -33,6 +34,11 @@ if TYPE_CHECKING:
     metavar="FILE",
     help="A plan of ours, or from a planner that solved the model or an export of it.",
 )
+@click.option(
+    "--tolerance",
+    metavar="T",
+    help="In temporal PDDL: how far a duration may be off (default 0.001).",
+)
 @temporal_option
 @click.option("--no-motions", is_flag=True, help="In a scene: let robots jump between approaches.")
 @json_option
@@ -41,20 +47,35 @@ def validate(
     sharing: str | None,
     actions: str | None,
     plan: str,
+    tolerance: str | None,
     temporal: bool,
     no_motions: bool,
     as_json: bool,
 ) -> int:
     """Price a plan or a schedule, or replay one in a scene; or name its first fault."""
     sources, written = list(map(Source, model)), Source(plan)
+    if tolerance is not None and (
+        temporal or is_scene(sources) or role_of(written).kind == "schedule"
+    ):
+        raise click.UsageError("--tolerance is for the plans of PDDL problems.")
     if is_scene(sources):
         return _replay(sources[0], written, not no_motions, as_json)
     if no_motions:
         raise click.UsageError("--no-motions is for scenes.")
     if temporal or role_of(written).kind == "schedule":
         return _validate_schedule(one_cell(sources, sharing, actions), written, as_json)
-    verdict = translators.validate_file(load_whole(sources, sharing, actions), written)
-    return _tell(verdict, written, as_json)
+    return _validate_plan(load_whole(sources, sharing, actions), written, tolerance, as_json)
+
+
+def _validate_plan(model: Any, path: Source, tolerance: str | None, as_json: bool) -> int:
+    from and_or.translators.export.plan_reader import refusal
+    from and_or.translators.plans.syntax import BadStep
+
+    try:
+        plan = translators.load_plan(model, path, **given({"tolerance": tolerance}))
+    except BadStep as bad:
+        return _tell(refusal(bad), path, as_json)
+    return _tell(Verdict(valid=True, cost=plan.cost), path, as_json, **makespan_of(plan))
 
 
 def _replay(path: Source, plan_file: Source, motions: bool, as_json: bool) -> int:

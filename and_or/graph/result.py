@@ -72,4 +72,4 @@ class Result(BaseResult, Generic[P]):
         object.__setattr__(self, "cost", None if self.plan is None else self.plan.cost)
 
     def _repr_svg_(self) -> str | None:
-        return self.plan._repr_svg_() if isinstance(self.plan, Plan) else None
+        return None if self.plan is None else self.plan._repr_svg_()

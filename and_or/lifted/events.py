@@ -15,13 +15,15 @@ from .conditions import (
     bound,
     bound_expression,
     comparisons,
+    conjuncts,
     free_variables,
     type_text,
 )
-from .expressions import Expression, expression_text, functions_in
+from .expressions import Expression, Origin, expression_text, functions_in
 from .history import History
 from .model import Action, Parameters, Problem, Update, universe_of
 from .plan import PlanFault
+from .tolerance import Leniency
 
 ADDITIVE = ("increase", "decrease")
 #: Repeated squaring would fill the memory.
@@ -66,17 +68,34 @@ def check_arguments(problem: Problem, call: Atom, parameters: Parameters, step: 
             raise PlanFault(f"in {call}, {value!r} is not {what}", step)
 
 
-def require(history: History, event: Event, condition: Condition) -> None:
-    if not history.holds(condition, event.binding, history.now):
-        unmet = history.culprit(condition, event.binding, history.now)
+def unmet_part(
+    history: History, condition: Condition, binding: Binding, lenient: Leniency | None
+) -> Condition | None:
+    """What to show of a condition that does not hold now."""
+    if not history.holds(condition, binding, history.now):
+        for part in conjuncts(condition):
+            if not history.holds(lenient(part) if lenient else part, binding, history.now):
+                return history.culprit(part, binding, history.now)
+    return None
+
+
+def require(
+    history: History, event: Event, condition: Condition, lenient: Leniency | None = None
+) -> None:
+    if (unmet := unmet_part(history, condition, event.binding, lenient)) is not None:
         why = explained(history, unmet, event.binding)
         raise event.fault(f"needs {unmet}, which does not hold{why}")
 
 
 def explained(history: History, condition: Condition, binding: Binding) -> str:
     """The values in a false condition, to follow it in a message."""
-    closed = (part for part in comparisons(condition) if not free_variables(part))
-    return values_in(history, [s for part in closed for s in (part.left, part.right)], binding)
+    parts = list(comparisons(condition))
+    sides = [side for p in parts if not free_variables(p) for side in (p.left, p.right)]
+    return values_in(history, sides, binding) + (cited(parts[0].origin) if parts else "")
+
+
+def cited(origin: Origin | None) -> str:
+    return f" (see {origin})" if origin else ""
 
 
 def values_in(history: History, expressions: list[Expression], binding: Binding) -> str:
@@ -96,17 +115,19 @@ def values_in(history: History, expressions: list[Expression], binding: Binding)
 def lack(error: NoValue, binding: Binding) -> str:
     text = expression_text(bound_expression(error.part, binding))
     if isinstance(error.part, Atom):
-        return f"{text} was never set (give it a value in :init)"
+        return f"{text} was never set, in :init or since"
     return f"{text} divides by zero"
 
 
-def value_for(history: History, event: Event, expression: Expression, what: str) -> Fraction:
+def value_for(
+    history: History, event: Event, expression: Expression, what: str, origin: Origin | None
+) -> Fraction:
     """`what` names the thing that cannot be worked out without it."""
     try:
         return history.value(expression, event.binding, history.now)
     except NoValue:
         why = values_in(history, [expression], event.binding)
-        raise event.fault(f"has no value for {what}{why}") from None
+        raise event.fault(f"has no value for {what}{why}{cited(origin)}") from None
 
 
 def cost_of(problem: Problem, event: Event) -> Iterator[Cost]:
@@ -134,33 +155,40 @@ def changes(action: Action, binding: Binding, history: History) -> tuple[set[Ato
     return deleted, added
 
 
-def numeric_changes(history: History, event: Event, updates: Iterable[Update]) -> list[Change]:
-    found: list[Change] = []
-    first: dict[Atom, Change] = {}
+def due_updates(
+    history: History, event: Event, updates: Iterable[Update]
+) -> Iterator[tuple[Update, Binding]]:
     for update in updates:
         matches = history.bindings(update.parameters, update.condition, event.binding, history.now)
         for match in {frozenset(match.items()): match for match in matches}.values():
-            change = _worked_out(history, event._replace(binding=match), update)
-            other = first.setdefault(change.function, change)
-            if other != change and not (other.is_added and change.is_added):
-                raise event.fault(f"changes {change.function} in two ways at once")
-            found.append(change)
+            yield update, match
+
+
+def numeric_changes(history: History, event: Event, updates: Iterable[Update]) -> list[Change]:
+    found: list[Change] = []
+    first: dict[Atom, Change] = {}
+    for update, match in due_updates(history, event, updates):
+        change = _worked_out(history, event._replace(binding=match), update)
+        other = first.setdefault(change.function, change)
+        if other != change and not (other.is_added and change.is_added):
+            raise event.fault(f"changes {change.function} in two ways{cited(update.origin)}")
+        found.append(change)
     return found
 
 
 def _worked_out(history: History, event: Event, update: Update) -> Change:
     function = bound(update.function, event.binding)
     what = f"its {update.operator} of {function}"
-    amount = value_for(history, event, update.value, what)
+    amount = value_for(history, event, update.value, what, update.origin)
     if update.operator == "assign":
         return Change(function, amount, is_added=False)
-    old = value_for(history, event, function, what)
+    old = value_for(history, event, function, what, update.origin)
     if update.operator in ADDITIVE:
         return Change(function, amount if update.operator == "increase" else -amount, is_added=True)
     if update.operator == "scale-up":
         return Change(function, old * amount, is_added=False)
     if not amount:
-        raise event.fault(f"divides by zero in {what}")
+        raise event.fault(f"divides by zero in {what}{cited(update.origin)}")
     return Change(function, old / amount, is_added=False)
 
 

@@ -22,6 +22,7 @@ from .conditions import (
     substituted,
 )
 from .continuous import turning_points
+from .doers import doers
 from .events import (
     Change,
     Event,
@@ -38,7 +39,7 @@ from .events import (
 from .expressions import DURATION, Operation
 from .history import History
 from .model import Action, Effect, Problem, Update
-from .plan import Plan, PlanFault, Timing
+from .plan import Plan, PlanFault, Timing, with_doers
 from .simultaneity import check_independent
 from .tolerance import Leniency
 
@@ -54,7 +55,7 @@ def timed_plan(problem: Problem, plan: Plan) -> Plan:
         Timing(time.start) if call.name in problem.domain.actions else time
         for call, time in zip(plan.actions, plan.times or (), strict=True)
     )
-    return replace(plan, times=tuple(times))
+    return with_doers(replace(plan, times=tuple(times)), doers(problem, plan.actions))
 
 
 class Execution:

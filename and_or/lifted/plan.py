@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from ..base.costs import Cost, total
+from ..base.notebook import DRAWERS
 from .conditions import Atom
 
 
@@ -48,6 +49,8 @@ class Plan:
     _running: tuple[tuple[int, ...], ...] = field(default=(), compare=False, repr=False)
     #: For a temporal problem: one for each of the `actions`.
     times: tuple[Timing, ...] | None = field(default=None, kw_only=True)
+    #: From the validator, for pictures: the objects that seem to do each step.
+    _doers: tuple[tuple[str, ...], ...] = field(default=(), compare=False, repr=False, kw_only=True)
 
     @property
     def makespan(self) -> Cost | None:
@@ -58,6 +61,17 @@ class Plan:
         """The action or the task of a step."""
         count = len(self.actions)
         return self.actions[step] if step < count else self.decompositions[step - count].task
+
+    def _repr_svg_(self) -> str | None:
+        return DRAWERS["schedule"](self) if self.times else None
+
+
+def with_doers(plan: Plan, doers: tuple[tuple[str, ...], ...]) -> Plan:
+    return replace(plan, _doers=doers)
+
+
+def doers_of(plan: Plan) -> tuple[tuple[str, ...], ...]:
+    return plan._doers if len(plan._doers) == len(plan.actions) else ((),) * len(plan.actions)
 
 
 def in_running_order(plan: Plan) -> Plan:

@@ -19,19 +19,22 @@ from .events import (
     Event,
     changes,
     check_arguments,
+    cited,
     cost_of,
     explained,
     lack,
     new_values,
     numeric_changes,
     require,
+    unmet_part,
 )
 from .expressions import TOTAL_COST, TOTAL_TIME
-from .happenings import run_through, timed_plan
+from .happenings import Execution, timed_plan
 from .history import History
 from .model import Problem, is_temporal
 from .plan import Plan, PlanFault
 from .simultaneity import check_independent
+from .tolerance import leniency
 
 #: Planners print durations with three places or more.
 TOLERANCE = Decimal("0.001")
@@ -45,17 +48,14 @@ def validate(problem: Problem, plan: Plan, *, tolerance: CostLike = TOLERANCE) -
     A hierarchical plan must also come from the initial network by the methods that it names, keep
     their order, and meet their preconditions and constraints.
 
-    In a temporal plan a duration may be off by `tolerance`, and times that lie less than a tenth
-    of it apart are one. All else is exact.
+    In a temporal plan a duration, and a value that rests on one, may be off by `tolerance`, and
+    times within a tenth of it are one. All else is exact.
     """
     try:
-        return verdict_on(carried_out(check(problem), plan, tolerance=tolerance))
+        checked = carried_out(check(problem), plan, tolerance=tolerance)
     except PlanFault as fault:
         step = None if fault.step is None else fault.step + 1
         return Verdict(valid=False, step=step, message=fault.message)
-
-
-def verdict_on(checked: Plan) -> Verdict:
     return Verdict(valid=True, cost=checked.cost)
 
 
@@ -83,17 +83,17 @@ def carried_out(
     `tick` is called for each step, and may raise to stop the work.
     """
     expect(plan, Plan, "a result has its plan, if any, in `.plan`")
-    slack = Fraction(as_cost(tolerance, "tolerance"))
+    slack = as_cost(tolerance, "tolerance")
     if (plan.roots is None) != (problem.network is None):
         lacks = "has no decomposition, which a hierarchical problem needs"
         extra = "has a decomposition, but the problem has no initial network"
         raise PlanFault(f"the plan {lacks if plan.roots is None else extra}")
-    history = History(problem)
+    history, lenient = History(problem), None
     with localcontext(EXACT), collector_paused():
         spent: Cost = 0
         if is_temporal(problem):
-            plan = timed_plan(problem, plan)
-            spent = as_decimal(run_through(problem, plan, history, slack, tick))
+            plan, lenient = timed_plan(problem, plan), leniency(problem.domain, slack)
+            spent = as_decimal(Execution(problem, history, slack, lenient).run(plan, tick))
         else:
             plan = plan if plan.times is None else replace(plan, times=None)
             for action in plan.actions:
@@ -106,8 +106,7 @@ def carried_out(
                     raise PlanFault(f"{made.task} is no task of the domain", step)
                 check_arguments(problem, made.task, problem.domain.tasks[made.task.name], step)
             plan = derived_plan(problem, plan, history, tick)
-    if not history.holds(problem.goal, {}, history.now):
-        unmet = history.culprit(problem.goal, {}, history.now)
+    if (unmet := unmet_part(history, problem.goal, {}, lenient)) is not None:
         why = explained(history, unmet, {})
         raise PlanFault(f"the plan ends without reaching the goal {unmet}{why}", misses_goal=True)
     return replace(plan, cost=_metric(problem, plan, history, tidy(spent)))
@@ -128,7 +127,8 @@ def _metric(problem: Problem, plan: Plan, history: History, spent: Cost) -> Cost
     try:
         return as_decimal(evaluated(problem.objective.expression, read))
     except NoValue as error:
-        raise PlanFault(f"the metric has no value after the plan: {lack(error, {})}") from None
+        why = lack(error, {}) + cited(problem.objective.origin)
+        raise PlanFault(f"the metric has no value after the plan: {why}") from None
 
 
 def apply(problem: Problem, history: History, call: Atom) -> Cost:

@@ -13,6 +13,9 @@ from and_or.binding.front import is_cell, validate
 from and_or.graph.model import Graph
 from and_or.graph.plan import Plan
 from and_or.lifted.checks import check
+from and_or.lifted.model import is_temporal
+from and_or.lifted.plan import PlanFault
+from and_or.lifted.validation import carried_out
 
 from .dot import dot_text
 from .view import marks_of, panels_of
@@ -35,6 +38,8 @@ def draw(
 ) -> None:
     """Write a picture as SVG, PNG, PDF or DOT, as the suffix says, with `plan` marked.
 
+    A temporal plan is drawn as its Gantt chart, except in DOT.
+
     Sub-graphs are opened `depth` levels deep; None opens all. Past `limit` nodes and arcs the
     picture is folded, which it and an `AndOrWarning` then say.
     """
@@ -43,6 +48,10 @@ def draw(
         raise InputError("the suffix names no picture", "use .svg, .png, .pdf or .dot", file=path)
     if (depth is not None and depth < 0) or (limit is not None and limit < 3):
         raise InputError("the depth must be 0 or more, and the limit 3 or more")
+    is_timed = isinstance(model, lifted.Problem) and is_temporal(model) and format != "dot"
+    if is_timed and isinstance(plan, lifted.Plan):
+        write_files({Path(path): _gantt(cast("lifted.Problem", model), plan, format)})
+        return
     text, note = _picture(model, plan, depth, limit)
     write_files({Path(path): text if format == "dot" else _rendered(text, format)})
     if note:
@@ -57,6 +66,15 @@ def to_dot(graph: Graph) -> str:
 def svg_of(graph: Graph, plan: Plan | None) -> str:
     """For a plan that was validated, on the graph or on its cell."""
     return _rendered(_picture(graph, plan, None, LIMIT, check_plan=False)[0], "svg").decode()
+
+
+def _gantt(problem: lifted.Problem, plan: lifted.Plan, format: str) -> bytes:
+    from .gantt import plan_gantt
+
+    try:
+        return plan_gantt(carried_out(check(problem), plan), format)
+    except PlanFault as fault:
+        raise InputError(f"the plan is no solution: {fault.message}") from None
 
 
 def _picture(

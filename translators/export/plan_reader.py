@@ -8,6 +8,7 @@ from math import inf
 from typing import TYPE_CHECKING, NamedTuple, overload
 
 from and_or import lifted
+from and_or.base.costs import CostLike, as_cost
 from and_or.base.deadline import Deadline
 from and_or.base.errors import (
     AndOrError,
@@ -25,6 +26,8 @@ from and_or.graph.plan import Plan
 from and_or.graph.result import P
 from and_or.graph.validation import validate
 from and_or.lifted.checks import check
+from and_or.lifted.model import has_time_or_numbers
+from and_or.lifted.validation import TOLERANCE
 
 from ..compilers.options import (
     DETAILS,
@@ -36,6 +39,7 @@ from ..compilers.options import (
 )
 from ..firstorder.moves import START
 from ..plans.lifted import WrittenPlan, is_hierarchical, read_plan
+from ..plans.logs import last_plan
 from ..plans.steps import FORMS, in_own_names, read_steps
 from ..plans.syntax import HEADER, VERSION, BadStep, PlanLine, calls, shares_times
 from ..syntax.source import Source
@@ -60,32 +64,51 @@ def load_plan(
     graph: "Graph | Cell", path: StrPath, *, sharing: Sharing | str | None = None
 ) -> Plan: ...
 @overload
-def load_plan(graph: lifted.Problem, path: StrPath) -> lifted.Plan: ...
 def load_plan(
-    graph: "Graph | Cell | lifted.Problem", path: StrPath, *, sharing: Sharing | str | None = None
+    graph: lifted.Problem, path: StrPath, *, tolerance: CostLike = TOLERANCE
+) -> lifted.Plan: ...
+def load_plan(
+    graph: "Graph | Cell | lifted.Problem",
+    path: StrPath,
+    *,
+    sharing: Sharing | str | None = None,
+    tolerance: CostLike = TOLERANCE,
 ) -> Plan | lifted.Plan:
     """The validated plan in a file, with its cost. Raises `InputError` if it is no solution.
 
     The file is as `save_plan` writes it, or as a planner wrote it for any export of the model.
-    Where it leaves a cell's objects open, the cheapest that fit are filled in.
+    Where it leaves a cell's objects open, the cheapest that fit are filled in. Of a planner's whole
+    log, the last plan counts. `tolerance` is for temporal plans, as in `lifted.validate`.
     """
-    return _load(graph, path, sharing)
+    return _load(graph, path, sharing, tolerance)
 
 
 def validate_file(
-    graph: "Graph | Cell | lifted.Problem", path: StrPath, *, sharing: Sharing | str | None = None
+    graph: "Graph | Cell | lifted.Problem",
+    path: StrPath,
+    *,
+    sharing: Sharing | str | None = None,
+    tolerance: CostLike = TOLERANCE,
 ) -> Verdict:
     """Like `load_plan`, but a plan that can be read and is no solution gives a false verdict."""
     try:
-        return Verdict(valid=True, cost=_load(graph, path, sharing).cost)
+        return Verdict(valid=True, cost=_load(graph, path, sharing, tolerance).cost)
     except BadStep as bad:
-        message = "; ".join(filter(None, [bad.cause, bad.remedy]))
-        return Verdict(valid=False, step=bad.step, line=bad.line, message=message)
+        return refusal(bad)
+
+
+def refusal(bad: BadStep) -> Verdict:
+    message = "; ".join(filter(None, [bad.cause, bad.remedy]))
+    return Verdict(valid=False, step=bad.step, line=bad.line, message=message)
 
 
 def _load(
-    model: "Graph | Cell | lifted.Problem", path: StrPath, sharing: Sharing | str | None
+    model: "Graph | Cell | lifted.Problem",
+    path: StrPath,
+    sharing: Sharing | str | None,
+    tolerance: CostLike,
 ) -> Plan | lifted.Plan:
+    tolerance = as_cost(tolerance, "tolerance")
     if isinstance(model, lifted.Problem):
         refuse_for_problems(check(model), sharing, ENCODINGS[0], DETAILS[0], None)
     else:
@@ -93,9 +116,13 @@ def _load(
     text = Source.of(path).text
     try:
         if isinstance(model, lifted.Problem):
-            return _for_problem(model, read_plan(text, model), path)
+            written = read_plan(text, model)
+            if has_time_or_numbers(model):  # it has no export under other names
+                return written.checked(model, tolerance)
+            return _for_problem(model, written, path)
         if not is_hierarchical(text):
-            headed, steps = _has_header(text), calls(text)
+            headed = _has_header(text)
+            steps = calls(text if headed else last_plan(text))
             if headed or not steps or _look_like_ours(work, steps):
                 return _ours(work, steps)
         written = read_plan(text)

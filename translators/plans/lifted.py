@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import NamedTuple
 
-from and_or.base.costs import spelled
+from and_or.base.costs import Cost, CostLike, places, spelled, tidy
 from and_or.base.errors import InputError, excerpt, expect
-from and_or.lifted import Atom, Decomposition, Plan, Problem
-from and_or.lifted.model import universe_of
+from and_or.lifted import Atom, Decomposition, Plan, Problem, Timing
+from and_or.lifted.model import is_temporal, universe_of
 from and_or.lifted.plan import PlanFault, in_running_order
-from and_or.lifted.validation import carried_out, check_simultaneous
+from and_or.lifted.validation import TOLERANCE, carried_out, check_simultaneous
 
+from .logs import last_plan
 from .syntax import BadStep, calls, quoted, shares_times, unquoted
 
 _BEGIN = re.compile(r"^[^\S\n]*==>", re.MULTILINE)
@@ -57,11 +58,11 @@ class WrittenPlan:
 
         return replace(self, plan=_renamed(self.plan, spell, spell, spell))
 
-    def checked(self, problem: Problem) -> Plan:
+    def checked(self, problem: Problem, tolerance: CostLike = TOLERANCE) -> Plan:
         """In the problem's spelling, with its cost. Raises `BadStep` if it is no solution."""
         try:
-            plan = carried_out(problem, _respelled(self.plan, problem))
-            if self.times:
+            plan = carried_out(problem, _respelled(self.plan, problem), tolerance=tolerance)
+            if self.times and not is_temporal(problem):
                 check_simultaneous(problem, plan, self.times)
         except PlanFault as fault:
             bad = BadStep(fault.message, step=None if fault.step is None else fault.step + 1)
@@ -85,10 +86,16 @@ def read_plan(text: str, problem: Problem | None = None) -> WrittenPlan:
     """Given the `problem`, names that hold brackets or commas are not taken apart."""
     if is_hierarchical(text):
         return _hierarchical(text, problem)
-    steps = calls(text)
+    steps = calls(last_plan(text))
     actions = (_atom(call.line, [call.name, *call.args]) for call in steps)
     times = tuple(call.time for call in steps) if shares_times(steps) else ()
-    return WrittenPlan(Plan(tuple(actions)), tuple(call.line for call in steps), times)
+    timings = tuple(
+        Timing(tidy(call.time), None if call.duration is None else tidy(call.duration))
+        for call in steps
+        if call.time is not None
+    )
+    plan = Plan(tuple(actions), times=timings or None)
+    return WrittenPlan(plan, tuple(call.line for call in steps), times)
 
 
 def _atom(line: int, words: list[str]) -> Atom:
@@ -191,7 +198,7 @@ def _renamed(plan: Plan, task: Speller, method: Speller, term: Speller) -> Plan:
         Decomposition(atom(d.task), method(d.method), d.subtasks, d.args)
         for d in plan.decompositions
     )
-    return Plan(tuple(map(atom, plan.actions)), plan.roots, tuple(made))
+    return Plan(tuple(map(atom, plan.actions)), plan.roots, tuple(made), times=plan.times)
 
 
 def plan_text(plan: Plan) -> str:
@@ -204,6 +211,12 @@ def plan_text(plan: Plan) -> str:
     def words(atom: Atom) -> str:
         return " ".join(map(_quoted, [atom.name, *atom.args]))
 
+    if plan.times is not None:
+        # PlanSys2 can read no comment, and neither it nor ROSPlan a step without a duration.
+        return "".join(
+            f"{time_text(time.start)}: ({words(action)}) [{time_text(time.duration or 0)}]\n"
+            for action, time in by_start(plan)
+        )
     cost = [] if plan.cost is None else [f"; cost = {spelled(plan.cost)}"]
     if plan.roots is None:
         return "\n".join([*(f"({words(action)})" for action in plan.actions), *cost, ""])
@@ -214,6 +227,15 @@ def plan_text(plan: Plan) -> str:
         parts = [str(step), words(made.task), "->", _quoted(made.method), *map(str, made.subtasks)]
         lines.append(" ".join(parts))
     return "\n".join([*lines, "<==", ""])
+
+
+def by_start(plan: Plan) -> list[tuple[Atom, Timing]]:
+    return sorted(zip(plan.actions, plan.times or (), strict=True), key=lambda step: step[1].start)
+
+
+def time_text(time: Cost) -> str:
+    """With three places, or as many more as it has."""
+    return f"{Decimal(time):.{max(3, places(time))}f}"
 
 
 def _quoted(name: str) -> str:

@@ -15,9 +15,12 @@ HEADER = "; and-or-plan version"
 
 _BARE = r'[^\s();"]+'
 _WORD = rf'"(?:[^"\\]|\\.)*+"|{_BARE}+'
+_NUMBER = r"-?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d{1,2})?"
+#: LPG writes `[D:2.0; C:1.0]` on the screen, and in its files may add a parenthesis.
+_DURATION = rf"\[\s*(?:D:\s*)?({_NUMBER})\s*(?:;\s*C:\s*{_NUMBER}\s*)?\]\)?"
 #: Some planners put a time before the call and a duration after it.
 _LINE = re.compile(
-    rf"(?:(\d+\.?\d*|\.\d+)\s*:\s*)?\(((?:\s*+(?:{_WORD}))++)\s*\)\s*(?:\[[\d.]+\]\s*)?(?:;.*)?"
+    rf"(?:({_NUMBER})\s*:\s*)?\(((?:\s*+(?:{_WORD}))++)\s*\)\s*(?:{_DURATION}\s*)?(?:;.*)?"
 )
 
 
@@ -28,6 +31,7 @@ class PlanLine:
     name: str
     args: tuple[str, ...]
     time: Decimal | None = None
+    duration: Decimal | None = None
 
     @property
     def head(self) -> str:
@@ -58,9 +62,11 @@ def calls(text: str) -> list[PlanLine]:
         match = _LINE.fullmatch(line)
         if match is None:
             cause = f"{excerpt(line)} is not a step of a plan"
-            raise InputError(cause, "write one `(action ...)` to a line", line=number)
+            form = "0.000: (action ...) [5.000]" if line[0].isdecimal() else "(action ...)"
+            raise InputError(cause, f"write one `{form}` to a line", line=number)
         head, *args = re.findall(_WORD, match[2])
-        found.append(PlanLine(number, head, tuple(args), Decimal(match[1]) if match[1] else None))
+        time, duration = (Decimal(word) if word else None for word in (match[1], match[3]))
+        found.append(PlanLine(number, head, tuple(args), time, duration))
         if (found[0].time is None) != (found[-1].time is None):
             raise InputError("only some steps have a time", "give all one, or none", line=number)
     return sorted(found, key=lambda call: call.time or 0)
