@@ -47,7 +47,7 @@ def draw(
     depth: int | None,
     limit: int | None,
 ) -> None:
-    """Draw a model, with its solution; a temporal plan's Gantt chart; or a scene, or a plan in it."""
+    """Draw a model with its solution, or a temporal plan's chart; or a scene, or a plan in it."""
     if no_plan and plan_file:
         raise click.UsageError("Give --plan or --no-plan, not both.")
     sources = list(map(Source, model))

@@ -72,4 +72,5 @@ class Result(BaseResult, Generic[P]):
         object.__setattr__(self, "cost", None if self.plan is None else self.plan.cost)
 
     def _repr_svg_(self) -> str | None:
-        return None if self.plan is None else self.plan._repr_svg_()
+        drawn: str | None = getattr(self.plan, "_repr_svg_", lambda: None)()
+        return drawn

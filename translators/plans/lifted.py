@@ -40,7 +40,9 @@ class WrittenPlan:
     def known_to(self, problem: Problem) -> int:
         """How many of its steps have names of the problem."""
         domain = problem.domain
-        known = {name.lower() for name in (*domain.actions, *domain.tasks)}
+        known = {
+            name.lower() for name in (*domain.actions, *domain.durative_actions, *domain.tasks)
+        }
         return sum(self.plan.task(step).name.lower() in known for step in range(len(self.lines)))
 
     def has_strangers(self, problem: Problem) -> bool:
@@ -186,7 +188,8 @@ def _respelled(plan: Plan, problem: Problem) -> Plan:
         return lambda word: exact.get(word) or folded.get(word.lower(), word)
 
     domain = problem.domain
-    task, method = speller([*domain.actions, *domain.tasks]), speller(domain.methods)
+    task = speller([*domain.actions, *domain.durative_actions, *domain.tasks])
+    method = speller(domain.methods)
     return _renamed(plan, task, method, speller(universe_of(problem).types))
 
 
