@@ -125,3 +125,11 @@ def val_makespan(folder, plan):
     """The time at which a temporal plan ends, if VAL accepts it."""
     found = re.search(r"Plan valid\s+Final value: ([\d.]+)", _val(folder, plan, "-t", "0.0001"))
     return float(found[1]) if found else None
+
+
+def val_value(folder, plan, tolerance):
+    """The metric's value, if VAL accepts a numeric or temporal plan."""
+    text = _val(folder, plan, "-t", tolerance)
+    assert "Checking plan" in text, text
+    found = re.search(r"Plan valid\s+Final value: (\S+)", text)
+    return float(found[1]) if found else None
