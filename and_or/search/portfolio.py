@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from ..base.deadline import Deadline
 from ..lifted.dependencies import is_totally_ordered
-from ..lifted.model import Problem
+from ..lifted.model import Problem, is_numeric, updates_of
 from .chart.orders import cheapest_first, depth_first, novel_first
 from .control.incumbent import Incumbent
 from .control.time_sharing import Search, SearchThread, TimeSharing
@@ -13,7 +14,21 @@ from .ground.best_first import greedy, improving, optimal
 from .ground.progression import Progression
 from .ground.spaces import Space, States
 
+if TYPE_CHECKING:
+    from .numeric.planner import NumericPortfolio
+
 GroundSearch = Callable[[Space[Any], Incumbent, SearchThread], bool]
+
+
+def portfolio_for(
+    problem: Problem, incumbent: Incumbent, deadline: Deadline
+) -> "Portfolio | NumericPortfolio":
+    """Numbers that never change are gone after grounding, so the classical searches serve."""
+    if problem.objective or any(updates_of(problem.domain)):
+        from .numeric.planner import NumericPortfolio
+
+        return NumericPortfolio(problem, incumbent, deadline)
+    return Portfolio(problem, incumbent)
 
 
 class Portfolio:
@@ -22,16 +37,18 @@ class Portfolio:
         self._space: Space[Any] | None = None
         #: If not, the chart holds only the plans that do each network in the order of its sequence.
         self._is_total = is_totally_ordered(problem)
+        #: The chart knows no comparisons.
+        self._has_chart = problem.network is not None and not is_numeric(problem)
 
     def for_any_plan(self, searches: TimeSharing) -> None:
-        if self._problem.network is not None:
+        if self._has_chart:
             searches.add(self._lifted(novel_first))  # first, since its plans are the shorter
             searches.add(self._lifted(depth_first))
         self._add_ground(searches, [(greedy, 2)])
 
     def for_the_best_plan(self, searches: TimeSharing, hurry: bool) -> None:
         """If in a `hurry` for better plans, less of the time goes into the proof."""
-        if self._problem.network is not None:
+        if self._has_chart:
             searches.add(self._lifted(partial(cheapest_first, proves=self._is_total)), 2)
         informed, blind = (partial(optimal, informed=flag) for flag in (True, False))
         self._add_ground(searches, [(informed, 3), (blind, 1), (improving, 4 if hurry else 0.5)])

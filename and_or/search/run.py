@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from ..base.collector import collector_paused
-from ..base.costs import Cost, spelled, unscaled
+from ..base.costs import Cost, spelled
 from ..base.deadline import Deadline, check_memory, validating
 from ..base.errors import LimitError
 from ..base.result import Status
@@ -17,7 +17,7 @@ from ..lifted.validation import certified
 from .control.incumbent import Incumbent
 from .control.memory import is_exhausted
 from .control.time_sharing import TimeSharing, time_sharing
-from .portfolio import Portfolio
+from .portfolio import portfolio_for
 
 #: Seconds between two reports of progress, and between two looks at the memory.
 REPORT_EVERY, MEMORY_EVERY = 1.0, 0.2
@@ -32,14 +32,15 @@ class Progress:
     seconds: float
     #: Search nodes so far.
     nodes: int
-    #: The best plan's cost, and what no plan costs less than.
+    #: The best plan's cost, and what no plan is better than, if that is known.
     cost: Cost | None
-    bound: Cost
+    bound: Cost | None
 
     def __str__(self) -> str:
         text = f"{self.seconds:.0f} s: {self.nodes:,} nodes"
         if self.cost is not None:
-            text += f", best cost {spelled(self.cost)}, bound {spelled(self.bound)}"
+            text += f", best cost {spelled(self.cost)}"
+            text += "" if self.bound is None else f", bound {spelled(self.bound)}"
         return text
 
 
@@ -89,7 +90,7 @@ class SolverRun:
         self._reported = self._measured = self._validated = 0.0
 
     def results(self, optimal: bool, hurry: bool) -> Iterator[Result[Plan]]:
-        portfolio, end = Portfolio(self.problem, self.incumbent), None
+        portfolio, end = portfolio_for(self.problem, self.incumbent, self.deadline), None
         try:
             with collector_paused(age=True), time_sharing() as searches:
                 portfolio.for_any_plan(searches)
@@ -134,7 +135,7 @@ class SolverRun:
         assert self.incumbent.plan is not None
         with validating():
             plan = certified(self.problem, self.incumbent.plan, self._watch)
-        if plan.cost != unscaled(int(self.incumbent.limit), self.incumbent.digits):
+        if plan.cost != self.incumbent.metric(self.incumbent.limit):
             raise RuntimeError("the search priced its plan wrongly, which is a bug")
         self.best, self._validated = plan, self.deadline.elapsed
 
@@ -151,8 +152,8 @@ class SolverRun:
                 Progress(seconds=now, nodes=self.incumbent.nodes, cost=cost, bound=self._bound())
             )
 
-    def _bound(self) -> Cost:
-        return unscaled(int(min(self.incumbent.bound, self.incumbent.limit)), self.incumbent.digits)
+    def _bound(self) -> Cost | None:
+        return self.incumbent.metric(min(self.incumbent.bound, self.incumbent.limit))
 
     def _result(self, end: Status) -> Result[Plan]:
         plan, seconds = self.best, self.deadline.elapsed
@@ -165,7 +166,8 @@ class SolverRun:
         notes = ()
         if self._validated > self._limit + _LATE:
             notes += ("the plan was found in time, but validating it went past the limit",)
-        if end is Status.UNSOLVABLE or plan.cost == self._bound():
+        is_met = self.incumbent.bound >= self.incumbent.limit and plan.cost == self._bound()
+        if end is Status.UNSOLVABLE or is_met:
             return Result(
                 status=Status.OPTIMAL, plan=plan, bound=plan.cost, seconds=seconds, notes=notes
             )

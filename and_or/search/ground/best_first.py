@@ -36,7 +36,7 @@ def greedy(space: Space[N], incumbent: Incumbent, thread: SearchThread) -> bool:
             continue
         seen.add(node)
         if space.is_goal(node):
-            incumbent.offer(space.plan(_moves(path)), cost)
+            incumbent.offer(space.plan(moves_of(path)), cost)
             return False
         incumbent.nodes += 1
         steps = space.relaxed.relaxed_plan(*space.relaxation(node))
@@ -112,7 +112,7 @@ def _a_star(
         if cost > cheapest[node] or cost + space.least_cost(node) >= incumbent.limit:
             continue
         if space.is_goal(node):
-            incumbent.offer(space.plan(_moves(path)), cost)
+            incumbent.offer(space.plan(moves_of(path)), cost)
             return False
         if node not in estimates:
             thread.check()
@@ -135,7 +135,7 @@ def _a_star(
     return True
 
 
-def _moves(path: Path) -> list[Any]:
+def moves_of(path: Path) -> list[Any]:
     moves = []
     while path is not None:
         move, path = path

@@ -11,7 +11,7 @@ from itertools import chain
 
 from ...base.deadline import Deadline
 from ...base.digraphs import plain_components, tree_costs
-from ...grounding.decomposition import ROOT, GroundMethod, ground_hierarchy
+from ...grounding.decomposition import ROOT, GroundMethod, Hierarchy, ground_hierarchy
 from ...lifted.conditions import TRUE, Atom
 from ...lifted.dependencies import is_totally_ordered
 from ...lifted.model import Problem, TaskNetwork, predecessors, top_method
@@ -46,17 +46,14 @@ class Progression:
 
     def __init__(self, problem: Problem, incumbent: Incumbent, deadline: Deadline) -> None:
         hierarchy = ground_hierarchy(problem, deadline)
-        self.ground = ground = GroundProblem(hierarchy.grounder, incumbent)
+        self._operators = self.compiled(hierarchy, incumbent)
         self._is_total = is_totally_ordered(problem)
         methods = [method for ways in hierarchy.methods.values() for method in ways]
-        self._operators, tests, guards = [], {}, {}
-        for action in hierarchy.actions.values():
-            deadline.check()
-            self._operators.append(ground.operator(action))
+        tests, guards = {}, {}
         self._actions = len(self._operators)
         for method in methods:
             deadline.check()
-            test = tests[method] = ground.test(method.precondition)
+            test = tests[method] = self.ground.test(method.precondition)
             if not self._is_total and method.precondition != TRUE and test not in guards:
                 guards[test] = len(self._operators)
                 self._operators.append(GroundOperator(ROOT, test, -1, 0, (), 0))
@@ -78,11 +75,28 @@ class Progression:
                 number, method, network, test, tasks, orders[method.call.name], guards.get(test)
             )
             self._ways[ids[method.task]].append(way)
-        self.start: Node = ground.start(), (ids[ROOT],), () if self._is_total else (0,)
-        self.relaxed = Relaxed(ground)
+        self.start: Node = self.first_state(), (ids[ROOT],), () if self._is_total else (0,)
         self._relax(deadline)
         self._least = self._least_costs(deadline)
         self._counts = lru_cache(maxsize=64)(self._counts_within)
+
+    def compiled(self, hierarchy: Hierarchy, incumbent: Incumbent) -> list[GroundOperator]:
+        """The actions. It sets `ground`. This and the next two differ where there are numbers."""
+        self.ground = GroundProblem(hierarchy.grounder, incumbent)
+        operators = []
+        for action in hierarchy.actions.values():
+            hierarchy.grounder.deadline.check()
+            operators.append(self.ground.operator(action))
+        return operators
+
+    def first_state(self) -> int:
+        """Once all tests are made. It sets `relaxed`."""
+        self.relaxed = Relaxed(self.ground)
+        return self.ground.start()
+
+    def step(self, operator: GroundOperator, state: int) -> tuple[int, int] | None:
+        """The next state and the cost, for an operator whose test passes."""
+        return self.ground.after(operator, state), operator.cost
 
     def _relax(self, deadline: Deadline) -> None:
         """A task is reached by its action, or by a method's subtasks."""
@@ -135,10 +149,10 @@ class Progression:
         if position is None:
             for position in free:
                 operator = self._operators[tasks[position]]
-                if passes(operator.test, state):
-                    after = self.ground.after(operator, state), *_replaced(node, position, (), ())
+                if passes(operator.test, state) and (made := self.step(operator, state)):
+                    after = made[0], *_replaced(node, position, (), ())
                     yield from self._settled(
-                        tasks[position], (position, None, False), operator.cost, after
+                        tasks[position], (position, None, False), made[1], after
                     )
             return
         for way in self._ways[tasks[position]]:
@@ -167,11 +181,11 @@ class Progression:
                     break
                 position = free[0]
             operator = self._operators[tasks[position]]
-            if not passes(operator.test, state):
+            if not passes(operator.test, state) or not (made := self.step(operator, state)):
                 return
-            node = self.ground.after(operator, state), *_replaced(node, position, (), ())
+            node = made[0], *_replaced(node, position, (), ())
             events.append((position, None, False))
-            cost += operator.cost
+            cost += made[1]
         yield step, events, cost, node
 
     def is_goal(self, node: Node) -> bool:

@@ -1,7 +1,7 @@
 """What a ground search needs to know of its problem, and that for a classical one."""
 
 from collections import Counter
-from collections.abc import Collection, Hashable, Iterable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from typing import Any, Protocol, TypeVar
 
 from ...base.deadline import Deadline
@@ -10,7 +10,7 @@ from ...lifted.model import Problem
 from ...lifted.plan import Plan
 from ..control.incumbent import Incumbent
 from .masks import bits_of, passes
-from .problem import GroundProblem
+from .problem import GroundOperator, GroundProblem
 from .relaxed import Relaxed
 
 N = TypeVar("N", bound=Hashable)
@@ -42,6 +42,22 @@ class Space(Protocol[N]):
     def plan(self, moves: list[Any]) -> Plan: ...
 
 
+def waiting_lists(
+    operators: Sequence[GroundOperator], deadline: Deadline
+) -> tuple[dict[int, list[tuple[int, int, int]]], int]:
+    """Each operator's number and masks, under the needed fact that the fewest others need.
+
+    Those that need none stand under -1. The facts in use come as a mask too.
+    """
+    waiting: dict[int, list[tuple[int, int, int]]] = {-1: []}
+    demand = Counter(bit for op in operators for bit in bits_of(op.test[1]))
+    for number, operator in enumerate(operators):
+        deadline.check()
+        key = min(bits_of(operator.test[1]), key=demand.__getitem__, default=-1)
+        waiting.setdefault(key, []).append((number, *operator.test[:2]))
+    return waiting, sum(1 << key for key in waiting if key >= 0)
+
+
 class States:
     """A node is a state."""
 
@@ -54,15 +70,7 @@ class States:
             deadline.check()
             self.relaxed.add_operator(operator, number)
         self.relaxed.finish()
-        #: Each operator stands under the one of its needed facts that the fewest others need.
-        self._waiting: dict[int, list[tuple[int, int, int]]] = {}
-        demand = Counter(bit for op in self._operators for bit in bits_of(op.test[1]))
-        for number, operator in enumerate(self._operators):
-            deadline.check()
-            key = min(bits_of(operator.test[1]), key=demand.__getitem__, default=-1)
-            self._waiting.setdefault(key, []).append((number, *operator.test[:2]))
-        self._keys = sum(1 << key for key in self._waiting if key >= 0)
-        self._waiting.setdefault(-1, [])
+        self._waiting, self._keys = waiting_lists(self._operators, deadline)
 
     def successors(self, node: int) -> Iterator[tuple[int, int, int, int]]:
         for key in (-1, *bits_of(node & self._keys)):

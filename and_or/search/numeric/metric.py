@@ -1,4 +1,4 @@
-"""A metric as something to minimise: a first value, a price for each step, and a rest at the end."""
+"""A metric to minimise: a first value, a price for each step, and a rest at the end."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -27,7 +27,7 @@ def spelled_out(number: Number) -> Expression:
 def priced(
     grounder: Grounder, actions: Sequence[GroundAction]
 ) -> tuple[list[GroundAction], dict[Atom, Number], Tariff]:
-    """The actions and the first values, with ``total-time`` and ``total-cost`` as plain functions."""
+    """The actions and first values, with ``total-time`` and ``total-cost`` as functions."""
     problem, objective = grounder.problem, ground_objective(grounder)
     values = {f: exact(problem.values[f]) for f in grounder.changing if f in problem.values}
     metric: Expression = TOTAL_COST if problem.metric else TOTAL_TIME

@@ -45,12 +45,13 @@ from ...lifted.model import Effect, Update
 from ..control.incumbent import Incumbent
 from ..ground.masks import Test, passes
 from ..ground.problem import GroundOperator, GroundProblem
-from .gauges import Gauge, Gauges, Reading, Threshold, consequences, measured, quotient
+from .gauges import Gauge, Gauges, Reading, Threshold, Values, consequences, measured, quotient
 from .metric import Tariff, spelled_out
 
 State = tuple[int, tuple[Number, ...]]
 #: How many implied comparisons are added to the goal, and to a precondition.
 _FOR_GOAL, _FOR_ACTION = 800, 4
+_ADDITIVE = ("increase", "decrease")
 _SIGNS = {"<": (-1,), "<=": (-1,), "=": (1, -1), ">=": (1,), ">": (1,)}
 
 
@@ -67,8 +68,9 @@ class Change:
     amounts: dict[int, Expression]
     price: Number
     surcharge: Reading | None
-    #: The positions that it changes.
+    #: The positions that it changes, and those of them that it sets, whatever else has.
     touches: tuple[int, ...]
+    resets: tuple[int, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -138,7 +140,7 @@ class NumericProblem(GroundProblem):
     def successor(
         self, operator: NumericOperator, bits: int, values: tuple[Number, ...]
     ) -> tuple[int, tuple[Number, ...], Number] | None:
-        """For an operator whose test passes: the next state and the cost, unless it is undefined."""
+        """For an operator whose test passes: the next state and the cost, if they have values."""
         keeps, adds = operator.keeps, operator.adds
         for test, cleared, set_ in operator.conditional:
             if passes(test, bits):
@@ -151,6 +153,8 @@ class NumericProblem(GroundProblem):
                     continue
                 if not passes(change.needs, bits):
                     return None
+                for position in change.resets:
+                    new[position] = values[position]
             for position, amount in change.fixed:
                 new[position] += amount
             for position, read in change.varying:
@@ -161,6 +165,18 @@ class NumericProblem(GroundProblem):
         for stratum in self.strata:
             after = stratum.updated(bits, after)
         return after, tuple(new), cost
+
+    def usual_prices(self, values: Values) -> list[Number]:
+        """What each operator would cost at these values, if all its updates took place."""
+        prices: list[Number] = []
+        for operator in self.operators:
+            try:
+                prices.append(
+                    sum(c.surcharge(values) if c.surcharge else c.price for c in operator.changes)
+                )
+            except ZeroDivisionError:
+                prices.append(operator.cost)
+        return prices
 
     def value(self, state: State, function: Atom) -> Number | None:
         if function not in self._values and not state[0] & self.mask(_has_value(function)):
@@ -230,9 +246,9 @@ class NumericProblem(GroundProblem):
         needs = {
             when: all_of(self._defined(result_of(u)) for u in some) for when, some in groups.items()
         }
-        for when in _clashes(action.updates):
+        for when, agreement in _clashes(action.updates):
             groups.setdefault(when, [])
-            needs[when] = FALSE
+            needs[when] = all_of([needs.get(when, TRUE), agreement])
         changes = []
         least: Limit = 0
         for when, some in groups.items():
@@ -264,7 +280,11 @@ class NumericProblem(GroundProblem):
         for update in updates if needs != FALSE else ():
             if (position := gauges.positions.get(update.function)) is not None:
                 amount, earlier = change_of(update), amounts.get(position)
-                amounts[position] = amount if earlier is None else Operation("+", (earlier, amount))
+                amounts[position] = (
+                    amount
+                    if earlier is None or update.operator not in _ADDITIVE
+                    else Operation("+", (earlier, amount))
+                )
         fixed, varying = [], []
         for position, amount in amounts.items():
             if (terms := linear(amount)) and not any(terms.weights.values()):
@@ -281,6 +301,11 @@ class NumericProblem(GroundProblem):
             exact(terms.constant * self.unit) if terms else 0,
             None if terms and not terms.weights else gauges.reading(price, self.unit),
             tuple(amounts),
+            tuple(
+                gauges.positions[u.function]
+                for u in updates
+                if u.operator not in _ADDITIVE and u.function in gauges.positions
+            ),
         )
 
 
@@ -306,14 +331,15 @@ def _divisors(expression: Expression) -> list[Expression]:
     return found
 
 
-def _clashes(updates: Sequence[Update]) -> list[Condition]:
-    """When two updates of one function take place that do not simply add up."""
+def _clashes(updates: Sequence[Update]) -> list[tuple[Condition, Condition]]:
+    """When two updates of one function take place that do not add up, and when they agree."""
     by_function: dict[Atom, list[Update]] = {}
     found = []
     for update in updates:
         for other in by_function.setdefault(update.function, []):
-            if not {update.operator, other.operator} <= {"increase", "decrease"}:
-                found.append(all_of([update.condition, other.condition]))
+            if (adding := (update.operator in _ADDITIVE) + (other.operator in _ADDITIVE)) < 2:
+                same = FALSE if adding else compared("=", result_of(update), result_of(other), True)
+                found.append((all_of([update.condition, other.condition]), same))
         by_function[update.function].append(update)
     return found
 
@@ -328,6 +354,7 @@ def _relevant(
     for action in actions:
         grounder.deadline.check()
         conditions += [action.precondition, *(effect.condition for effect in action.effects)]
+        conditions += (agreement for _, agreement in _clashes(action.updates))
         for update in action.updates:
             conditions.append(update.condition)
             reads = (

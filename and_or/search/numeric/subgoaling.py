@@ -34,7 +34,7 @@ class Estimate(NamedTuple):
 
 
 class Help(NamedTuple):
-    """What a change can do for comparisons. A side is a gauge's number, doubled, plus 1 for down."""
+    """What a change can do for comparisons. A side is a gauge and a direction: see `side_of`."""
 
     gives: list[Threshold]
     fixed: list[tuple[int, Number]]
@@ -60,6 +60,8 @@ class Subgoaling(Relaxed):
 
     def __init__(self, ground: NumericProblem) -> None:
         self._numeric, self._gauges = ground, ground.gauges
+        #: The gauges that some action sets anew, whatever they were.
+        self.reset: set[Gauge] = set()
         self._room = len(ground.gauges.facts) + _SUBGOALS
         changes = [(c, len(op.changes) == 1) for op in ground.operators for c in op.changes]
         # Subgoals may have subgoals, but those have none, so that the last round sees them all.
@@ -115,6 +117,7 @@ class Subgoaling(Relaxed):
             drift = Operation("+", (0, *terms))
             result = self._result(gauge.weights, drift)
             if is_alone and result and any(i not in result[0] for i, _ in moved):
+                self.reset.add(gauge)
                 for one in list(gauge.thresholds):
                     under(self._regressed(one, *result)).gives.append(one)
                 continue
@@ -176,9 +179,13 @@ class Subgoaling(Relaxed):
             for side, _ in (*help_.fixed, *help_.varying):
                 self.gives[arc] += sides.get(side, ())
 
+        #: About the work of one estimate.
+        self.effort = 100 + 2 * sum(self.counts) + sum(map(len, self.gives)) + 4 * len(self.nodes)
+
     def weights(self, of_owners: Sequence[int] | None = None) -> list[int]:
         """For `estimate`, from a weight above 0 for each operator. By default each has 1."""
-        return [0 if o == NOBODY else of_owners[o] if of_owners else 1 for o in self.owners]
+        known = dict(enumerate(of_owners or ()))
+        return [0 if owner == NOBODY else known.get(owner, 1) for owner in self.owners]
 
     def estimate(
         self,

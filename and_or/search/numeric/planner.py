@@ -1,0 +1,134 @@
+"""The numeric searches. They take turns by the work done, so a problem always gets one plan."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+from math import inf
+from typing import Any
+
+from ...base.deadline import Deadline
+from ...grounding.arithmetic import Number
+from ...lifted.model import Problem
+from ..control.incumbent import Incumbent
+from ..control.time_sharing import SearchThread, TimeSharing
+from .cheapest import Cheapest, Record
+from .greedy import Style, greedy
+from .shortening import shorten
+from .spaces import NumericProgression, NumericSpace, NumericStates
+
+#: Work is counted in units of about a fifth of a microsecond. This much goes into one turn, into
+#: shortening the first plan, and into looking for a cheaper one before it is given out.
+_TURN, _SHORTENING, _POLISH = 20_000, 5_000_000, 1_500_000
+#: Seconds before the limit at which the first plan is given out as it is.
+_MARGIN = 0.3
+_STYLES = (
+    Style(by_cost=True, additive=False, looks_ahead=True),
+    Style(by_cost=False, additive=True, looks_ahead=False),
+)
+
+#: A search that yields its work, and its share of all work.
+Entrant = tuple[Iterator[int], float]
+
+
+class NumericPortfolio:
+    def __init__(self, problem: Problem, incumbent: Incumbent, deadline: Deadline) -> None:
+        self._problem, self._incumbent, self._deadline = problem, incumbent, deadline
+        self._record = Record()
+        incumbent.bound = -inf
+
+    def for_any_plan(self, searches: TimeSharing) -> None:
+        searches.add(self._first)
+
+    def for_the_best_plan(self, searches: TimeSharing, hurry: bool) -> None:
+        searches.add(partial(self._best, hurry))
+
+    def _prepare(self, thread: SearchThread) -> None:
+        problem, incumbent = self._problem, self._incumbent
+        self._space: NumericSpace[Any]
+        if problem.network is None:
+            self._space = NumericStates(problem, thread)
+        else:
+            self._space = NumericProgression(problem, incumbent, thread)
+        self._cheapest, ground = Cheapest(self._space, self._record), self._space.ground
+        sign = -1 if problem.objective and problem.objective.maximize else 1
+        incumbent.unit = Fraction(sign, ground.unit)
+        incumbent.offset = sign * ground.tariff.first + self._cheapest.least_rest * incumbent.unit
+
+    def _first(self, thread: SearchThread) -> bool:
+        self._prepare(thread)
+        space, record, cheapest = self._space, self._record, self._cheapest
+        entrants: list[Entrant] = [(cheapest.improving(thread, (inf,)), 1)]
+        if isinstance(space, NumericStates):
+            entrants = [(self._greedy(space, style, thread), 1) for style in _STYLES]
+        else:  # a recursion can lead a greedy search on for ever
+            entrants.append((cheapest.improving(thread, (3,)), 0.3))
+        for _ in self._turns(entrants, thread):
+            if record.moves is not None:
+                break
+        if record.moves is None:
+            return True
+        self._shorten(thread)
+        before = record.cost
+        if record.bound < before:
+            self._spend(_POLISH, cheapest.improving(thread, (3, 2, 1.5)), thread)
+        if record.cost < before:
+            self._shorten(thread)
+        self._offer()
+        return False
+
+    def _greedy(self, space: NumericStates, style: Style, thread: SearchThread) -> Iterator[int]:
+        weights = (style.by_cost and self._cheapest.weights) or space.relaxed.weights()
+        if (steps := (yield from greedy(space, weights, style, thread))) is not None:
+            state = space.start
+            cost: Number = 0
+            for number in steps:
+                thread.tick()
+                made = space.after(number, state)
+                assert made is not None
+                state, cost = made[0], cost + made[1]
+            self._record.moves, self._record.cost = steps, cost + self._cheapest.final(state)
+
+    def _best(self, hurry: bool, thread: SearchThread) -> bool:
+        cheapest, record = self._cheapest, self._record
+        entrants: list[Entrant] = [(cheapest.improving(thread, (3, 2, 1.5, 1)), 4 if hurry else 1)]
+        if cheapest.is_bounded:
+            entrants += [(cheapest.proving(thread, informed), 2) for informed in (True, False)]
+        for _ in self._turns(entrants, thread):
+            self._incumbent.bound = record.bound
+            if record.cost < self._incumbent.limit:
+                self._shorten(thread)
+                self._offer()
+                thread.pause()
+        self._offer()
+        return True
+
+    def _turns(self, entrants: Sequence[Entrant], thread: SearchThread) -> Iterator[None]:
+        """Yields after each turn, until one of the searches ends. A better plan ends a turn."""
+        used, record = [0.0] * len(entrants), self._record
+        while True:
+            turn = used.index(min(used))
+            (search, share), spent, before = entrants[turn], 0, record.cost
+            while spent < _TURN and record.cost is before:
+                thread.check()
+                if (work := next(search, None)) is None:
+                    return
+                spent += work
+                self._incumbent.nodes += 1
+            used[turn] += spent / share
+            yield
+
+    def _shorten(self, thread: SearchThread) -> None:
+        if isinstance(self._space, NumericStates):
+            self._spend(_SHORTENING, shorten(self._space, self._cheapest), thread)
+
+    def _spend(self, budget: int, search: Iterator[int], thread: SearchThread) -> None:
+        for work in search:
+            thread.check()
+            if (budget := budget - work) < 0 or self._deadline.left < _MARGIN:
+                break
+
+    def _offer(self) -> None:
+        record = self._record
+        assert record.moves is not None
+        self._incumbent.bound = record.bound
+        self._incumbent.offer(self._space.plan(record.moves), record.cost)
