@@ -231,9 +231,10 @@ def save(
         raise InputError(cause, f"choose {either(known)}", file=path)
     model = _with_rule(graph, sharing)
     if is_cell(model) and not chosen.holds_cells:
-        warn(f"{chosen.name} holds the work of a cell as one graph, without its other parts")
-        from and_or.cells.model import index_of
+        warn(f"{chosen.name} holds the work of a cell as one graph: no objects, branches or timing")
+        from and_or.cells.model import index_of, warn_of_objects
 
+        warn_of_objects(model, "that graph")
         model = under(index_of(model).whole.graph, sharing)
     with collector_paused():
         write_files(chosen.write(model, path))

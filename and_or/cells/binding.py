@@ -21,7 +21,7 @@ from typing import TYPE_CHECKING
 from ..graph.actions import Action, Argument, Team, Variable
 from ..graph.model import tables_of
 from ..graph.plan import Assignment
-from .knowledge import Knowledge, agree, covers, is_exclusive
+from .knowledge import Knowledge, agree, covers, has_object, is_exclusive
 
 if TYPE_CHECKING:
     from .index import CellIndex
@@ -89,11 +89,11 @@ class BindingRule:
         requires = self.index.cell.requires
         wanted = {**requires.get("*", {}), **requires.get(action.name, {})}
         for arg in action.args:
-            own = [
-                {v: binding[v]} for v in parts_of(arg) if isinstance(v, Variable) and v in binding
-            ]
-            for single in own or [{}]:
-                if found := self._objection("-".join(bound_parts(arg, single)), team, wanted):
+            parts = parts_of(arg)
+            things = [binding[p] for p in parts if isinstance(p, Variable) and p in binding]
+            written = [] if isinstance(parts[0], Variable) else ["-".join(map(str, parts))]
+            for text in (*written, *things):
+                if found := self._objection(text, team, wanted):
                     return found
         return ""
 
@@ -167,9 +167,10 @@ class BindingRule:
 
     def _objection(self, text: str, team: Team, wanted: Mapping[str, object]) -> str:
         """A property that an object lacks rules nothing out."""
-        name = text if self.knowledge.properties(text) else text.rpartition("-")[0]
+        is_whole = has_object(self.knowledge, text) or text in self._part_names
+        name = text if is_whole else text.rpartition("-")[0]
         known = self.knowledge.properties(name)
-        reach = known.get(REACH, team)
+        reach = team if known.get(REACH) is None else known[REACH]
         able = reach if isinstance(reach, list | tuple) else [reach]
         for agent in team:
             if agent not in able:

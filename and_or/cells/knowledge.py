@@ -104,6 +104,10 @@ def covers(known: Knowledge, type: str) -> bool:
     return type in {*known._had, *known.types, *known.types.values(), *known.exclusive}
 
 
+def has_object(known: Knowledge, name: str) -> bool:
+    return name in known._objects
+
+
 def is_exclusive(known: Knowledge, name: str) -> bool:
     kinds = known.ancestry(known._objects[name][0]) if name in known._objects else []
     return any(kind in known.exclusive for kind in kinds)

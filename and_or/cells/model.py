@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property, partial
-from itertools import chain
+from itertools import chain, pairwise
 from typing import TYPE_CHECKING, Any
 
 from ..base.costs import CostLike, as_cost
@@ -21,7 +21,7 @@ from ..base.errors import (
 from ..base.names import as_name, as_names, keyword
 from ..graph.actions import Option
 from ..graph.hierarchy import under
-from ..graph.model import Graph, Sharing
+from ..graph.model import Graph, Sharing, tables_of
 from . import timing
 from .entanglement import refuse_deadlock
 from .index import CellIndex
@@ -250,8 +250,21 @@ def cell_under(cell: Cell, sharing: Sharing | str | None) -> Cell:
 def warn_of_timing(cell: Cell, who: str, file: StrPath | None = None, timed: bool = False) -> None:
     """Synergies change no cost, so only what is `timed` has to say that it leaves them out."""
     left_out = ["before", "deadlines", "areas", *(["synergy"] if timed else [])]
-    if keys := [key for key in left_out if getattr(cell, key)]:
+    keys = [key for key in left_out if getattr(cell, key)]
+    if keys := keys + (["holds"] if _changes_hands(cell) else []):
         warn(f"{who} leaves out the cell's {listing(keys)}, which only scheduling keeps", file)
+
+
+def _changes_hands(cell: Cell) -> bool:
+    """Whether an action that `holds` has another cheapest team than the one after it."""
+    held = {text.split()[0] for text in cell.holds}
+    tables = map(tables_of, index_of(cell).all_graphs() if held else ())
+    steps = (own for t in tables for own in (*t.arc_actions.values(), *t.node_actions.values()))
+    return any(
+        not held.isdisjoint([first.name, "*"]) and {*first.cheapest.team} != {*then.cheapest.team}
+        for actions in steps
+        for first, then in pairwise(actions)
+    )
 
 
 def warn_of_objects(cell: Cell, who: str, file: StrPath | None = None) -> None:

@@ -146,3 +146,14 @@ def test_matching_agrees_with_trying_every_order():
             and all(fits(step, set(things) - set(some)) for step in steps)
         ]
         assert match_beside(masks, steps) in (possible or [None])
+
+
+def test_a_bound_object_has_its_own_properties_whatever_dashes_there_are():
+    known = legs(["human"])
+    known.add("leg1-grasp", "pose", {"reachable_by": ["left_arm"]})
+    known.add("leg1-x", "part", {"reachable_by": None})
+    by = {"left_arm": 1, "human": 5}
+    assert solve(chain([Action("take", [(LEG, "grasp")], by=by)], knowledge=known)).cost == 5
+    take = Action("take", [Variable("part", "part")], by=by)
+    for part in "leg1-x", "leg1-y":
+        assert solve(chain([take], knowledge=known, parts=[part])).cost == 1

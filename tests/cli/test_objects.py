@@ -68,6 +68,15 @@ def test_one_graph_says_when_the_objects_bear_on_its_plans(tmp_path):
     [
         ("$wheel", "$w:whel", r"yaml:12: the type 'whel' is unknown.*did you mean 'wheel'"),
         ("spare: wheel", "spare: weel", r"yaml:15: the type 'weel' of 'spare' is not declared"),
+        ("$wheel", "$wheel-grasp", r"yaml:12: .*write \[\$wheel, grasp\]"),
+        ("$wheel", '"$wheel:wheel"', r"yaml:12: .* is bound anew for each step"),
+        ("$wheel", '"?wheel"', r"yaml:12: '\?wheel' is no object; .* write \$wheel"),
+        ("$wheel", '"$w:wheel", "$w:part"', r"yaml:12: the type 'part' is unknown"),
+        ("[frame]", "[naer]", r"yaml:11: 'naer' is no object; did you mean 'near'"),
+        ("spare: wheel", "spare: wheel\nexclusive: [spare]", r"yaml:16: 'spare' is an object"),
+        ("spare: wheel", "spare: wheel\nparts: [near, spar]", r"yaml:16: the part 'spar'"),
+        ("spare: wheel", "spare: {type: wheel, properties: {reachable-by: []}}", "'reachable_by'"),
+        ("[robot]", '"robot, human"', r"yaml:14: .*list the agents one by one"),
         ("[robot]", "[robott]", r"yaml:14: no action is by 'robott'.*did you mean 'robot'"),
     ],
 )
@@ -76,3 +85,14 @@ def test_a_slip_in_a_type_or_an_agent_gets_its_line(tmp_path, old, new, message)
     with pytest.warns(AndOrWarning) as caught:
         load_cell(tmp_path / "cell.yaml")
     assert any(re.search(message, str(warning.message)) for warning in caught)
+
+
+def test_solve_says_when_it_leaves_out_that_a_team_holds_on(andor):
+    held = CELL.replace("[frame], by: robot", "[frame], by: human") + "holds: [lift]"
+    Path("held.yaml").write_text(held)
+    assert "leaves out the cell's 'holds'" in andor("solve held.yaml").err
+
+
+def test_null_for_who_reaches_an_object_leaves_that_out(andor):
+    Path("cell.yaml").write_text(CELL.replace("[robot]", "null").replace("  spare: wheel\n", ""))
+    assert "mount near by robot" in andor("solve cell.yaml").out

@@ -23,6 +23,8 @@ class WrittenKnowledge(Knowledge):
 def read_properties(data: object) -> dict[str, Any]:
     found = keyed(data, "properties", _value)
     agents = mapping(data, "properties").get("reachable_by")
+    if isinstance(agents, Unquoted) and agents.meaning is None:
+        return found
     if agents and isinstance(agents, str | int | list):  # an agent may be called `1` or `True`
         found["reachable_by"] = each(agents, _agent) if isinstance(agents, list) else _agent(agents)
     return found
