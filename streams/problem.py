@@ -9,6 +9,7 @@ from and_or.graph.model import Graph
 from and_or.lifted import And, Atom, Condition, Domain, Exists, Forall, Not, Or, Parameter, Problem
 from and_or.lifted.checks import check
 from and_or.lifted.conditions import EQUALS, OBJECT, is_variable, literals
+from and_or.lifted.features import refuse_time_and_numbers
 from and_or.lifted.model import fluents_of, universe_of
 
 from .declarations import Function, Stream, StreamSchema, schema_of, untyped
@@ -58,6 +59,7 @@ class StreamSetting:
             metric = any(action.cost for action in start.actions.values())
             start = Problem(name=f"{start.name}-problem", domain=start, metric=metric)
         assert isinstance(start, Problem)  # a graph has been through `StreamGraph`
+        refuse_time_and_numbers(start, "a problem with streams")
         domain = start.domain
         self.values = Values(given.values, universe_of(start).types)
         self._predicates = dict(domain.predicates)

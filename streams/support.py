@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 
-from and_or.lifted import And, Atom, Condition, Exists, Not, Or, Plan, Problem
+from and_or.lifted import And, Atom, Comparison, Condition, Exists, Not, Or, Plan, Problem
 from and_or.lifted.conditions import Binding, all_of, bound, conjuncts, literals, names_of, normal
 from and_or.lifted.history import History
 from and_or.lifted.model import Parameters
@@ -101,6 +101,7 @@ class Support:
                 return [fact for part in parts for fact in self._why(part, binding, truth)]
             deciding = (p for p in parts if history.holds(p, binding, history.now) == truth)
             return min((self._why(part, binding, truth) for part in deciding), key=len)
+        assert not isinstance(condition, Comparison)  # `StreamSetting` refuses them
         exists = isinstance(condition, Exists)
         body = normal(condition.body, exists)
         if exists != truth:

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from .syntax.source import Source
+from .syntax.source import Source, is_script
 
 TIMELINE_SUFFIXES = (".ddl", ".pdl")
 _TIMELINES = re.compile(r"(?>\s+|//.*|/\*[\s\S]*?\*/)*+(DOMAIN\s+\S+\s*\{|PROBLEM\s+\S+\s*\()")
@@ -49,7 +49,9 @@ def timeline_part(source: Source) -> Role:
 
 
 def is_pddl(source: Source) -> bool:
-    """Or a plan. A comment can look like a Genova header."""
+    """Or a plan, or a PlanSys2 script. A comment can look like a Genova header."""
+    if is_script(source.text):
+        return True
     if is_genova(source):
         return bool(_PDDL_START.match(source.head) and re.search(r"^\s*\(", source.text, re.M))
     return _PLAN_START.match(source.head) is not None
@@ -57,6 +59,8 @@ def is_pddl(source: Source) -> bool:
 
 def pddl_part(source: Source) -> Role:
     """A ``domain``, a ``problem``, or a ``domain and problem``."""
+    if is_script(source.text):
+        return Role("problem")
     code = re.sub(";.*", "", source.text)
     defined, found = {kind.lower() for kind in _DEFINE.findall(code)}, _PDDL_DOMAIN.search(code)
     return Role(" and ".join(sorted(defined)) or None, found[1].lower() if found else None)

@@ -7,6 +7,7 @@ from ..base.errors import InputError, suggestion
 from ..lifted import Atom, Domain, Plan, Problem
 from ..lifted.checks import check
 from ..lifted.conditions import OBJECT
+from ..lifted.features import refuse_time_and_numbers
 from ..lifted.history import History
 from ..lifted.validation import apply
 from .knowledge import Fact, Knowledge, fact_text
@@ -49,6 +50,7 @@ def problem_of(domain: Domain, knowledge: Knowledge, goal: "Goal") -> Problem:
         goal=goal.goal,
         metric=any(action.cost for action in domain.actions.values()),
     )
+    refuse_time_and_numbers(problem, "a planned arc", "give its domain facts and costs alone")
     return check(problem)
 
 

@@ -1,50 +1,59 @@
-"""Time in a lifted problem: the durative actions of PDDL 2.1, and timed initial literals."""
+"""A durative action seen as plain ones, for code to which it is all one when a part is due."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
-from ..base.costs import Cost
-from .conditions import TRUE, And, Atom, Condition, conjuncts
-from .features import requirements
-from .model import Action, Effect, Parameters, Problem
+from .conditions import Comparison, Condition, comparisons
+from .expressions import DURATION, Expression
+from .model import Action, Domain, DurativeAction
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class DurativeAction:
-    parameters: Parameters = ()
-    duration: Cost
-    #: What must hold as it starts, between its start and its end, and as it ends.
-    at_start: Condition = TRUE
-    over_all: Condition = TRUE
-    at_end: Condition = TRUE
-    #: So far, they have no conditions.
-    start_effects: tuple[Effect, ...] = ()
-    end_effects: tuple[Effect, ...] = ()
+def phases(action: DurativeAction) -> tuple[Action, Action, Action]:
+    """Its start, the time between, whose updates are rates, and its end. None has the duration."""
+    parameters = action.parameters
+    return (
+        Action(parameters, action.at_start, action.start_effects, (), action.start_updates),
+        Action(parameters, action.over_all, (), (), action.rates),
+        Action(parameters, action.at_end, action.end_effects, (), action.end_updates),
+    )
 
 
-class TimedLiteral(NamedTuple):
-    """At `time`, whatever the plan does, `atom` is added or deleted."""
+def with_phases(action: DurativeAction, change: Callable[[Action], Action]) -> DurativeAction:
+    start, between, end = map(change, phases(action))
+    return replace(
+        action,
+        parameters=start.parameters,
+        at_start=start.precondition,
+        over_all=between.precondition,
+        at_end=end.precondition,
+        start_effects=start.effects,
+        end_effects=end.effects,
+        start_updates=start.updates,
+        end_updates=end.updates,
+        rates=between.updates,
+    )
 
-    time: Cost
-    atom: Atom
-    add: bool = True
+
+def parts_as_actions(action: DurativeAction) -> tuple[Action, ...]:
+    """The `phases`, after an action whose precondition is the duration."""
+    return (Action(action.parameters, action.duration), *phases(action))
 
 
-class TemporalParts(NamedTuple):
-    """What time adds to a problem. Its own actions take none, and its metric is the makespan."""
+def all_actions(domain: Domain) -> Iterator[Action]:
+    """The instant ones, and the parts of the durative ones."""
+    yield from domain.actions.values()
+    for action in domain.durative_actions.values():
+        yield from parts_as_actions(action)
 
-    actions: Mapping[str, DurativeAction]
-    literals: tuple[TimedLiteral, ...] = ()
+
+def conditions_in(action: Action) -> list[Condition]:
+    effects, updates = action.effects, action.updates
+    return [action.precondition, *(e.condition for e in effects), *(u.condition for u in updates)]
 
 
-def temporal_requirements(problem: Problem, temporal: TemporalParts) -> tuple[str, ...]:
-    """As `requirements`. A condition or an effect needs the same whenever it is due."""
-    durative = temporal.actions.values()
-    conditions = (c for one in durative for c in (one.at_start, one.over_all, one.at_end))
-    parts = tuple({part for condition in conditions for part in conjuncts(condition)})
-    effects = tuple(e for one in durative for e in one.start_effects + one.end_effects)
-    actions = {**problem.domain.actions, "": Action((), And(parts), effects)}
-    untimed = replace(problem, domain=replace(problem.domain, actions=actions))
-    needs = (*requirements(untimed), "durative-actions")
-    return (*needs, "timed-initial-literals") if temporal.literals else needs
+def sides_in(condition: Condition) -> Iterator[Expression]:
+    return (side for found in comparisons(condition) for side in (found.left, found.right))
+
+
+def bounds_duration(condition: Condition) -> bool:
+    return isinstance(condition, Comparison) and condition.left == DURATION

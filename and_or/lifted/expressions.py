@@ -2,6 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import reduce
+from operator import add, mul, sub, truediv
 from typing import NamedTuple
 
 from ..base.costs import Cost, spelled
@@ -41,8 +44,12 @@ class Operation:
 #: A number, a function as an `Atom`, or an `Operation`.
 Expression = Cost | Atom | Operation
 
+OPERATORS = {"+": add, "-": sub, "*": mul, "/": truediv}
+
 #: In a durative action: the time that it takes.
 DURATION = Atom("?duration")
+#: Only in files: a rate times this is written for a continuous effect.
+ELAPSED = Atom("#t")
 #: In a metric: the end of the plan; or, without durative actions, the number of its steps.
 TOTAL_TIME = Atom("total-time")
 #: In a metric, unless the domain has a function of that name: the sum of the actions' `cost`s.
@@ -53,7 +60,7 @@ def expression_text(expression: Expression) -> str:
     if isinstance(expression, Operation):
         return f"({' '.join([expression.operator, *map(expression_text, expression.parts)])})"
     if isinstance(expression, Atom):
-        return expression.name if expression == DURATION else str(expression)
+        return expression.name if expression in (DURATION, ELAPSED) else str(expression)
     return spelled(expression)
 
 
@@ -72,3 +79,13 @@ def with_functions(expression: Expression, change: Callable[[Atom], Expression])
         parts = (with_functions(part, change) for part in expression.parts)
         return Operation(expression.operator, tuple(parts))
     return change(expression) if isinstance(expression, Atom) else expression
+
+
+def constant(expression: Expression) -> Fraction | None:
+    """The value of an expression without functions."""
+    if not isinstance(expression, Operation):
+        return None if isinstance(expression, Atom) else Fraction(expression)
+    values = [value for part in expression.parts if (value := constant(part)) is not None]
+    if len(values) < len(expression.parts):
+        return None
+    return -values[0] if len(values) == 1 else reduce(OPERATORS[expression.operator], values)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from .checks import check
 from .dependencies import is_totally_ordered, recursion
-from .features import requirements
-from .model import Domain, Problem, universe_of
+from .features import metric_text, requirements
+from .model import Domain, Problem, kind_of, universe_of
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -15,7 +15,7 @@ class Summary:
     #: None for a domain alone.
     name: str | None
     domain: str
-    #: ``classical`` or ``hierarchical``.
+    #: ``classical``, ``numeric``, ``temporal`` or ``hierarchical``.
     kind: str
     requirements: tuple[str, ...]
     types: int
@@ -29,6 +29,13 @@ class Summary:
     #: For a hierarchy: ``total`` or ``partial``, and ``none``, ``tail`` or ``general``.
     order: str | None
     recursion: str | None
+    #: Those of the `actions` that take time.
+    durative: int = 0
+    functions: int = 0
+    #: Timed initial literals and fluents.
+    timed: int = 0
+    #: As in PDDL, such as ``minimize (total-time)``. None if plans count their steps.
+    metric: str | None = None
 
 
 def summarize(model: Domain | Problem) -> Summary:
@@ -39,16 +46,20 @@ def summarize(model: Domain | Problem) -> Summary:
     return Summary(
         name=None if model is domain else problem.name,
         domain=domain.name,
-        kind="hierarchical" if hierarchical else "classical",
+        kind="hierarchical" if hierarchical else kind_of(problem),
         requirements=requirements(model),
         types=len(domain.types),
         objects=len(universe_of(problem).types),
         predicates=len(domain.predicates),
         derived=len({rule.predicate for rule in domain.rules}),
         facts=len(problem.init),
-        actions=len(domain.actions),
+        actions=len(domain.actions) + len(domain.durative_actions),
         tasks=len(domain.tasks),
         methods=len(domain.methods),
         order=("total" if is_totally_ordered(problem) else "partial") if has_network else None,
         recursion=recursion(problem) if has_network else None,
+        durative=len(domain.durative_actions),
+        functions=len(domain.functions),
+        timed=len(problem.timed),
+        metric=None if model is domain else metric_text(problem),
     )

@@ -6,14 +6,20 @@ from itertools import product
 from and_or.base.costs import Cost, scaled, total
 from and_or.lifted import Action, Atom, Plan, Problem
 from and_or.lifted.conditions import Binding, all_of, bound, names_of, unified
-from and_or.lifted.model import cost_digits, cost_functions, universe_of
+from and_or.lifted.features import refuse_time_and_numbers
+from and_or.lifted.model import cost_digits, cost_functions, has_time_or_numbers, universe_of
 
 from .encoding import Encoding, same_plans
 from .rewriting import FreshNames, with_domain
 
 
 def whole_costs(problem: Problem) -> Encoding[Plan]:
-    """Costs times the least power of ten that makes them whole, and one term for each action."""
+    """Costs times the least power of ten that makes them whole, and one term for each action.
+
+    Where there are other numbers, planners take decimals, and costs stay as they are.
+    """
+    if has_time_or_numbers(problem):
+        return standard_costs(problem)
     if not problem.metric:
         return same_plans(without_costs(problem))
     digits, problem = cost_digits(problem), standard_costs(problem).problem
@@ -30,10 +36,11 @@ def whole_costs(problem: Problem) -> Encoding[Plan]:
 def standard_costs(problem: Problem) -> Encoding[Plan]:
     """One term for each action, since Fast Downward would count only the last.
 
-    A function that is no cost goes if it has a value that could not be one.
+    In a classical problem, a function that is no cost goes if it has a value that could not be one.
     """
     fresh, costs = FreshNames(problem), cost_functions(problem.domain)
     idle = {a.name for a, v in problem.values.items() if v < 0 or not isinstance(v, int)} - costs
+    idle = set() if idle and has_time_or_numbers(problem) else idle
     values = {atom: value for atom, value in problem.values.items() if atom.name not in idle}
     functions = {name: old for name, old in problem.domain.functions.items() if name not in idle}
     actions = dict(problem.domain.actions)
@@ -95,6 +102,7 @@ def with_defined_costs(problem: Problem) -> Problem:
 
 def without_costs(problem: Problem) -> Problem:
     """Each action costs 1, and is applicable just where it was."""
+    refuse_time_and_numbers(problem, "PDDL without costs")
     problem = with_defined_costs(problem) if problem.domain.functions else problem
     actions = {
         name: Action(a.parameters, a.precondition, a.effects)

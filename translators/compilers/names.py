@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from and_or.lifted import Plan, Problem
-from and_or.lifted.features import requirements, scopes
-from and_or.lifted.model import universe_of
+from and_or.lifted.features import has_costs, requirements, scopes
+from and_or.lifted.model import is_numeric, universe_of
 
 from ..syntax.naming import (
     CONNECTIVES,
@@ -29,7 +29,7 @@ _MEANINGFUL = {
     "predicates": CONNECTIVES,
     "tasks": ["and"],
     "types": ["object"],
-    "functions": ["total-cost", "+", "*", "/"],
+    "functions": ["total-cost", "total-time", "#t", "+", "*", "/"],
 }
 
 Changes = Callable[[Iterable[str]], dict[str, str]]
@@ -67,7 +67,7 @@ def standard_names(problem: Problem) -> Encoding[Plan]:
     refused = set(PDDL_KEYWORDS if problem.network is None else HDDL_KEYWORDS)
     heads = {name.lower() for role in ("tasks", "predicates", "functions") for name in roles[role]}
     refused.update(second for first in heads & PHRASES.keys() for second in PHRASES[first])
-    if "total-cost" in words and "action-costs" in requirements(problem):
+    if "total-cost" in words and {"action-costs", "fluents"}.intersection(requirements(problem)):
         refused.add("total-cost")
     namer, new = Namer({"object", *words, *refused}), dict[str, str]()
 
@@ -107,13 +107,19 @@ def _roles(problem: Problem) -> dict[str, Iterable[str]]:
     """What a plan mentions has the first claim on its name."""
     domain = problem.domain
     return {
-        "tasks": [*domain.actions, *domain.tasks],
+        "tasks": [*domain.actions, *domain.durative_actions, *domain.tasks],
         "terms": universe_of(problem).types,
         "methods": domain.methods,
         "predicates": domain.predicates,
         "types": domain.types,
-        "functions": domain.functions,
+        "functions": [name for name in domain.functions if not _is_the_total(problem, name)],
     }
+
+
+def _is_the_total(problem: Problem, function: str) -> bool:
+    """Where no action has a `cost`, ``total-cost`` is free to be a function like any other."""
+    is_free = function == "total-cost" and not problem.domain.functions[function]
+    return is_free and is_numeric(problem) and not has_costs(problem)
 
 
 def _legal(pattern: re.Pattern[str], namer: Namer) -> Changes:

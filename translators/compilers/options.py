@@ -57,8 +57,9 @@ def refuse_for_problems(
         cause = "sharing, encoding and detail are for graphs, and this is PDDL or HDDL"
         raise InputError(cause, "leave them out")
     if bound is not None and problem.network is None:
-        raise InputError(
-            "a bound is for hierarchical problems, and this one is classical", "leave it out"
-        )
+        from and_or.lifted.model import kind_of
+
+        cause = f"a bound is for hierarchical problems, and this one is {kind_of(problem)}"
+        raise InputError(cause, "leave it out")
     if bound is not None and (type(bound) is not int or bound < 0):
         raise InputError(f"{excerpt(bound)} is not a bound", "give a whole number, 0 or more")

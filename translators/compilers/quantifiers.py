@@ -13,6 +13,7 @@ from and_or.lifted.conditions import (
     TRUE,
     And,
     Atom,
+    Comparison,
     Condition,
     Exists,
     Forall,
@@ -22,6 +23,7 @@ from and_or.lifted.conditions import (
     all_of,
     any_of,
     bound,
+    bound_expression,
     literals,
     names_of,
     rebuilt,
@@ -30,35 +32,38 @@ from and_or.lifted.conditions import (
     walk,
 )
 from and_or.lifted.dependencies import strata
-from and_or.lifted.model import Effect, Parameters, Problem, Rule, fluents_of, universe_of
+from and_or.lifted.model import Action, Effect, Parameters, Problem, Rule, fluents_of, universe_of
 from and_or.lifted.plan import Plan
 
 from .encoding import Encoding, same_plans
-from .rewriting import Scope, with_conditions, with_constants, with_domain
+from .rewriting import Change, Scope, with_actions, with_conditions, with_constants, with_domain
 
 #: The parts that one condition may have once it is written out.
 MAX_PARTS = 200_000
 
 
 def without_quantifiers(problem: Problem) -> Encoding[Plan]:
+    def action(old: Action) -> Action:
+        effects, updates = written_out(problem, old.effects), written_out(problem, old.updates)
+        return replace(old, effects=tuple(effects), updates=tuple(updates))
+
     problem = with_conditions(problem, lambda condition, _: expanded(problem, condition))
-    actions = {
-        name: replace(action, effects=tuple(_effects(problem, action.effects)))
-        for name, action in problem.domain.actions.items()
-    }
+    problem = with_actions(problem, action)
     methods = {
         name: replace(
             m, network=replace(m.network, constraints=expanded(problem, m.network.constraints))
         )
         for name, m in problem.domain.methods.items()
     }
-    return same_plans(with_constants(with_domain(problem, actions=actions, methods=methods)))
+    return same_plans(with_constants(with_domain(problem, methods=methods)))
 
 
 def expanded(problem: Problem, condition: Condition) -> Condition:
     """The condition without quantifiers, and without the static facts that it then spells out."""
     if isinstance(condition, Atom):
         if condition.name in fluents_of(problem.domain) or any(t[0] == "?" for t in condition.args):
+            return condition
+        if problem.timed and any(timed.atom == condition for timed in problem.timed):
             return condition
         true = (
             len(set(condition.args)) == 1 if condition.name == EQUALS else condition in problem.init
@@ -75,12 +80,20 @@ def expanded(problem: Problem, condition: Condition) -> Condition:
     return rebuilt(condition, lambda part: expanded(problem, part))
 
 
-def _effects(problem: Problem, effects: tuple[Effect, ...]) -> Iterator[Effect]:
+def written_out(problem: Problem, effects: tuple[Change, ...]) -> Iterator[Change]:
     for effect in effects:
         for choice in _choices(problem, effect.parameters, _size(effect.condition)):
             when = expanded(problem, substituted(effect.condition, choice))
-            if when != FALSE:
+            if when == FALSE:
+                continue
+            if isinstance(effect, Effect):
                 yield Effect(bound(effect.atom, choice), effect.add, when)
+            else:
+                function, value = (
+                    bound(effect.function, choice),
+                    bound_expression(effect.value, choice),
+                )
+                yield replace(effect, function=function, value=value, condition=when, parameters=())
 
 
 def _choices(problem: Problem, parameters: Parameters, size: int) -> Iterator[dict[str, str]]:
@@ -152,7 +165,7 @@ def _size(condition: Condition) -> int:
 def _depth(condition: Condition) -> int:
     if isinstance(condition, And | Or):
         return 1 + max(map(_depth, condition.parts), default=0)
-    if isinstance(condition, Atom):
+    if isinstance(condition, Atom | Comparison):
         return 0
     return 1 + _depth(condition.part if isinstance(condition, Not) else condition.body)
 

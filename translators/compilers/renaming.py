@@ -3,16 +3,20 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 
-from and_or.lifted.conditions import Atom, Condition, Exists, Forall, Parameter, rebuilt
+from and_or.lifted.conditions import Atom, Comparison, Condition, Exists, Forall, Parameter, rebuilt
+from and_or.lifted.durative import with_phases
+from and_or.lifted.expressions import Expression, with_functions
 from and_or.lifted.model import (
     Action,
     Domain,
+    DurativeAction,
     Effect,
     Method,
     Parameters,
     Problem,
     Rule,
     TaskNetwork,
+    TimedEffect,
 )
 from and_or.lifted.plan import Decomposition, Plan
 
@@ -75,7 +79,14 @@ class Renaming:
             network=problem.network and self._network(problem.network),
             parameters=self._parameters(problem.parameters),
             metric=problem.metric,
+            objective=problem.objective
+            and replace(problem.objective, expression=self._value(problem.objective.expression)),
+            timed=tuple(map(self._timed, problem.timed)),
         )
+
+    def _timed(self, timed: TimedEffect) -> TimedEffect:
+        names = self.predicates if isinstance(timed.value, bool) else self.functions
+        return replace(timed, atom=self._atom(timed.atom, names))
 
     def _domain(self, domain: Domain) -> Domain:
         def signatures(
@@ -100,6 +111,9 @@ class Renaming:
             actions={self.tasks.get(n, n): self._action(a) for n, a in domain.actions.items()},
             tasks=signatures(domain.tasks, self.tasks),
             methods={self.methods.get(n, n): self._method(m) for n, m in domain.methods.items()},
+            durative_actions={
+                self.tasks.get(n, n): self._durative(a) for n, a in domain.durative_actions.items()
+            },
         )
 
     def _action(self, action: Action) -> Action:
@@ -115,9 +129,24 @@ class Renaming:
         cost = tuple(
             self._atom(t, self.functions) if isinstance(t, Atom) else t for t in action.cost
         )
-        return Action(
-            self._parameters(action.parameters), self._condition(action.precondition), effects, cost
+        updates = tuple(
+            replace(
+                update,
+                function=self._atom(update.function, self.functions),
+                value=self._value(update.value),
+                condition=self._condition(update.condition),
+                parameters=self._parameters(update.parameters),
+            )
+            for update in action.updates
         )
+        parameters = self._parameters(action.parameters)
+        return Action(parameters, self._condition(action.precondition), effects, cost, updates)
+
+    def _durative(self, action: DurativeAction) -> DurativeAction:
+        return replace(with_phases(action, self._action), duration=self._condition(action.duration))
+
+    def _value(self, expression: Expression) -> Expression:
+        return with_functions(expression, lambda function: self._atom(function, self.functions))
 
     def _method(self, method: Method) -> Method:
         return Method(
@@ -134,6 +163,9 @@ class Renaming:
     def _condition(self, condition: Condition) -> Condition:
         if isinstance(condition, Atom):
             return self._atom(condition, self.predicates)
+        if isinstance(condition, Comparison):
+            left, right = self._value(condition.left), self._value(condition.right)
+            return replace(condition, left=left, right=right)
         if isinstance(condition, Exists | Forall):
             condition = replace(condition, parameters=self._parameters(condition.parameters))
         return rebuilt(condition, self._condition)

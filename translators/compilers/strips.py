@@ -17,13 +17,14 @@ from and_or.lifted.model import Action, Domain, Effect, Method, Problem, TaskNet
 from and_or.lifted.plan import Draft, Plan
 
 from .cases import Case, cases_of, outcomes_of
+from .comparisons import without_numbers
 from .encoding import Encoding
 from .quantifiers import without_rules
 from .rewriting import FreshNames
 
 
 def ground_strips(problem: Problem, deadline: Deadline) -> Encoding[Plan]:
-    problem = without_rules(problem).problem
+    problem = without_rules(without_numbers(problem, "STRIPS")).problem
     if problem.network is None:
         grounder = Grounder(problem, deadline)
         task = _Strips(problem, grounder)

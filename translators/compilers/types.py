@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from and_or.lifted.conditions import (
-    EQUALS,
     OBJECT,
     TRUE,
     Atom,
+    Comparison,
     Condition,
     Exists,
     Forall,
@@ -19,10 +19,12 @@ from and_or.lifted.conditions import (
     rebuilt,
     type_test,
 )
+from and_or.lifted.durative import all_actions, sides_in, with_phases
+from and_or.lifted.expressions import functions_in
 from and_or.lifted.features import scopes
 from and_or.lifted.model import (
     Action,
-    Effect,
+    DurativeAction,
     Method,
     Parameters,
     Problem,
@@ -34,8 +36,8 @@ from and_or.lifted.plan import Plan
 from and_or.lifted.universe import Universe, alternatives
 
 from .encoding import Encoding, same_plans
-from .quantifiers import expanded
-from .rewriting import FreshNames, Scope, with_conditions, with_domain
+from .quantifiers import expanded, written_out
+from .rewriting import Change, FreshNames, Scope, with_conditions, with_constants, with_domain
 
 
 def tree_types(problem: Problem) -> Encoding[Plan]:
@@ -76,6 +78,7 @@ class _Flattener:
         problem = with_conditions(self.problem, lambda condition, _: self.condition(condition))
         domain = problem.domain
         actions = {name: self.action(action) for name, action in domain.actions.items()}
+        durative = {name: self.durative_action(a) for name, a in domain.durative_actions.items()}
         methods = {name: self.method(method) for name, method in domain.methods.items()}
         rules = tuple(map(self.rule, domain.rules))
         top = top_method(problem)
@@ -94,7 +97,7 @@ class _Flattener:
             network=problem.network and replace(problem.network, constraints=constraints),
             parameters=self.plain(problem.parameters),
         )
-        return with_domain(
+        problem = with_domain(
             problem,
             types=self.parents,
             constants={name: self.first[name] for name in domain.constants},
@@ -104,7 +107,12 @@ class _Flattener:
             actions=actions,
             methods=methods,
             rules=rules,
+            durative_actions=durative,
         )
+        # A rate cannot have a condition, so one over a lost type has come to name the objects.
+        rates = (rate for action in domain.durative_actions.values() for rate in action.rates)
+        names_objects = any(self.lost(kind) for rate in rates for _, kind in rate.parameters)
+        return with_constants(problem) if names_objects else problem
 
     def lost(self, kind: Type) -> bool:
         old, new = self.old.members, self.new.members
@@ -135,14 +143,25 @@ class _Flattener:
         return condition
 
     def action(self, action: Action) -> Action:
-        effects = tuple(
-            Effect(e.atom, e.add, self.guarded(e.parameters, e.condition), self.plain(e.parameters))
-            if e.parameters
-            else e
-            for e in action.effects
-        )
         precondition = self.guarded(action.parameters, action.precondition)
-        return Action(self.plain(action.parameters), precondition, effects, action.cost)
+        return replace(self.phase(action), precondition=precondition)
+
+    def durative_action(self, action: DurativeAction) -> DurativeAction:
+        if any(self.lost(kind) for rate in action.rates for _, kind in rate.parameters):
+            action = replace(action, rates=tuple(written_out(self.problem, action.rates)))
+        at_start = self.guarded(action.parameters, action.at_start)
+        return replace(with_phases(action, self.phase), at_start=at_start)
+
+    def phase(self, action: Action) -> Action:
+        effects, updates = map(self.effect, action.effects), map(self.effect, action.updates)
+        parameters = self.plain(action.parameters)
+        return Action(parameters, action.precondition, tuple(effects), action.cost, tuple(updates))
+
+    def effect(self, effect: Change) -> Change:
+        if not effect.parameters:
+            return effect
+        condition = self.guarded(effect.parameters, effect.condition)
+        return replace(effect, condition=condition, parameters=self.plain(effect.parameters))
 
     def rule(self, rule: Rule) -> Rule:
         return Rule(
@@ -164,7 +183,7 @@ def _widened(problem: Problem) -> Problem:
     domain, universe = problem.domain, universe_of(problem)
     tables = dict(domain.predicates), dict(domain.functions)
     for is_function, atom, scope in _uses(problem):
-        if atom.name != EQUALS:
+        if atom.name in tables[is_function]:
             table = tables[is_function]
             for position, (term, (name, kind)) in enumerate(
                 zip(atom.args, table[atom.name], strict=True)
@@ -182,16 +201,28 @@ def _uses(problem: Problem) -> Iterator[tuple[bool, Atom, Scope]]:
     def note(condition: Condition, scope: Scope) -> Condition:
         if isinstance(condition, Atom):
             found.append((False, condition, scope))
+        elif isinstance(condition, Comparison):
+            found.extend(
+                (True, f, scope) for side in sides_in(condition) for f in functions_in(side)
+            )
         elif isinstance(condition, Exists | Forall):
             scope = {**scope, **dict(condition.parameters)}
         return rebuilt(condition, lambda part: note(part, scope))
 
     with_conditions(problem, note)
+    for durative in problem.domain.durative_actions.values():
+        note(durative.duration, dict(durative.parameters))
     yield from found
+    yield from ((not isinstance(timed.value, bool), timed.atom, {}) for timed in problem.timed)
+    if problem.objective:
+        yield from ((True, f, {}) for f in functions_in(problem.objective.expression))
     yield from ((False, atom, {}) for atom in problem.init)
     yield from ((True, atom, {}) for atom in problem.values)
     for rule in problem.domain.rules:
         yield False, Atom(rule.predicate, tuple(dict(rule.parameters))), dict(rule.parameters)
-    for action in problem.domain.actions.values():
+    for action in all_actions(problem.domain):
+        for update in action.updates:
+            scope = dict(action.parameters + update.parameters)
+            yield from ((True, f, scope) for f in (update.function, *functions_in(update.value)))
         yield from ((False, e.atom, dict(action.parameters + e.parameters)) for e in action.effects)
         yield from ((True, t, dict(action.parameters)) for t in action.cost if isinstance(t, Atom))

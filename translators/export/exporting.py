@@ -15,9 +15,11 @@ from and_or.graph.plan import Plan
 from and_or.lifted.checks import check
 
 from ..classical.encode import graph_as_classical
+from ..compilers.comparisons import static_comparisons
 from ..compilers.costs import standard_costs, whole_costs
 from ..compilers.encoding import Encoding, same_plans
 from ..compilers.names import portable_names, readable_names, standard_names
+from ..compilers.operations import standard_arithmetic
 from ..compilers.options import (
     DEFAULT_BOUND,
     DETAILS,
@@ -74,7 +76,8 @@ def to_pddl(
     agents as parameters; a cell with objects gets it unless another is named. For a hierarchy
     whose recursion is not all at the end of its methods, `bound` is the number of recursive calls
     that may be open at once; the export's `bound` says if that left plans out. `strips` gives
-    ground STRIPS without costs, which every planner reads.
+    ground STRIPS without costs, which every planner reads. A problem with time or numbers keeps
+    them, as PDDL 2.2; if it only compares functions that never change, it becomes classical.
     """
     deadline, detail = Deadline(), keyword(detail, DETAILS)
     if not isinstance(graph, lifted.Problem):
@@ -236,7 +239,10 @@ def _with_source(steps: Encoding[Plan], source: "Graph | Cell") -> Encoding[Plan
 
 def for_planners(steps: Encoding[lifted.Plan]) -> Encoding[lifted.Plan]:
     """Without what we read and many planners do not: tangled types, decimal costs and odd names."""
-    return steps.then(tree_types).then(whole_costs).then(portable_names).then(standard_names)
+    steps = steps.then(static_comparisons).then(tree_types)
+    return (
+        steps.then(standard_arithmetic).then(whole_costs).then(portable_names).then(standard_names)
+    )
 
 
 def _as_it_is(problem: lifted.Problem, strips: bool = False) -> PddlExport[lifted.Plan]:
@@ -245,7 +251,8 @@ def _as_it_is(problem: lifted.Problem, strips: bool = False) -> PddlExport[lifte
 
 def _standard(steps: Encoding[lifted.Plan]) -> Encoding[lifted.Plan]:
     """Changed only where the field's own checkers would refuse the text, or misread it."""
-    steps = steps.then(standard_types).then(standard_costs)
+    steps = steps.then(static_comparisons).then(standard_types).then(standard_costs)
+    steps = steps.then(standard_arithmetic)
     return steps.then(lambda problem: readable_names(problem).encode(problem)).then(standard_names)
 
 

@@ -14,7 +14,7 @@ from and_or.base.errors import InputError, StrPath, warn
 from and_or.base.output import write_files
 from and_or.graph.model import Graph
 from and_or.graph.result import P
-from and_or.lifted.model import cost_digits
+from and_or.lifted.model import cost_digits, has_time_or_numbers
 
 from ..compilers.encoding import NAMES_VERSION, Encoding
 from ..compilers.options import MAX_PLANNER_COST
@@ -83,6 +83,8 @@ class PddlExport(Generic[P]):
         names = escaped(json.dumps(self.names, indent=1, ensure_ascii=False)) + "\n"
         paths = [Path(folder, name) for name in self._translation.files]
         write_files(dict(zip(paths, [self.domain, self.problem, names], strict=True)))
+        if has_time_or_numbers(self.model):
+            return
         if cost_digits(replace(self.model, metric=True)):
             text = "some costs are not whole, which Fast Downward and pandaPIparser do not read"
             warn(

@@ -10,6 +10,7 @@ from and_or.lifted.implied import TOP
 from and_or.lifted.model import top_method
 from and_or.lifted.plan import Draft
 
+from ..compilers.comparisons import without_numbers
 from ..compilers.costs import without_costs
 from ..compilers.encoding import Encoding
 from ..compilers.rewriting import with_constants, with_domain
@@ -19,6 +20,7 @@ from .layout import CallLayout
 
 def progression(problem: Problem, limit: int, deadline: Deadline) -> Encoding[Plan]:
     """It has the same plans and costs, except those with over `limit` recursive calls open."""
+    problem = without_numbers(problem, "the classical form of a hierarchy")
     problem = problem if problem.metric else without_costs(problem)
     layout = CallLayout(problem)
     places, cut = layout.places(limit)

@@ -23,6 +23,7 @@ from and_or.lifted.model import top_method
 from and_or.lifted.plan import Draft, PlanFault
 from and_or.lifted.validation import carried_out
 
+from ..compilers.comparisons import without_numbers
 from .read_back import as_decomposition, read_back
 from .unfolding import unfolded
 
@@ -67,7 +68,8 @@ def to_graph(problem: Problem) -> Grounding:
     ``reuse``, where its optimum is h+. Under ``repeat`` that graph's optimum is h-add.
     """
     deadline = Deadline()
-    if check(problem).network is None:
+    problem = without_numbers(check(problem), "a graph")
+    if problem.network is None:
         return _Relaxation(problem, deadline).grounding()
     if found := read_back(problem, deadline):
         note = "this is the graph that the hierarchy was made from"

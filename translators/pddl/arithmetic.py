@@ -1,21 +1,24 @@
 """Read numbers, functions, and the arithmetic over them."""
 
 import re
-from fractions import Fraction
-from functools import reduce
-from operator import add, mul, sub, truediv
 
 from and_or.base.costs import Cost, as_cost, as_number
 from and_or.base.errors import InputError
 from and_or.lifted.conditions import Atom, Comparison
-from and_or.lifted.expressions import DURATION, TOTAL_COST, TOTAL_TIME, Expression, Operation
+from and_or.lifted.expressions import (
+    DURATION,
+    ELAPSED,
+    OPERATORS,
+    TOTAL_COST,
+    TOTAL_TIME,
+    Expression,
+    Operation,
+    constant,
+)
 
 from .symbols import Scope, Symbols
 from .syntax import Form, Item
 
-#: The time since the start of a durative action. It never reaches the model.
-ELAPSED = Atom("#t")
-OPERATORS = {"+": add, "-": sub, "*": mul, "/": truediv}
 _NUMBER = re.compile(r"[+-]?[\d.]")
 #: Where the built-in quantities may stand.
 _PLACES = {
@@ -106,13 +109,3 @@ def read_comparison(symbols: Symbols, form: Form, scope: Scope, depth: int = 0) 
     symbols.source.expect(form, f"({form.head} VALUE VALUE)")
     left, right = (read_expression(symbols, side, form, scope, depth) for side in form[1:])
     return Comparison(form.head, left, right, origin=symbols.source.origin(form))
-
-
-def constant(expression: Expression) -> Fraction | None:
-    """The value of an expression without functions."""
-    if not isinstance(expression, Operation):
-        return None if isinstance(expression, Atom) else Fraction(expression)
-    values = [value for part in expression.parts if (value := constant(part)) is not None]
-    if len(values) < len(expression.parts):
-        return None
-    return -values[0] if len(values) == 1 else reduce(OPERATORS[expression.operator], values)

@@ -1,10 +1,11 @@
 """Read `(define (domain ...) ...)`."""
 
-from and_or.base.errors import InputError, UnsupportedError
+from and_or.base.errors import InputError
 from and_or.base.names import free_name
+from and_or.lifted.checks import TIMED_HIERARCHY, check_rates
 from and_or.lifted.conditions import OBJECT, TRUE, Condition, Parameter
 from and_or.lifted.dependencies import cycles, strata
-from and_or.lifted.expressions import TOTAL_COST, TOTAL_TIME, functions_in
+from and_or.lifted.expressions import TOTAL_COST, TOTAL_TIME
 from and_or.lifted.model import (
     Action,
     Domain,
@@ -21,7 +22,7 @@ from ..syntax.naming import CONNECTIVES
 from .durative import DurativeReader
 from .effects import Changes, Context, read_effects, with_cost_as_fluent
 from .formulas import read_condition
-from .networks import NETWORK_KEYS, TIMED_HIERARCHY, read_network, read_parts
+from .networks import NETWORK_KEYS, read_network, read_parts
 from .sections import read_sections
 from .symbols import Scope, Symbols, SymbolTable, merged
 from .syntax import Form, PddlText, is_name
@@ -75,26 +76,11 @@ def read_domain(source: PddlText, define: Form, name: str) -> tuple[Domain, Symb
         strata(domain)
     except InputError as error:
         raise source.error(sections[":derived"][0], error.cause, error.remedy) from None
-    _check_rates(durative)
+    check_rates(durative.values())
     changed = {update.function.name for update in updates_of(domain)}
     if symbols.cost_is_fluent or (changed and changed & cost_functions(domain)):
         domain = with_cost_as_fluent(domain)
     return domain, symbols
-
-
-def _check_rates(actions: dict[str, DurativeAction]) -> None:
-    rates = [rate for action in actions.values() for rate in action.rates]
-    flowing = {rate.function.name for rate in rates}
-    for rate in rates:
-        for function in functions_in(rate.value):
-            if function.name in flowing and rate.origin:
-                raise UnsupportedError(
-                    "non-linear continuous effects are not supported: "
-                    f"the rate of {rate.function} has {function}, which changes continuously too",
-                    "use a rate that stays the same between the starts and ends of actions",
-                    file=rate.origin.file,
-                    line=rate.origin.line,
-                )
 
 
 def _types(symbols: Symbols, forms: list[Form]) -> dict[str, tuple[str, ...]]:

@@ -18,10 +18,18 @@ from and_or.lifted.conditions import (
     conjuncts,
     names_of,
 )
-from and_or.lifted.expressions import DURATION, Expression, Operation, functions_in
+from and_or.lifted.durative import bounds_duration
+from and_or.lifted.expressions import (
+    DURATION,
+    ELAPSED,
+    Expression,
+    Operation,
+    constant,
+    functions_in,
+)
 from and_or.lifted.model import DurativeAction, Effect, Parameters, Update
 
-from .arithmetic import ELAPSED, constant, read_comparison
+from .arithmetic import read_comparison
 from .effects import Changes, Context, read_effects, read_update
 from .formulas import read_condition, read_quantified, time_of
 from .symbols import Scope, Symbols
@@ -31,10 +39,6 @@ START, DURING, END = "at start", "over all", "at end"
 _MIRRORED = dict(zip(COMPARISONS, reversed(COMPARISONS), strict=True))
 #: What must hold at each time.
 Due = dict[str, Condition]
-
-
-def bounds_duration(condition: Condition) -> bool:
-    return isinstance(condition, Comparison) and condition.left == DURATION
 
 
 class DurativeReader:

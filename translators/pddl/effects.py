@@ -5,12 +5,10 @@ from typing import NamedTuple
 
 from and_or.base.costs import Cost
 from and_or.lifted.conditions import TRUE, Atom, Condition, all_of
-from and_or.lifted.expressions import TOTAL_COST, Operation
+from and_or.lifted.expressions import OPERATORS, TOTAL_COST, Operation, constant
 from and_or.lifted.model import UPDATES, Action, Domain, Effect, Parameters, Update
 
 from .arithmetic import (
-    OPERATORS,
-    constant,
     is_number,
     read_expression,
     read_function,

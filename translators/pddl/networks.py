@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 
 from and_or.base.errors import InputError, listing, suggestion
+from and_or.lifted.checks import TIMED_HIERARCHY
 from and_or.lifted.conditions import EQUALS, TRUE, Atom, Condition, comparisons, literals
 from and_or.lifted.model import TaskNetwork
 
@@ -27,7 +28,6 @@ _REFUSED = {
     ":expansion": "PDDL 1.2 expansions",
     ":effect": "effects of methods",
 }
-TIMED_HIERARCHY = "durative actions and timed facts in a hierarchy"
 NETWORK_KEYS = (":subtasks", ":ordered-subtasks", ":ordering", ":constraints")
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from and_or.base.costs import Cost, as_number
-from and_or.lifted.checks import trust
+from and_or.lifted.checks import TIMED_HIERARCHY, trust
 from and_or.lifted.conditions import EQUALS, OBJECT, TRUE, Atom
 from and_or.lifted.expressions import TOTAL_COST, TOTAL_TIME
 from and_or.lifted.model import (
@@ -22,7 +22,7 @@ from and_or.lifted.universe import Universe
 from .arithmetic import read_expression, read_function, read_number, word_of
 from .effects import with_cost_as_fluent
 from .formulas import read_condition, read_fact
-from .networks import NETWORK_KEYS, TIMED_HIERARCHY, read_network, read_parts
+from .networks import NETWORK_KEYS, read_network, read_parts
 from .sections import only, read_sections
 from .symbols import Symbols, merged
 from .syntax import Form

@@ -10,6 +10,7 @@ from and_or.lifted.conditions import Condition
 from and_or.lifted.model import Domain, Problem, universe_of
 from and_or.lifted.universe import Universe
 
+from ..syntax.source import is_script
 from .domains import read_domain
 from .formulas import read_condition
 from .problems import read_problem
@@ -24,7 +25,7 @@ def load_domain(path: StrPath) -> Domain:
 
 
 def load_problem(domain: StrPath, problem: StrPath) -> Problem:
-    """Read a PDDL or HDDL problem with its domain."""
+    """Read a PDDL or HDDL problem, or a PlanSys2 terminal script, with its domain."""
     return _problem([(read_text(path), path) for path in (domain, problem)])
 
 
@@ -63,7 +64,12 @@ def _problem(texts: Sequence[tuple[str, StrPath]]) -> Problem:
 def read_model(texts: Sequence[tuple[str, StrPath]], deadline: Deadline) -> Domain | Problem:
     """A domain, or a domain and its problem: in either order, and in two texts or in one."""
     found: dict[str, tuple[PddlText, Form, str]] = {}
+    scripted = False
     for text, file in texts:
+        if is_script(text):
+            from .scripts import script_as_pddl
+
+            text, scripted = script_as_pddl(text, file), True
         source = PddlText(text, file, deadline)
         for kind, define, name in _definitions(source):
             if kind in found:
@@ -87,6 +93,8 @@ def read_model(texts: Sequence[tuple[str, StrPath]], deadline: Deadline) -> Doma
     source, define, title = found["problem"]
     symbols, missing = Symbols(source, domain), set(borrowed)
     symbols.types = declared.types
+    if scripted:
+        symbols.objects.section = "`set instance`"
     problem = read_problem(symbols, define, title, domain, missing)
     for name, form in borrowed.items():
         if name in missing:

@@ -1,6 +1,7 @@
 """Write a domain or a problem as PDDL, or as HDDL if it has a hierarchy."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from and_or.base.costs import spelled
@@ -18,9 +19,20 @@ from and_or.lifted.conditions import (
     typed_list,
 )
 from and_or.lifted.dependencies import cycles
-from and_or.lifted.durative import DurativeAction, TemporalParts, temporal_requirements
-from and_or.lifted.features import requirements
-from and_or.lifted.model import Action, Domain, Effect, Method, Parameters, Problem, TaskNetwork
+from and_or.lifted.durative import bounds_duration
+from and_or.lifted.expressions import ELAPSED, Operation, expression_text
+from and_or.lifted.features import has_costs, metric_text, requirements
+from and_or.lifted.model import (
+    Action,
+    Domain,
+    DurativeAction,
+    Effect,
+    Method,
+    Parameters,
+    Problem,
+    TaskNetwork,
+    Update,
+)
 
 WIDTH = 90
 
@@ -29,7 +41,6 @@ def domain_parts(
     model: Domain | Problem,
     header: Sequence[str] = (),
     remarks: Mapping[str, str] | None = None,
-    temporal: TemporalParts | None = None,
     notes: Mapping[str, str] | None = None,
 ) -> Iterator[str]:
     """The text in pieces. Given a problem, the requirements cover that too.
@@ -39,7 +50,7 @@ def domain_parts(
     """
     problem = model if isinstance(model, Problem) else Problem(name="", domain=model)
     domain = problem.domain
-    needs = temporal_requirements(problem, temporal) if temporal else requirements(problem)
+    needs = requirements(problem)
     write, remarks, notes = _Writer(domain, bool(notes)), notes or remarks or {}, notes or {}
     lines = [*(f"; {line}" for line in header), f"(define (domain {domain.name})"]
     lines.append("  (:requirements " + "\n    ".join(_wrapped(f":{name}" for name in needs)) + ")")
@@ -57,6 +68,8 @@ def domain_parts(
     if "action-costs" in needs:
         functions = {"total-cost": (), **domain.functions}.items()
         lines += _section(":functions", [f"{write.signature(*f)} - number" for f in functions])
+    else:  # PDDL 2.1 has no `- number`
+        lines += _section(":functions", [write.signature(*f) for f in domain.functions.items()])
     yield "\n".join([*lines, ""])
     for name, parameters in domain.tasks.items():
         yield f"  (:task {name} {write.parameters(parameters)})\n"
@@ -67,14 +80,12 @@ def domain_parts(
         yield _definition(f":derived {head}", [write.conjunction(rule.body)])
     for name, action in domain.actions.items():
         yield _definition(f":action {name}", write.action(action), notes.get(name))
-    for name, durative in temporal.actions.items() if temporal else ():
+    for name, durative in domain.durative_actions.items():
         yield _definition(f":durative-action {name}", write.durative_action(durative))
     yield ")\n"
 
 
-def problem_text(
-    problem: Problem, temporal: TemporalParts | None = None, notes: Mapping[str, str] | None = None
-) -> str:
+def problem_text(problem: Problem, notes: Mapping[str, str] | None = None) -> str:
     """With `notes`, the facts stand in the order of the declarations, under those comments."""
     domain, write = problem.domain, _Writer(problem.domain)
     lines = [f"(define (problem {problem.name})", f"  (:domain {domain.name})"]
@@ -86,15 +97,20 @@ def problem_text(
     init = [line for _, atoms in groups for line in _wrapped(map(str, atoms))]
     init += [f"(= {atom} {spelled(value)})" for atom, value in problem.values.items()]
     init = list(_annotated(problem, notes)) if notes else init
-    for time, atom, add in temporal.literals if temporal else ():
-        init.append(f"(at {spelled(time)} {atom if add else Not(atom)})")
-    if problem.metric or any(action.cost for action in domain.actions.values()):
+    for timed in problem.timed:
+        if isinstance(timed.value, bool):
+            init.append(
+                f"(at {spelled(timed.time)} {timed.atom if timed.value else Not(timed.atom)})"
+            )
+        else:
+            init.append(f"(at {spelled(timed.time)} (= {timed.atom} {spelled(timed.value)}))")
+    if has_costs(problem):
         init.append("(= (total-cost) 0)")
     lines += _section(":init", init) or ["  (:init)"]
     if problem.network is None or problem.goal != TRUE:
         lines.append(f"  (:goal {write.conjunction(problem.goal)})")
-    if temporal or problem.metric:
-        lines.append(f"  (:metric minimize ({'total-time' if temporal else 'total-cost'}))")
+    if metric := metric_text(problem):
+        lines.append(f"  (:metric {metric})")
     return "\n".join([*lines, ")", ""])
 
 
@@ -118,6 +134,12 @@ def _annotated(problem: Problem, notes: Mapping[str, str]) -> Iterator[str]:
         else:
             is_long = bool(atoms) and len(atoms[0].args) > 2
             yield from map(str, atoms) if is_long else _wrapped(map(str, atoms))
+
+
+def _effect_text(effect: Effect | Update) -> str:
+    if isinstance(effect, Update):
+        return f"({effect.operator} {effect.function} {expression_text(effect.value)})"
+    return str(effect.atom) if effect.add else f"(not {effect.atom})"
 
 
 def _comment(text: str | None) -> str:
@@ -159,26 +181,39 @@ class _Writer:
         yield f":precondition {self.conjunction(action.precondition)}"
         costs = (str(term) if isinstance(term, Atom) else spelled(term) for term in action.cost)
         increases = (f"(increase (total-cost) {cost})" for cost in costs)
-        yield f":effect {_and([*self.effects(action.effects), *increases], self.roomy)}"
+        effects = self.effects((*action.effects, *action.updates))
+        yield f":effect {_and([*effects, *increases], self.roomy)}"
 
     def durative_action(self, action: DurativeAction) -> Iterator[str]:
         yield self.parameters(action.parameters)
-        yield f":duration (= ?duration {spelled(action.duration)})"
-        due = {"at start": action.at_start, "over all": action.over_all, "at end": action.at_end}
-        parts = ((when, part) for when, condition in due.items() for part in conjuncts(condition))
-        yield f":condition {_and(f'({when} {text_of(part, self.typed)})' for when, part in parts)}"
-        effects = [f"(at start {text})" for text in self.effects(action.start_effects)]
-        effects += [f"(at end {text})" for text in self.effects(action.end_effects)]
+        last = conjuncts(action.at_end)
+        bounds = [*map(str, conjuncts(action.duration))]
+        bounds += [f"(at end {part})" for part in last if bounds_duration(part)]
+        yield f":duration {bounds[0] if len(bounds) == 1 else _and(bounds) if bounds else '()'}"
+        due = [("at start", part) for part in conjuncts(action.at_start)]
+        due += [("over all", part) for part in conjuncts(action.over_all)]
+        due += [("at end", part) for part in last if not bounds_duration(part)]
+        yield f":condition {_and(f'({time} {text_of(part, self.typed)})' for time, part in due)}"
+        effects = [
+            *self.effects((*action.start_effects, *action.start_updates), "at start"),
+            *self.effects((*action.end_effects, *action.end_updates), "at end"),
+            *self.effects(
+                replace(r, value=Operation("*", (ELAPSED, r.value))) for r in action.rates
+            ),
+        ]
         yield f":effect {_and(effects)}"
 
-    def effects(self, effects: Iterable[Effect]) -> Iterator[str]:
+    def effects(self, effects: Iterable[Effect | Update], time: str = "") -> Iterator[str]:
+        """Strict readers want `forall` and `when` outside of the `time`."""
+        timed = f"({time} {{}})" if time else "{}"
         for (each, when), group in groupby(effects, lambda e: (e.parameters, e.condition)):
-            texts = [str(effect.atom) if effect.add else f"(not {effect.atom})" for effect in group]
+            texts = [timed.format(_effect_text(effect)) for effect in group]
             if not each and when == TRUE:
                 yield from texts
                 continue
             text = texts[0] if len(texts) == 1 else f"(and {' '.join(texts)})"
-            text = text if when == TRUE else f"(when {text_of(when, self.typed)} {text})"
+            if when != TRUE:
+                text = f"(when {timed.format(text_of(when, self.typed))} {text})"
             yield f"(forall ({typed_list(each, self.typed)}) {text})" if each else text
 
     def method(self, method: Method) -> Iterator[str]:

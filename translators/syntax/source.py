@@ -17,6 +17,17 @@ YAML_SUFFIXES = (".yaml", ".yml")
 _FIRST_LINE = re.compile(r"^[^\S\n]*([^#\s].{0,2000})", re.MULTILINE)
 _YAML_START = re.compile(r"---|%YAML|\S+\s*:(\s|$)")
 _FORMAT_FIRST = re.compile(r'(?:\s*\{\s*"format": *"|format: )and-or-([a-z]+)["\n]')
+_SCRIPT_START = re.compile(
+    r"(?:\s++|(?:;|#|//).*+|>)*+"
+    r"(?:(?:set|remove)[ \t]+(?:instance|predicate|function|goal)[ \t]*[\w(]"
+    r"|get[ \t]+(?:model|problem|domain|plan)\s)",
+    re.IGNORECASE,
+)
+
+
+def is_script(text: str) -> bool:
+    """Whether it begins with a command of PlanSys2's terminal."""
+    return _SCRIPT_START.match(text) is not None
 
 
 class Source:

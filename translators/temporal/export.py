@@ -16,7 +16,6 @@ from and_or.base.output import write_files
 from and_or.cells.model import Cell
 from and_or.graph.model import Graph
 from and_or.graph.tables import is_arc
-from and_or.lifted.durative import TemporalParts
 from and_or.lifted.model import Problem
 from and_or.scheduling.model import Schedule
 from and_or.scheduling.moments import ScheduleFault
@@ -72,18 +71,18 @@ class TemporalExport:
     @cached_property
     def domain(self) -> str:
         """The text of the domain's file."""
-        problem, temporal = self._lifted
         header = [f"The work of {self._encoded.title} in time, from up-and-or."]
         with collector_paused():
-            return "".join(domain_parts(problem, header, temporal=temporal))
+            return "".join(domain_parts(self.model, header))
 
     @cached_property
     def problem(self) -> str:
         """The text of the problem's file."""
-        return problem_text(*self._lifted)
+        return problem_text(self.model)
 
     @cached_property
-    def _lifted(self) -> tuple[Problem, TemporalParts]:
+    def model(self) -> Problem:
+        """The problem that the text describes, for `lifted.solve` and `lifted.validate`."""
         with collector_paused():
             return lifted_problem(self._encoded)
 

@@ -1,16 +1,16 @@
-"""The temporal export in the terms of a lifted problem, from which its PDDL is written."""
+"""The temporal export as a lifted problem."""
 
 from collections.abc import Iterable
 from functools import cache
 
-from and_or.lifted.conditions import And, Atom, Parameter
-from and_or.lifted.durative import DurativeAction, TemporalParts, TimedLiteral
-from and_or.lifted.model import Action, Domain, Effect, Problem
+from and_or.lifted.conditions import OBJECT, Atom, Comparison, Parameter, all_of
+from and_or.lifted.expressions import DURATION
+from and_or.lifted.model import Action, Domain, DurativeAction, Effect, Problem, TimedEffect
 
 from .encoding import PREDICATES, TYPE, Encoded, Fact
 
 
-def lifted_problem(encoded: Encoded) -> tuple[Problem, TemporalParts]:
+def lifted_problem(encoded: Encoded) -> Problem:
     atom = cache(lambda fact: Atom(fact[0], fact[1:]))  # each stands in many operators
     effect = cache(lambda fact, add: Effect(atom(fact), add))
 
@@ -23,23 +23,24 @@ def lifted_problem(encoded: Encoded) -> tuple[Problem, TemporalParts]:
         deletes = tuple(effect(fact, False) for fact in operator.takes)
         adds = tuple(effect(fact, True) for fact in dict.fromkeys(operator.gives))
         if operator.duration is None:
-            instant[operator.name] = Action((), And(first + last), deletes + adds)
+            instant[operator.name] = Action((), all_of(first + last), deletes + adds)
         else:
             durative[operator.name] = DurativeAction(
-                duration=operator.duration,
-                at_start=And(first),
-                at_end=And(last),
+                duration=Comparison("=", DURATION, operator.duration),
+                at_start=all_of(first),
+                at_end=all_of(last),
                 start_effects=deletes,
                 end_effects=adds,
             )
     domain = Domain(
         name=encoded.title,
-        types={TYPE: ()},
+        types={TYPE: (OBJECT,)},
         constants=dict.fromkeys(encoded.objects, (TYPE,)),
         predicates=dict.fromkeys(PREDICATES, (Parameter("?x", TYPE),)),
         actions=instant,
+        durative_actions=durative,
     )
-    init, goal = frozenset(atoms(encoded.init)), And(atoms(encoded.goal))
-    ends = (TimedLiteral(time, atom(fact), add=False) for fact, time in encoded.deadlines.items())
-    problem = Problem(name=f"{encoded.title}-problem", domain=domain, init=init, goal=goal)
-    return problem, TemporalParts(durative, tuple(ends))
+    init, goal = frozenset(atoms(encoded.init)), all_of(atoms(encoded.goal))
+    ends = (TimedEffect(time, atom(fact), False) for fact, time in encoded.deadlines.items())
+    name = f"{encoded.title}-problem"
+    return Problem(name=name, domain=domain, init=init, goal=goal, timed=tuple(ends))
