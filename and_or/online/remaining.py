@@ -17,7 +17,7 @@ from .graph_instance import GraphInstance
 from .residual import settled
 
 
-class Origin(NamedTuple):
+class Remnant(NamedTuple):
     """What a remaining graph was made of."""
 
     instance: GraphInstance
@@ -34,7 +34,7 @@ class Remainder:
         """The `toll` is for making a node again, under ``repeat``, while one is at hand."""
         self._toll = toll
         #: By the `id` of each graph that was made.
-        self.origins: dict[int, Origin] = {}
+        self.origins: dict[int, Remnant] = {}
         self._graphs: dict[tuple[GraphInstance, bool], Graph] = {}
         self._todo: list[tuple[Graph, ResidualProblem]] = []
 
@@ -56,7 +56,7 @@ class Remainder:
             source, residual = instance.prepared.graph, settled(self.residual(instance, fresh))
             graph = Graph(source.root, name=source.name, sharing=residual.indexed.sharing)
             self._graphs[instance, fresh] = graph
-            self.origins[id(graph)] = Origin(instance, fresh, {}, set())
+            self.origins[id(graph)] = Remnant(instance, fresh, {}, set())
             self._todo.append((graph, residual))
         return self._graphs[instance, fresh]
 
