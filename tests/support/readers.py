@@ -39,6 +39,10 @@ def _hddl(path):
     return load_model(path, STORED / "tea-1-hddl/problem.hddl")
 
 
+def _timed_plan(path):
+    return load_plan(load_model(STORED / "robots-1"), path)
+
+
 def _schedule(path):
     return load_schedule(load_cell(STORED / "product-1.yaml"), path)
 
@@ -72,6 +76,7 @@ READERS = {
         Reader(STORED / "tea-1-any-order.plan", lambda path: load_plan(tea(), path)),
         Reader(STORED / "tea-1-hddl.plan", lambda path: load_plan(tea(), path)),
         Reader(STORED / "errand-1-classical.plan", lambda path: load_plan(errand(), path)),
+        Reader(STORED / "robots-1-optic.plan", _timed_plan),
         Reader(STORED / "tea-1-hddl/domain.hddl", _hddl, "kettle"),
         Reader(SAMPLES / "lamp.pddl", load_model, "desk"),
         Reader(SAMPLES / "stream.pddl", _streams, "item"),

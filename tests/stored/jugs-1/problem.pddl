@@ -1,0 +1,5 @@
+(define (problem share) (:domain jugs)
+  (:objects big small - jug)
+  (:init (= (water big) 6) (= (water small) 0) (= (room big) 6) (= (room small) 4) (= (effort) 0))
+  (:goal (= (water big) (water small)))
+  (:metric minimize (effort)))

@@ -1,0 +1,21 @@
+(define (domain robots)
+  (:requirements :typing :durative-actions :numeric-fluents :continuous-effects)
+  (:types robot room)
+  (:predicates (in ?r - robot ?a - room) (dock ?a - room) (seen ?a - room))
+  (:functions (battery ?r - robot) (distance ?a ?b - room))
+  (:durative-action move
+    :parameters (?r - robot ?from ?to - room)
+    :duration (= ?duration (/ (distance ?from ?to) 2))
+    :condition (and (at start (in ?r ?from)) (over all (>= (battery ?r) 10)))
+    :effect (and (at start (not (in ?r ?from))) (at end (in ?r ?to))
+                 (decrease (battery ?r) (* #t 4))))
+  (:durative-action charge
+    :parameters (?r - robot ?a - room)
+    :duration (= ?duration 8)
+    :condition (and (at start (dock ?a)) (over all (in ?r ?a)))
+    :effect (at end (assign (battery ?r) 100)))
+  (:durative-action inspect
+    :parameters (?r - robot ?a - room)
+    :duration (= ?duration 3)
+    :condition (over all (in ?r ?a))
+    :effect (at end (seen ?a))))

@@ -1,0 +1,6 @@
+(define (problem round) (:domain robots)
+  (:objects ada bob - robot hall lab store - room)
+  (:init (in ada hall) (in bob hall) (dock hall)
+         (= (battery ada) 20) (= (battery bob) 55)
+         (= (distance hall lab) 10) (= (distance hall store) 20))
+  (:goal (and (seen lab) (seen store))))
