@@ -122,7 +122,7 @@ def _machine() -> dict[str, Any]:
 def _versions(planner: str | None, is_scene: bool) -> dict[str, str]:
     packages = ["ortools"] if planner == "native" else []
     if planner in PLANNERS:
-        packages = [PLANNERS[planner].module]
+        packages = [PLANNERS[planner].package or PLANNERS[planner].module]
         if PLANNERS[planner].is_engine:
             packages.append("unified_planning")
     elif planner not in (None, "native"):

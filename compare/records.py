@@ -7,7 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from and_or.base.costs import Cost, as_cost
+from and_or.base.costs import Cost, as_number
 from and_or.base.errors import InputError, StrPath, slips, too_new, warn
 from and_or.base.limits import RAISE
 from and_or.base.result import Status
@@ -27,9 +27,11 @@ class Run:
     planner: str
     repeat: int = 0
     status: Status
-    #: The validated plan's cost on the original model, and what no plan costs less than.
+    #: The validated plan's cost on the original model, and what no plan is better than.
     cost: Cost | None = None
     bound: Cost | None = None
+    #: Whether the cost is a metric of which more is better.
+    maximize: bool = False
     #: Wall and CPU seconds of the whole process tree, and the wall seconds of each phase.
     seconds: float = 0.0
     cpu_seconds: float | None = None
@@ -38,7 +40,8 @@ class Run:
     megabytes: float | None = None
     #: The form in which the planner got the model.
     encoding: str | None = None
-    #: In a scene: the bodies ``moved``, ``makespan``, joint ``travel`` and ``placement samples``.
+    #: A timed plan's ``makespan``; in a scene also the bodies ``moved``, joint ``travel`` and
+    #: ``placement samples``.
     measures: Mapping[str, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     #: The family and its size; for a file, the number of arcs or objects.
@@ -117,6 +120,7 @@ def run_of(data: Mapping[str, Any]) -> Run:
         "status": Status,
         "cost": _cost,
         "bound": _cost,
+        "maximize": bool,
         "repeat": int,
         "size": int,
         **dict.fromkeys(["seconds", "cpu_seconds", "megabytes", "timeout"], float),
@@ -134,7 +138,7 @@ def run_of(data: Mapping[str, Any]) -> Run:
 
 
 def _cost(value: object) -> Cost:
-    return value if type(value) is int else as_cost(value)
+    return value if type(value) is int else as_number(value, "cost")
 
 
 @contextmanager
@@ -145,5 +149,6 @@ def appending(folder: Path) -> Iterator[tuple[list[Run], Callable[[Run], None]]]
 
 
 def _data(run: Run) -> dict[str, Any]:
-    data = {key: getattr(run, key) for key in _KEYS}
+    # Only where it matters, so that earlier releases open all other records.
+    data = {key: getattr(run, key) for key in _KEYS if key != "maximize" or run.maximize}
     return data | {"refused": True} if was_refused(run) else data

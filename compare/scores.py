@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import chain
 from statistics import fmean, geometric_mean, median
 
@@ -26,7 +27,8 @@ class Score:
     unsolvable: float
     #: The runs without an answer, by status.
     failures: dict[Status, int]
-    #: The geometric mean of its costs over the best that anyone found, where that is above 0.
+    #: The geometric mean of its costs over the best that anyone found, where both are above 0.
+    #: For a metric that is maximised, of the best over its own.
     cost_ratio: float | None
     #: The IPC's sums: of best cost over cost, and of 1 - log(seconds) / log(limit) past one second.
     quality: float
@@ -55,11 +57,16 @@ class Comparison:
         )
         self.planners = tuple(sorted(ranks, key=lambda name: (ranks[name], name)))
         self._runs: dict[str, dict[str, list[Run]]] = defaultdict(lambda: defaultdict(list))
-        self._best: dict[str, Cost] = {}
+        costs: dict[str, list[Cost]] = defaultdict(list)
         for run in self.runs:
             self._runs[run.model][run.planner].append(run)
             if run.cost is not None:
-                self._best[run.model] = min(run.cost, self._best.get(run.model, run.cost))
+                costs[run.model].append(run.cost)
+        self._maximized = {run.model for run in runs if run.maximize}
+        self._best = {
+            model: (max if model in self._maximized else min)(found)
+            for model, found in costs.items()
+        }
         self.models = tuple(self._runs)
         #: The models that every planner answered in every run.
         self.common = tuple(
@@ -98,14 +105,15 @@ class Comparison:
         if (best := self._best.get(model)) is None:
             return
         witness = next(run.planner for run in runs if run.cost == best)
-        claims = {}
+        claims, sign = {}, -1 if model in self._maximized else 1
         for run in runs:
             if run.status is Status.UNSOLVABLE:
                 claims[run.planner] = "there is no plan"
-            elif run.status is Status.OPTIMAL and run.cost is not None and run.cost > best:
+            elif run.status is Status.OPTIMAL and run.cost is not None and run.cost != best:
                 claims[run.planner] = f"the optimum is {spelled(run.cost)}"
-            elif run.bound is not None and run.bound > best:
-                claims[run.planner] = f"no plan costs under {spelled(run.bound)}"
+            elif run.bound is not None and sign * run.bound > sign * best:
+                beyond = "costs under" if sign > 0 else "is worth over"
+                claims[run.planner] = f"no plan {beyond} {spelled(run.bound)}"
         for planner, claim in claims.items():
             found = f"{witness} has a valid plan of cost {spelled(best)}"
             yield f"{model}: {planner} says that {claim}, but {found}"
@@ -114,7 +122,8 @@ class Comparison:
         by_model = [own[planner] for own in self._runs.values() if planner in own]
         runs = list(chain(*by_model))
         shared = [run for model in self.common for run in self._runs[model][planner]]
-        ratios = [1 / self._quality(run) for run in runs if run.cost and self._quality(run)]
+        positive = (run for run in runs if min(run.cost or 0, self._best.get(run.model, 0)) > 0)
+        ratios = [1 / quality for quality in map(self._quality, positive) if quality]
 
         def total(value: Callable[[Run], float]) -> float:
             return sum(fmean(map(value, repeats)) for repeats in by_model)
@@ -134,9 +143,13 @@ class Comparison:
         )
 
     def _quality(self, run: Run) -> float:
+        """The smaller of its cost and the best, over the larger; 0 if their signs differ."""
         if run.cost is None:
             return 0
-        return float(self._best[run.model] / run.cost) if run.cost else 1
+        if run.cost == (best := self._best[run.model]):
+            return 1
+        small, large = sorted(abs(Fraction(cost)) for cost in (run.cost, best))
+        return float(small / large) if (run.cost < 0) == (best < 0) else 0
 
 
 def runs_of(comparison: Comparison, model: str, planner: str) -> list[Run]:

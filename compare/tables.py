@@ -43,16 +43,22 @@ def summary(comparison: Comparison) -> Table:
 
 
 def by_model(comparison: Comparison) -> Table:
-    """For each planner, its median seconds and its first run's cost or status."""
-    rows: Table = [
-        ["model", *(f"{p}: {what}" for p in comparison.planners for what in ("cost", "s"))]
-    ]
+    """For each planner, its median seconds, and its first run's cost or status and makespan."""
+    is_timed = any("makespan" in run.measures for run in comparison.runs)
+    columns = ("cost", "makespan", "s") if is_timed else ("cost", "s")
+    maximized = {run.model for run in comparison.runs if run.maximize}
+    heads = ["model", *(["metric"] if maximized else [])]
+    rows: Table = [[*heads, *(f"{p}: {what}" for p in comparison.planners for what in columns)]]
     for model in comparison.models:
         rows.append([model])
+        if maximized:
+            rows[-1].append("maximised" if model in maximized else "minimised")
         for planner in comparison.planners:
             runs = runs_of(comparison, model, planner)[:1]
-            outcomes = (str(run.status) if run.cost is None else run.cost for run in runs)
-            rows[-1] += [next(outcomes, None), comparison.seconds(model, planner)]
+            rows[-1].append(next((str(r.status) if r.cost is None else r.cost for r in runs), None))
+            if is_timed:
+                rows[-1].append(next((run.measures.get("makespan") for run in runs), None))
+            rows[-1].append(comparison.seconds(model, planner))
     return rows
 
 
@@ -72,6 +78,8 @@ def all_runs(comparison: Comparison) -> Table:
 
 def legend(comparison: Comparison) -> str:
     ratio = "Cost ratio: geometric mean of cost over the best cost found."
+    if any(run.maximize for run in comparison.runs):
+        ratio += " Where a metric is maximised, of the best over the cost."
     return f"{ratio} Quality and agility: IPC scores. {_times(comparison)}"
 
 

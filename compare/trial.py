@@ -112,6 +112,8 @@ class Trial:
         self.facts["encoding"] = "as it is" if self.is_native else None
         model = _read(job, deadline)
         self.phases["reading"], self.facts["size"] = deadline.elapsed, _size(job, model)
+        if job.kind == "lifted" and model.objective is not None:
+            self.facts["maximize"] = model.objective.maximize
         deadline.check()
         result = (_schedule if job.kind == "cell" else _solve)(model, job, deadline)
         if not self.is_native:
@@ -122,6 +124,9 @@ class Trial:
         if late > grace and result.status is not Status.TIMEOUT:
             phases = record(result)["phases"]
             return Result(status=Status.TIMEOUT, phases=phases, seconds=result.seconds)
+        if job.kind == "lifted" and isinstance(result, Result):
+            makespan = getattr(result.plan, "makespan", None)
+            self.facts["measures"] = {} if makespan is None else {"makespan": float(makespan)}
         return result
 
     def _in_scene(self) -> BaseResult:

@@ -46,9 +46,17 @@ _ADL = _LITERALS | {
     *("conditional-effects", "derived-predicates"),
 }
 _HDDL = _LITERALS | {"hierarchy", "method-preconditions"}
+#: The requirements that no rewriting takes out, and what they are called in a message.
+TIME_AND_NUMBERS = {
+    "fluents": "numeric fluents",
+    "durative-actions": "durative actions",
+    "duration-inequalities": "duration inequalities",
+    "continuous-effects": "continuous effects",
+    "timed-initial-literals": "timed initial literals",
+}
 #: What a user's command may read, with the requirements that it then has.
 INPUTS = {
-    "pddl": _ADL | {COST_FUNCTIONS},
+    "pddl": _ADL | {COST_FUNCTIONS, *TIME_AND_NUMBERS},
     "strips": frozenset[str](),
     "hddl": _HDDL | {"universal-preconditions", COST_FUNCTIONS},
 }
@@ -76,6 +84,8 @@ def _final_plan_file(folder: Path, end: Exit, actions: Collection[str]) -> list[
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ExternalPlanner:
     module: str
+    #: What installs the module, if that has another name.
+    package: str | None = None
     command: Callable[[PlannerJob], list[str]]
     #: What an exit without a plan means.
     failure: Callable[[Exit], Status]
@@ -101,6 +111,10 @@ class ExternalPlanner:
     sets_facts_once: bool = False
     #: It has called lifted tasks unsolvable that are not, so it gets them ground.
     misreads_lifted: bool = False
+    #: What it reads of a problem with numbers, if that is more than `reads`.
+    reads_with_numbers: frozenset[str] = frozenset()
+    #: Its heuristic is a bound only for linear conditions and changes by constants.
+    simple_numbers: bool = False
     #: Java reserves far more address space than it uses, so its heap is limited instead.
     java: bool = False
     #: Its `unsolvable` is no proof, so this other planner must confirm it.
@@ -140,7 +154,7 @@ def _downward(
         command=command,
         failure=downward_failure,
         max_cost=MAX_PLANNER_COST,
-        reads=INPUTS["pddl"],
+        reads=_ADL | {COST_FUNCTIONS},
         optimal=optimal,
     )
 
@@ -164,6 +178,8 @@ def _enhsp(search: str, heuristic: str, optimal: bool) -> ExternalPlanner:
         failure=lambda end: by_log(end, "Problem unsolvable", "Unsolvable Problem"),
         max_cost=2**24,  # single-precision floats
         misreads_lifted=True,
+        reads_with_numbers=_ADL - {"derived-predicates"} | {COST_FUNCTIONS, "fluents"},
+        simple_numbers=True,
         optimal=optimal,
         java=True,
         # h-add can overflow its floats, and every state then looks like a dead end.
@@ -171,6 +187,24 @@ def _enhsp(search: str, heuristic: str, optimal: bool) -> ExternalPlanner:
     )
 
 
+def _kairos(job: PlannerJob) -> list[str]:
+    """Its first plan, on one thread. Left to itself, it takes all the cores and all the time."""
+    from importlib import metadata
+
+    files = metadata.files("kairos-planner") or ()
+    program = next((str(file.locate()) for file in files if file.name == "kairos"), "kairos")
+    limits = ["--timeout", str(min(job.seconds + 1, 10**8))]
+    limits += ["--memory", str(job.megabytes)] if job.megabytes else []
+    return [program, DOMAIN, PROBLEM, "--no-anytime", "--threads", "1", "--output", PLAN, *limits]
+
+
+_KAIROS_CODES = {
+    10: Status.UNSOLVABLE,
+    11: Status.TIMEOUT,
+    12: Status.OUT_OF_MEMORY,
+    13: Status.UNSUPPORTED,
+    14: Status.GAVE_UP,
+}
 ENGINE = [sys.executable, "-P", "-m", "and_or.planners.up_engine"]
 
 
@@ -209,8 +243,21 @@ PLANNERS = {
     "symk-opt": _SYMK,
     "enhsp": _enhsp("gbfs", "hadd", optimal=False),
     "enhsp-opt": _enhsp("WAStar", "hrmax", optimal=True),
-    "aries": _engine("aries", "up_aries", _ARIES, classical=True, optimal=False),
+    "aries": replace(
+        _engine("aries", "up_aries", _ARIES, classical=True, optimal=False),
+        reads_with_numbers=frozenset(
+            {"disjunctive-preconditions", *TIME_AND_NUMBERS} - {"continuous-effects"}
+        ),
+    ),
     "aries-opt": _engine("aries-opt", "up_aries", _ARIES, classical=False, optimal=True),
+    "kairos": ExternalPlanner(
+        module="kairos",
+        package="kairos-planner",
+        command=_kairos,
+        failure=lambda end: _KAIROS_CODES.get(end.code or 0) or by_log(end),
+        max_cost=2**53,  # double-precision floats
+        reads=INPUTS["pddl"],
+    ),
 }
 
 
@@ -225,7 +272,9 @@ def planner_name(name: str) -> str:
 
 
 def optimal_variant(name: str) -> str:
-    return name if name == "native" else name.removesuffix("-opt") + "-opt"
+    """A planner that we know to have none stands for itself."""
+    variant = name.removesuffix("-opt") + "-opt"
+    return name if name == "native" or (name in PLANNERS and variant not in PLANNERS) else variant
 
 
 def find(name: str) -> ExternalPlanner:
@@ -266,7 +315,7 @@ def homes_of(planner: ExternalPlanner) -> list[Path]:
 def _missing(planner: ExternalPlanner) -> list[str]:
     remedies = []
     if not homes_of(planner):
-        remedies.append(install_command(planner.module.replace("_", "-")))
+        remedies.append(install_command(planner.package or planner.module.replace("_", "-")))
     if planner.java and not shutil.which("java"):
         remedies.append("install Java 17 or later (`apt install default-jre-headless`)")
     return remedies

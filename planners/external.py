@@ -8,6 +8,7 @@ from and_or import solve
 from and_or.base.deadline import Deadline
 from and_or.base.errors import InputError
 from and_or.base.names import keyword
+from and_or.base.result import Status
 from and_or.binding.front import is_cell
 from and_or.graph.model import Graph, Sharing
 from and_or.graph.plan import Plan
@@ -21,7 +22,7 @@ from and_or.translators.compilers.options import (
 )
 from and_or.translators.export.work import WorkModel, work_of
 
-from .catalog import find, optimal_variant, planner_name
+from .catalog import PLANNERS, find, optimal_variant, planner_name
 from .process import check_limit
 
 if TYPE_CHECKING:
@@ -101,6 +102,9 @@ def solve_with(
     if optimal and not engine.optimal:
         planner = optimal_variant(planner)
         engine = find(planner)
+        if planner in PLANNERS and not engine.optimal:
+            note = f"{planner} gives its first plan, and cannot prove it the best"
+            return Result(status=Status.UNSUPPORTED, planner=planner, notes=(note,))
     from .runner import Runner
     from .solving import ExternalSolver
 

@@ -4,7 +4,7 @@ from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from itertools import product
 
-from and_or.lifted import And, Atom, Condition, Exists, Not, Or, Problem
+from and_or.lifted import And, Atom, Condition, Exists, Forall, Not, Or, Problem
 from and_or.lifted.conditions import (
     EQUALS,
     FALSE,
@@ -73,6 +73,7 @@ class StepGrounder:
         if isinstance(condition, And | Or):
             join = all_of if isinstance(condition, And) == positive else any_of
             return join(self.condition(part, binding, positive) for part in condition.parts)
+        assert isinstance(condition, Exists | Forall), "numbers are judged order by order"
         join = any_of if isinstance(condition, Exists) == positive else all_of
         bindings = self._bindings(condition.parameters, binding)
         return join(self.condition(condition.body, inner, positive) for inner in bindings)

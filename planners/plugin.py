@@ -5,6 +5,7 @@ Call `register` once, or name the classes in ``up.ini``.
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from enum import Enum, auto
 from typing import IO, Any
 
@@ -19,12 +20,14 @@ from and_or.base.deadline import Deadline, check_memory
 from and_or.base.errors import AndOrError, InputError, excerpt, warn
 from and_or.base.result import Status
 from and_or.graph.result import Result
+from and_or.lifted.model import is_temporal
 from and_or.translators.exchange.from_up import FEATURES, from_up
 from and_or.translators.exchange.to_up import to_up
 from and_or.translators.exchange.up_plans import as_up_plan
 from and_or.translators.export.exporting import to_pddl
 
-from .up_kinds import flattened_kind, kind_with
+from .proofs import is_out_of_reach
+from .up_kinds import PLANNED, PROVED, VALIDATED, flattened_kind, is_within, kind_with
 from .up_validation import validation_result
 
 __all__ = ["Compilation", "HierarchyRemover", "OptimalPlanner", "Planner", "Validator", "register"]
@@ -63,6 +66,7 @@ def _their_errors(refusal: type[Exception] = UPUnsupportedProblemTypeError) -> I
 
 class _Engine(engines.Engine):
     NAME = ""
+    _TAKES = VALIDATED
 
     def __init__(self, **params: Any) -> None:
         engines.Engine.__init__(self)
@@ -77,19 +81,20 @@ class _Engine(engines.Engine):
     def name(self) -> str:
         return self.NAME
 
-    @staticmethod
-    def supported_kind() -> Any:
-        return kind_with(FEATURES)
+    @classmethod
+    def supported_kind(cls) -> Any:
+        return kind_with(cls._TAKES)
 
-    @staticmethod
-    def supports(problem_kind: Any) -> bool:
-        return bool(problem_kind <= kind_with(FEATURES))
+    @classmethod
+    def supports(cls, problem_kind: Any) -> bool:
+        return is_within(problem_kind, cls._TAKES)
 
 
 class Planner(_Engine, mixins.OneshotPlannerMixin, mixins.AnytimePlannerMixin):
     """Any plan or, as an anytime planner, better and better ones. `memory` is in megabytes."""
 
     NAME = "and-or"
+    _TAKES = PLANNED
 
     def __init__(self, memory: int | None = None, **params: Any) -> None:
         _Engine.__init__(self, **params)
@@ -147,7 +152,7 @@ class Planner(_Engine, mixins.OneshotPlannerMixin, mixins.AnytimePlannerMixin):
                     stream.write(f"{report.status.name}{cost}\n")
                 yield report
         except AndOrError as error:  # a choice by name is not checked for us
-            yield self._report(Result(status=Status.UNSUPPORTED, notes=(str(error),)), problem)
+            yield self._report(Result(status=Status.UNSUPPORTED, notes=(str(error),)), None)
 
     def _search(
         self, problem: Any, deadline: Deadline, stream: IO[str] | None, anytime: bool
@@ -158,12 +163,16 @@ class Planner(_Engine, mixins.OneshotPlannerMixin, mixins.AnytimePlannerMixin):
             if stream is not None:
                 stream.write(f"{progress}\n")
 
+        def report(result: Result[lifted.Plan], outcome: Any = None) -> Any:
+            plan = result.plan and as_up_plan(result.plan, model, problem)
+            return self._report(_for_their_time(result, model), plan, outcome)
+
         if not anytime:
             optimal = self.satisfies(engines.OptimalityGuarantee.SOLVED_OPTIMALLY)
             result = lifted.solve(
                 model, optimal=optimal, timeout=deadline.left, memory=self._memory, progress=show
             )
-            yield self._report(result, problem)
+            yield report(result)
             return
         best = None
         for result in lifted.solve_anytime(
@@ -171,17 +180,18 @@ class Planner(_Engine, mixins.OneshotPlannerMixin, mixins.AnytimePlannerMixin):
         ):
             is_news = result.status is Status.SOLVED and result.cost != best
             best = result.cost
-            yield self._report(result, problem, _Outcome.INTERMEDIATE if is_news else None)
+            yield report(result, _Outcome.INTERMEDIATE if is_news else None)
 
-    def _report(self, result: Result[lifted.Plan], problem: Any, outcome: Any = None) -> Any:
+    def _report(self, result: Result[lifted.Plan], plan: Any, outcome: Any = None) -> Any:
         metrics = {
             "engine_internal_time": str(result.seconds),
             "cost": result.cost,
             "bound": result.bound,
+            "makespan": result.plan and result.plan.makespan,
         }
         return results.PlanGenerationResult(
             outcome or _OUTCOMES[result.status],
-            result.plan and as_up_plan(result.plan, problem),
+            plan,
             self.name,
             {key: str(value) for key, value in metrics.items() if value is not None},
             [results.LogMessage(results.LogLevel.INFO, note) for note in result.notes],
@@ -192,6 +202,7 @@ class OptimalPlanner(Planner):
     """The cheapest plan. Without a metric, that is the shortest."""
 
     NAME = "and-or-opt"
+    _TAKES = PROVED
 
     @staticmethod
     def satisfies(optimality_guarantee: Any) -> bool:
@@ -228,19 +239,12 @@ class HierarchyRemover(_Engine, mixins.CompilerMixin):
     """A hierarchy as a classical problem, as by `to_pddl`. `metrics` give the scale and bound."""
 
     NAME = "and-or-flat"
+    _TAKES = FEATURES - {"ACTION_BASED"}
 
     def __init__(self, bound: int | None = None, **params: Any) -> None:
         _Engine.__init__(self, **params)
         mixins.CompilerMixin.__init__(self, Compilation.HIERARCHY_REMOVING)
         self._bound = _whole(bound)
-
-    @staticmethod
-    def supported_kind() -> Any:
-        return kind_with(FEATURES - {"ACTION_BASED"})
-
-    @staticmethod
-    def supports(problem_kind: Any) -> bool:
-        return bool(problem_kind <= HierarchyRemover.supported_kind())
 
     @staticmethod
     def supports_compilation(compilation_kind: Any) -> bool:
@@ -270,9 +274,20 @@ class HierarchyRemover(_Engine, mixins.CompilerMixin):
             with _their_errors(UPUsageError):
                 found = bridge.decode(plan)
             assert isinstance(found, lifted.Plan)
-            return as_up_plan(found, problem)
+            return as_up_plan(found, model, problem)
 
         return results.CompilerResult(bridge.problem, None, self.name, log, metrics, back)
+
+
+def _for_their_time(result: Result[lifted.Plan], model: lifted.Problem) -> Result[lifted.Plan]:
+    """Unified Planning allows more timed plans than PDDL, so most proofs do not carry over."""
+    if not is_temporal(model):
+        return result
+    if result.status is Status.UNSOLVABLE and not is_out_of_reach(model, Deadline(None)):
+        note = "there is no plan in which steps that interfere have different times"
+        return replace(result, status=Status.GAVE_UP, notes=(*result.notes, note))
+    status = Status.SOLVED if result.status is Status.OPTIMAL else result.status
+    return replace(result, status=status, bound=None)
 
 
 def _whole(value: Any) -> Any:

@@ -12,6 +12,8 @@ from and_or.graph.plan import Plan
 from and_or.grounding.instances import GroundAction, Grounder
 from and_or.lifted.conditions import TRUE
 from and_or.lifted.features import requirements
+from and_or.lifted.model import has_time_or_numbers, is_temporal
+from and_or.translators.compilers.comparisons import static_comparisons, without_numbers
 from and_or.translators.compilers.encoding import same_plans
 from and_or.translators.compilers.options import LIFTED
 from and_or.translators.compilers.quantifiers import without_quantifiers, without_rules
@@ -25,7 +27,8 @@ from and_or.translators.hierarchical.from_classical import any_sequence
 from and_or.translators.hierarchical.to_classical import progression
 from and_or.translators.hierarchical.unrolling import unrolled
 
-from .catalog import COST_FUNCTIONS, ExternalPlanner
+from .catalog import COST_FUNCTIONS, TIME_AND_NUMBERS, ExternalPlanner
+from .ground_numbers import ground_numbers
 
 #: Every planner has these, or gets a task without them anyway.
 _BASIC = {"strips", "typing", "action-costs"}
@@ -60,15 +63,18 @@ def problem_for(
     planner: ExternalPlanner, problem: lifted.Problem, bound: int, strips: bool, deadline: Deadline
 ) -> Translation[lifted.Plan]:
     """The problem stays lifted, unless only grounding takes out what the planner lacks."""
+    plain = static_comparisons(problem).problem
+    if has_time_or_numbers(plain):
+        return _with_time_or_numbers(planner, problem, strips, deadline)
     flattens = problem.network is not None and "hierarchy" not in planner.reads
-    steps = progression(problem, bound, deadline) if flattens else same_plans(problem)
+    steps = progression(plain, bound, deadline) if flattens else same_plans(plain)
     if "derived-predicates" in _lacking(planner, steps.problem):
         steps = steps.then(without_rules)
     steps = steps.then(tree_types)
     if _QUANTIFIERS & _lacking(planner, steps.problem):
         with suppress(LimitError):
-            if not _lacking(planner, (plain := steps.then(without_quantifiers)).problem):
-                steps = plain
+            if not _lacking(planner, (expanded := steps.then(without_quantifiers)).problem):
+                steps = expanded
     if (
         _lacking(planner, steps.problem)
         or planner.misreads_lifted
@@ -84,6 +90,36 @@ def problem_for(
     if steps.problem.network is None and not planner.classical:
         steps = steps.then(any_sequence)
     return Translation(problem, for_planners(steps), strips)
+
+
+def _with_time_or_numbers(
+    planner: ExternalPlanner, problem: lifted.Problem, strips: bool, deadline: Deadline
+) -> Translation[lifted.Plan]:
+    planner = replace(planner, reads=planner.reads | planner.reads_with_numbers)
+    lacking = _lacking(planner, problem)
+    _refuse([words for name, words in TIME_AND_NUMBERS.items() if name in lacking])
+    if problem.network is not None:
+        _refuse(["a hierarchy with numbers"])
+    if strips and planner.max_cost is not None:
+        without_numbers(problem, "PDDL without costs", "leave out strips")
+    steps = same_plans(problem)
+    if "derived-predicates" in lacking:
+        steps = steps.then(without_rules)
+    steps = steps.then(tree_types)
+    if planner.misreads_lifted and planner.optimal and not is_temporal(problem):
+        steps = steps.then(lambda lifted_problem: ground_numbers(lifted_problem, deadline))
+    if _QUANTIFIERS & _lacking(planner, steps.problem):
+        steps = steps.then(without_quantifiers)
+    lacking = _lacking(planner, steps.problem) - {COST_FUNCTIONS}
+    _refuse([f"{name.replace('-', ' ')} beside time or numbers" for name in sorted(lacking)])
+    return Translation(problem, for_planners(steps))
+
+
+def _refuse(features: list[str]) -> None:
+    if features:
+        raise UnsupportedError(
+            f"this planner does not take {' or '.join(features)}", "use native or kairos"
+        )
 
 
 def _lacking(planner: ExternalPlanner, problem: lifted.Problem) -> set[str]:

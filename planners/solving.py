@@ -11,7 +11,10 @@ from and_or.graph.plan import Plan
 from and_or.graph.result import P, Result
 from and_or.grounding.explanation import why_unsolvable
 from and_or.lifted.dependencies import recursion
+from and_or.lifted.durative import all_actions
 from and_or.lifted.features import requirements
+from and_or.lifted.model import has_time_or_numbers
+from and_or.translators.compilers.comparisons import static_comparisons
 from and_or.translators.compilers.options import LIFTED, MAX_BOUND, encoding_for
 from and_or.translators.export.translation import Decoded, Translation, with_objects, without_teams
 from and_or.translators.export.work import WorkModel
@@ -20,6 +23,7 @@ from and_or.translators.plans.syntax import BadStep
 
 from .catalog import ExternalPlanner, find
 from .preparing import graph_for, problem_for
+from .proofs import doubt, is_out_of_reach
 from .runner import PlannerTask, Runner
 
 if TYPE_CHECKING:
@@ -91,11 +95,27 @@ class ExternalSolver:
             result = self._solve(export)
             if result.status is not Status.UNSOLVABLE:
                 return result
+            if has_time_or_numbers(export.model):
+                return self._without_plan(problem, export)
             if export.encoding.bound is None:
-                return replace(result, reason=why_unsolvable(problem, self.deadline))
+                plain = static_comparisons(problem).problem
+                return replace(result, reason=why_unsolvable(plain, self.deadline))
             if fixed is not None or bound >= MAX_BOUND:
                 return Result(status=Status.GAVE_UP, notes=(_none_within(bound),))
             bound, tried = 2 * bound, bound
+
+    def _without_plan(
+        self, problem: lifted.Problem, export: Translation[lifted.Plan]
+    ) -> Result[lifted.Plan]:
+        """What it means that the planner calls a problem with time or numbers unsolvable."""
+        if not is_out_of_reach(problem, self.deadline):
+            if (name := self.planner.confirmed_by) is not None:
+                second = ExternalSolver(name, find(name), self.runner, False, self.strips)
+                return second._solve_problem(problem, None)
+            if why := doubt(self.planner, export.model, of_optimum=False):
+                note = f"the planner says that there is no plan, which is no proof, since {why}"
+                return Result(status=Status.GAVE_UP, notes=(note,))
+        return Result(status=Status.UNSOLVABLE)
 
     def _ignores_costs(self) -> Result[Any]:
         return _unsupported(
@@ -115,6 +135,8 @@ class ExternalSolver:
                 f"on a recursive hierarchy {self.name} never ends its search; give a timeout"
             )
         result = self._run(export, planner)
+        if has_time_or_numbers(export.model):
+            return result
         # An overflow looks like a dead end. Whether there is a plan does not depend on the costs.
         doubtful = planner.confirmed_by or (export.model.metric and export.may_overflow())
         if result.status is Status.UNSOLVABLE and doubtful and export.encoding.bound is None:
@@ -124,14 +146,16 @@ class ExternalSolver:
 
     def _run(self, export: Translation[P], planner: ExternalPlanner) -> Result[P]:
         domain, problem = planner.files
+        objective = getattr(export.source, "objective", None)
+        sign = -1 if objective and objective.maximize else 1
         with self.runner.phase("translation"):
             self.deadline.check()
             task = PlannerTask(
                 files={domain: export.domain_parts(), problem: [export.problem_text()]},
-                actions=export.model.domain.actions,
+                actions=[*export.model.domain.actions, *export.model.domain.durative_actions],
                 needs=requirements(export.model),
                 decode=lambda text: export.decode(read_plan(text).in_sequence()),
-                cost=lambda decoded: decoded.plan.cost or 0,
+                cost=lambda decoded: sign * (decoded.plan.cost or 0),
             )
         run = self.runner.run(planner, task)
         if run.plan is None:
@@ -162,7 +186,7 @@ def _form(problem: lifted.Problem, export: Translation[lifted.Plan]) -> str:
     words = ["HDDL" if model.network else "PDDL"]
     if bool(model.network) != bool(problem.network):
         words.append(f"from {'HDDL' if problem.network else 'PDDL'}")
-    words.append("lifted" if any(a.parameters for a in model.domain.actions.values()) else "ground")
+    words.append("lifted" if any(a.parameters for a in all_actions(model.domain)) else "ground")
     if export.encoding.bound is not None:
         words.append(f"bound {export.encoding.bound}")
     if not export.keeps_costs:
@@ -181,9 +205,12 @@ def _judge(
     # The estimate of the total can be too low where a hard graph is repeated.
     paid = scaled(plan.cost or 0, export.encoding.digits) if export.model.metric else 0
     exact = export.keeps_costs and bound is None and paid <= (planner.max_cost or 0)
-    if planner.optimal and finished and exact and not decoded.is_trimmed:
+    why = doubt(planner, export.model, of_optimum=True) if planner.optimal and finished else None
+    if planner.optimal and finished and exact and not decoded.is_trimmed and why is None:
         return Result(status=Status.OPTIMAL, plan=plan, bound=plan.cost)
     notes = [decoded.note] if decoded.is_trimmed else []
+    if why is not None:
+        notes.append(f"the planner has not proved this plan the best, since {why}")
     if planner.optimal and not finished:
         notes.append("the planner stopped before it had proved this plan the cheapest")
     if not export.keeps_costs:

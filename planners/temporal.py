@@ -20,10 +20,10 @@ from .runner import PlannerRun, PlannerTask, Runner
 def schedule_with(
     model: Graph | Cell, planner: str, *, timeout: float | None = TIMEOUT, memory: int | None = None
 ) -> ScheduleResult:
-    """Schedule with ``native``, or with an engine of Unified Planning that takes durative actions.
+    """Schedule with ``native``, ``kairos``, or an engine of Unified Planning that has durations.
 
-    ``aries`` gives its first plan, and ``aries-opt`` its best within the time. PDDL keeps actions a
-    little apart, so no verdict of a planner counts as a proof: a plan is ``solved``.
+    ``kairos`` and ``aries`` give their first plan, and ``aries-opt`` its best within the time. PDDL
+    keeps actions a little apart, so no verdict of a planner is a proof: a plan is ``solved``.
     """
     deadline = Deadline(timeout)
     if (planner := planner_name(planner)) == "native":
@@ -40,9 +40,12 @@ def _engine_for(name: str, deadline: Deadline) -> ExternalPlanner:
         raise UnsupportedError(
             f"{name} never ends its search for a better schedule", "give a timeout"
         )
+    planner = find(name)
+    if not planner.is_engine and "durative-actions" in planner.reads:
+        return planner
     verb = "improve" if improves else "schedule"
     return replace(
-        find(name),
+        planner,
         command=lambda job: [*ENGINE, verb, engine, str(job.seconds)],
         plans=plan_file,
         java=False,

@@ -14,11 +14,13 @@ import os
 import sys
 import time
 import warnings
+from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from and_or.base.errors import UnsupportedError
 from and_or.base.output import write_files
 
 from .catalog import (
@@ -42,11 +44,18 @@ _FEATURES = {
     "conditional-effects": ["CONDITIONAL_EFFECTS", "FORALL_EFFECTS"],
     "action-costs": ["ACTIONS_COST"],
     COST_FUNCTIONS: ["STATIC_FLUENTS_IN_ACTIONS_COST"],
+    "fluents": ["INT_FLUENTS"],
+    "durative-actions": ["CONTINUOUS_TIME"],
+    "duration-inequalities": ["DURATION_INEQUALITIES"],
+    "continuous-effects": ["INCREASE_CONTINUOUS_EFFECTS", "DECREASE_CONTINUOUS_EFFECTS"],
+    "timed-initial-literals": ["TIMED_EFFECTS"],
     "hierarchy": ["HIERARCHICAL"],
     "method-preconditions": ["METHOD_PRECONDITIONS"],
 }
 #: Engines overrun their time limit. They get this share, so that a plan in hand is not lost.
 _SHARE = 0.75
+#: Aries looks only for plans that end by a fixed time: 10,000, unless it is told, up to this.
+_LONGEST = 2 * 10**7
 _ARIES_LINK = "./aries-server"
 
 
@@ -88,15 +97,27 @@ def describe(name: str) -> int:
 
 def solve(name: str, seconds: float) -> int:
     start = time.monotonic()
+    from unified_planning.engines import OptimalityGuarantee
+
+    from and_or.lifted.model import is_temporal
     from and_or.translators import load_problem, plan_from_up, save_plan, to_up
 
     factory = _started(start)
     with warnings.catch_warnings(action="ignore"):
-        problem = to_up(load_problem(DOMAIN, PROBLEM)).problem
+        model = load_problem(DOMAIN, PROBLEM)
+    if not factory.engine(name).satisfies(OptimalityGuarantee.SOLVED_OPTIMALLY):
+        model = replace(model, objective=None)  # it has no bearing on a first plan
+    try:
+        problem = to_up(model).problem
+    except UnsupportedError as error:
+        print(error.cause)  # noqa: T201
+        return ENGINE_CODES["UNSUPPORTED_PROBLEM"]
     supported = factory.engine(name).supported_kind().features
-    counts_steps = problem.quality_metrics[0].is_minimize_sequential_plan_length()
+    counts_steps = any(m.is_minimize_sequential_plan_length() for m in problem.quality_metrics)
     if counts_steps and "PLAN_LENGTH" not in supported:
         problem.clear_quality_metrics()
+    if is_temporal(model):
+        os.environ["ARIES_PLANNING_HORIZON"] = str(_LONGEST // 20)
     _check_supported(factory.engine(name), problem)
     with factory.OneshotPlanner(name=name) as engine:
         result = engine.solve(problem, timeout=_left(seconds, start, _SHARE))
@@ -113,17 +134,15 @@ def solve(name: str, seconds: float) -> int:
 def schedule(name: str, seconds: float, improve: bool) -> int:
     start = time.monotonic()
     from and_or.translators import load_cell
-    from and_or.translators.temporal.export import encoding_of, to_temporal
-    from and_or.translators.temporal.to_up import plan_text
+    from and_or.translators.temporal.export import encoding_of, plan_text, to_temporal
 
     factory = _started(start)
     with warnings.catch_warnings(action="ignore"):
         export = to_temporal(load_cell(CELL))
     problem = export.to_up()
-    # Aries looks only for plans that end by a fixed time, which is 10,000 unless it is told.
     actions = encoding_of(export).operators
     horizon = sum(int((action.duration or 0) * export.scale) + 1 for action in actions)
-    os.environ["ARIES_PLANNING_HORIZON"] = str(max(10_000, min(horizon, 2 * 10**7)))
+    os.environ["ARIES_PLANNING_HORIZON"] = str(max(10_000, min(horizon, _LONGEST)))
     _check_supported(factory.engine(name), problem)
     with (factory.AnytimePlanner if improve else factory.OneshotPlanner)(name=name) as engine:
         left = _left(seconds, start, 1)

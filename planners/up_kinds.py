@@ -5,7 +5,7 @@ from typing import Any
 from unified_planning.model import ProblemKind
 from unified_planning.model.problem_kind_versioning import LATEST_PROBLEM_KIND_VERSION
 
-from and_or.translators.exchange.from_up import FEATURES
+from and_or.translators.exchange.from_up import FEATURES, NUMBERS, TIME
 
 _HIERARCHY = {
     *("HIERARCHICAL", "METHOD_PRECONDITIONS", "TASK_NETWORK_CONSTRAINTS"),
@@ -16,6 +16,18 @@ _CLASSICAL = {
     *("ACTIONS_COST", "INT_NUMBERS_IN_ACTIONS_COST"),
 }
 _CONDITIONS = {name for name in FEATURES if name.endswith(("_CONDITIONS", "EQUALITIES"))}
+
+#: What the validator, the planner and the optimal planner take. Unified Planning lets steps that
+#: interfere share a time, and PDDL does not, so our proofs about time do not carry over.
+VALIDATED = FEATURES | NUMBERS | TIME
+PLANNED = VALIDATED - {"SELF_OVERLAPPING"}
+PROVED = (FEATURES | NUMBERS) - {"FINAL_VALUE", "FLUENTS_IN_ACTIONS_COST"}
+
+
+def is_within(problem_kind: Any, features: frozenset[str]) -> bool:
+    """A hierarchy cannot have time."""
+    is_hierarchy = "HIERARCHICAL" in problem_kind.features
+    return bool(problem_kind <= kind_with(features - TIME if is_hierarchy else features))
 
 
 def kind_with(features: Any) -> Any:

@@ -1,27 +1,34 @@
 """Judge a plan of Unified Planning: a sequence, a partial order, or steps at times."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby, pairwise, product
 from typing import Any
 
 from unified_planning import plans
-from unified_planning.engines import results
+from unified_planning.engines import plan_validator, results
 
 from and_or import lifted
 from and_or.base.costs import Cost
-from and_or.base.errors import InputError, LimitError
+from and_or.base.errors import InputError, LimitError, UnsupportedError
 from and_or.lifted.conditions import FALSE, conjuncts
+from and_or.lifted.model import is_numeric, is_temporal
 from and_or.lifted.plan import PlanFault
-from and_or.lifted.validation import carried_out
+from and_or.lifted.simultaneity import Interference
+from and_or.lifted.validation import carried_out, check_simultaneous
+from and_or.translators.exchange.decimals import decimal_factor, meant
 from and_or.translators.exchange.up_plans import action_instances, method_instances, plan_from_up
 
-from .every_order import critical_orders, reordered
+from .every_order import MAX_STEPS, critical_orders, reordered
 from .ground_steps import StepGrounder, is_true
 from .partial_order import PartialOrder
 
 _Status, _Reason = results.ValidationResultStatus, results.FailedValidationReason
+_DISPUTE = (
+    "steps that share a time interfere, which Unified Planning's validator allows and PDDL does not"
+)
 
 
 class _Rejection(Exception):
@@ -64,6 +71,10 @@ def _cost(problem: Any, model: lifted.Problem, plan: Any) -> Cost:
         ours = plan_from_up(plan)
     except InputError as error:
         raise _Rejection(str(error)) from None
+    if is_temporal(model):
+        return _timed_cost(problem, model, plan, ours, instances)
+    if isinstance(flat, plans.TimeTriggeredPlan) and any(d for _, _, d in flat.timed_actions):
+        raise UnsupportedError("a step has a duration, but the problem has no durative action")
     if isinstance(flat, plans.SequentialPlan):
         return _checked(model, ours, instances).cost or 0
     shares_times = False
@@ -75,23 +86,62 @@ def _cost(problem: Any, model: lifted.Problem, plan: Any) -> Cost:
         times = sorted(time for time, _, _ in flat.timed_actions)
         groups = [list(group) for _, group in groupby(range(len(times)), times.__getitem__)]
         pairs = [pair for one, two in pairwise(groups) for pair in product(one, two)]
-        if shares_times := len(groups) < len(times):
+        if is_numeric(model):
+            with _judged(problem, plan, instances):
+                check_simultaneous(model, ours, times)
+        shares_times = len(groups) < len(times)
+        if shares_times and not is_numeric(model):
             _check_together(model, ours, instances, groups)
     order = list(range(len(instances)))
     try:
         valid = _checked(model, ours, instances)
-        for order in critical_orders(model, valid, PartialOrder(len(instances), pairs)):
+        for order in _orders(model, valid, PartialOrder(len(instances), pairs)):
             _checked(model, reordered(ours, order), [instances[step] for step in order])
     except _Rejection as rejection:
         shown = ", ".join(str(instances[step]) for step in order[:20])
         message = f"in the order {shown}{', ...' if len(order) > 20 else ''}: {rejection.message}"
         if shares_times and _flat_fault(model, reordered(ours, order)) is not None:
-            raise _Disputed(
-                "steps that share a time interfere, which Unified Planning's validator allows and "
-                f"PDDL does not; {message}; give them different times"
-            ) from None
+            raise _Disputed(f"{_DISPUTE}; {message}; give them different times") from None
         raise _Rejection(message, rejection.action) from None
     return valid.cost or 0
+
+
+def _orders(model: lifted.Problem, plan: lifted.Plan, order: PartialOrder) -> Iterator[list[int]]:
+    if not is_numeric(model):
+        yield from critical_orders(model, plan, order)
+        return
+    for count, each in enumerate(order.orders()):
+        if count * order.end > MAX_STEPS:
+            raise LimitError("too many orders bear on the numbers", "order more of the steps")
+        yield each
+
+
+def _timed_cost(
+    problem: Any, model: lifted.Problem, plan: Any, ours: lifted.Plan, instances: Sequence[Any]
+) -> Cost:
+    if not isinstance(plan, plans.TimeTriggeredPlan):
+        raise _Rejection("the problem is temporal, so its plan must be a TimeTriggeredPlan")
+    times = (time or 0 for start, _, duration in plan.timed_actions for time in (start, duration))
+    is_rounded = any(decimal_factor(meant(time)) > 1 for time in times)
+    with _judged(problem, plan, instances):
+        cost = carried_out(model, ours, tolerance="2e-9" if is_rounded else 0).cost or 0
+    if any(metric.is_minimize_makespan() for metric in problem.quality_metrics):
+        return max([cost, *(timed.time for timed in model.timed)])  # as Unified Planning counts it
+    return cost
+
+
+@contextmanager
+def _judged(problem: Any, plan: Any, instances: Sequence[Any]) -> Iterator[None]:
+    try:
+        yield
+    except PlanFault as fault:
+        theirs = plan_validator.TimeTriggeredPlanValidator(environment=problem.environment)
+        if isinstance(fault, Interference) and (
+            not theirs.supports(problem.kind) or theirs.validate(problem, plan)
+        ):
+            raise _Disputed(f"{_DISPUTE}; {fault.message}") from None
+        blamed = None if fault.step is None else instances[fault.step]
+        raise _Rejection(fault.message, blamed) from None
 
 
 def _check_ownership(problem: Any, plan: Any, instances: Sequence[Any]) -> None:

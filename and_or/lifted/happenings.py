@@ -65,6 +65,8 @@ class Execution:
         self._problem, self._history, self._lenient = problem, history, lenient
         self._tolerance, self._actions = Fraction(tolerance), problem.domain.durative_actions
         self._running: dict[int | None, Event] = {}
+        #: The start of each durative step, with the time in `history` of the state before it.
+        self.starts: list[tuple[Event, int]] = []
         #: The time of the last happening, and the steps that started in it.
         self._now, self._fresh = Fraction(0), set[int | None]()
 
@@ -118,6 +120,7 @@ class Execution:
             added |= new
             updated += numeric_changes(history, event, event.action.updates)
             if event.part == START:
+                self.starts.append((event, history.now))
                 self._running[event.step] = event._replace(part=THROUGHOUT)
             elif event.part == END:
                 del self._running[event.step]

@@ -25,6 +25,10 @@ from .plan import PlanFault
 _Setters = dict[str, dict[Atom, list[tuple[Event, str]]]]
 
 
+class Interference(PlanFault):
+    """Events of one time are not independent."""
+
+
 def check_independent(domain: Domain, history: History, events: Sequence[Event]) -> None:
     """Raises `PlanFault` if the events, which are all due now, interfere."""
     if len(events) < 2:
@@ -63,7 +67,8 @@ def check_independent(domain: Domain, history: History, events: Sequence[Event])
 
 def _fault(event: Event, other: Event, text: str) -> PlanFault:
     setter = other.call if other.time is None else other
-    return event.fault(f"{text}, which {setter} sets at the same time; give them different times")
+    fault = event.fault(f"{text}, which {setter} sets at the same time; give them different times")
+    return Interference(fault.message, fault.step)
 
 
 def _reads(domain: Domain, event: Event) -> Iterator[tuple[Atom, bool]]:

@@ -1,12 +1,13 @@
 """A Tarski problem as a lifted problem, under the same names."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from tarski import fstrips, syntax
-from tarski.syntax.builtins import BuiltinFunctionSymbol, BuiltinPredicateSymbol
+from tarski.syntax.builtins import BuiltinPredicateSymbol
 
-from and_or.base.costs import Cost, as_cost
+from and_or.base.costs import as_number
 from and_or.base.errors import expect, warn
 from and_or.base.names import free_name
 from and_or.lifted.checks import check
@@ -16,6 +17,7 @@ from and_or.lifted.conditions import (
     OBJECT,
     TRUE,
     Atom,
+    Comparison,
     Condition,
     Exists,
     Forall,
@@ -25,25 +27,30 @@ from and_or.lifted.conditions import (
     any_of,
     check_depth,
 )
-from and_or.lifted.expressions import TOTAL_COST
-from and_or.lifted.model import Action, Domain, Effect, Parameters, Problem, Rule
+from and_or.lifted.expressions import TOTAL_COST, Expression, Operation
+from and_or.lifted.model import Action, Domain, Effect, Objective, Parameters, Problem, Rule, Update
 
+from ..compilers.rewriting import with_domain
+from .bounds import NumberRange, within_bounds
 from .refusals import unsupported
+from .to_tarski import SIGNS
+
+_OPERATORS = {sign: operator for operator, sign in SIGNS.items()}
 
 
 def from_tarski(problem: Any) -> Problem:
-    """Read a problem of Tarski. A function outside its costs raises `UnsupportedError`."""
+    """Read a problem of Tarski. A function whose values are objects raises `UnsupportedError`."""
     expect(problem, fstrips.Problem, "give a problem of Tarski")
     if problem.constraints:
         raise unsupported("state constraints")
-    language, reader = problem.language, _Reader()
+    language, reader = problem.language, _Reader(problem.language)
     actions = {name: reader.action(action) for name, action in problem.actions.items()}
     rules = tuple(
         Rule(str(name), reader.enter(rule.parameters), reader.condition(rule.formula))
         for name, rule in problem.derived_predicates.items()
     )
     objects = {str(c.symbol): (_type(c.sort),) for c in language.constants()}
-    functions = [f for f in language.functions if not f.builtin and f.name != TOTAL_COST.name]
+    functions = [f for f in language.functions if not f.builtin]
     for function in functions:
         if not isinstance(function.codomain, syntax.Interval):
             raise unsupported(f"the function {function.name!r}, whose values are objects")
@@ -65,34 +72,80 @@ def from_tarski(problem: Any) -> Problem:
     for entry in problem.init.as_atoms():
         if not isinstance(entry, tuple):
             init.add(reader.atom(entry))
-        elif entry[0].symbol.name != TOTAL_COST.name:
-            values[reader.atom(entry[0])] = as_cost(entry[1].symbol)
-        elif entry[1].symbol:
-            raise unsupported("a cost that starts above 0")
-    if problem.plan_metric is None and any(action.cost for action in actions.values()):
+        else:
+            values[reader.atom(entry[0])] = as_number(entry[1].symbol)
+    read = Problem(
+        name=problem.name or "problem",
+        domain=domain,
+        objects=objects,
+        init=frozenset(init),
+        values=dict(sorted(values.items())),
+        goal=reader.condition(problem.goal or syntax.top),
+    )
+    is_read = TOTAL_COST in reader.functions
+    if (metric := problem.plan_metric) is not None:
+        maximize = metric.opt_type == fstrips.OptimizationType.MAXIMIZE
+        read = replace(read, objective=Objective(reader.number(metric.opt_expression), maximize))
+    elif reader.costs:
         warn(
             "the problem has no metric, so each action costs 1; minimise total-cost to count costs"
         )
-    return check(
-        Problem(
-            name=problem.name or "problem",
-            domain=domain,
-            objects=objects,
-            init=frozenset(init),
-            values=dict(sorted(values.items())),
-            goal=reader.condition(problem.goal or syntax.top),
-            metric=_has_metric(problem.plan_metric),
+    return check(_with_costs(read, reader.costs, is_read))
+
+
+def _with_costs(problem: Problem, costs: dict[str, Expression], is_used: bool) -> Problem:
+    """`is_used` says that total-cost is more than their sum, so it must stay a function."""
+    domain, actions = problem.domain, dict(problem.domain.actions)
+    changing = {update.function.name for action in actions.values() for update in action.updates}
+    changing |= {function.name for function, value in problem.values.items() if value < 0}
+    terms = {name: _summands(cost) for name, cost in costs.items()}
+    are_fixed = all(
+        term.name not in changing
+        if isinstance(term, Atom)
+        else not isinstance(term, Operation) and term >= 0
+        for some in terms.values()
+        for term in some
+    )
+    if is_used or problem.values.get(TOTAL_COST) or not are_fixed:
+        for name, cost in costs.items():
+            updates = (*actions[name].updates, Update("increase", TOTAL_COST, cost))
+            actions[name] = replace(actions[name], updates=updates)
+        return with_domain(
+            replace(problem, values={TOTAL_COST: 0, **problem.values}),
+            functions={**domain.functions, TOTAL_COST.name: ()},
+            actions=actions,
         )
+    if problem.objective == Objective(TOTAL_COST):
+        problem = replace(problem, objective=None, metric=True)
+    return with_domain(
+        replace(problem, values={f: n for f, n in problem.values.items() if f != TOTAL_COST}),
+        functions={name: own for name, own in domain.functions.items() if name != TOTAL_COST.name},
+        actions={name: replace(a, cost=tuple(terms.get(name, ()))) for name, a in actions.items()},
     )
 
 
-def _has_metric(metric: Any) -> bool:
-    if metric is None:
-        return False
-    name = getattr(getattr(metric.opt_expression, "symbol", None), "name", None)
-    if name != TOTAL_COST.name or metric.opt_type != fstrips.OptimizationType.MINIMIZE:
-        raise unsupported("a metric other than the least total-cost")
-    return True
+def _summands(cost: Expression) -> list[Any]:
+    stack, found = [cost], []
+    while stack:
+        if isinstance(part := stack.pop(), Operation) and part.operator == "+":
+            stack += reversed(part.parts)
+        elif part != 0:
+            found.append(part)
+    return found
+
+
+def _ranges(language: Any) -> Iterator[tuple[str, NumberRange]]:
+    """Tarski's own limits on reals and integers stand for none."""
+    for function in language.functions:
+        if not function.builtin and isinstance(sort := function.codomain, syntax.Interval):
+            sides = sort.lower_bound, sort.upper_bound
+            limits = [None if abs(side) >= 2**31 - 1 else as_number(side) for side in sides]
+            if limits != [None, None]:
+                yield str(function.name), NumberRange(*limits)
+
+
+def _is_number(term: Any) -> bool:
+    return isinstance(term.sort, syntax.Interval)
 
 
 def _type(sort: Any) -> str:
@@ -106,8 +159,12 @@ def _signature(sorts: Iterable[Any]) -> Parameters:
 
 
 class _Reader:
-    def __init__(self) -> None:
+    def __init__(self, language: Any) -> None:
+        self.ranges = dict(_ranges(language))
+        #: The objects and the functions that have been met, and the costs of the actions.
         self.mentioned: set[str] = set()
+        self.functions: set[Atom] = set()
+        self.costs: dict[str, Expression] = {}
         self._variables: dict[tuple[str, str], str] = {}
 
     def enter(self, variables: Iterable[Any]) -> Parameters:
@@ -136,10 +193,45 @@ class _Reader:
     def atom(self, atom: Any) -> Atom:
         return Atom(str(atom.symbol.name), tuple(map(self.term, atom.subterms)))
 
+    def number(self, term: Any, depth: int = 0) -> Expression:
+        if isinstance(term, syntax.Constant | int | float):
+            return as_number(getattr(term, "symbol", term))
+        if not isinstance(term, syntax.CompoundTerm) or not _is_number(term):
+            raise unsupported(
+                f"the term {term}, which is neither a number nor a function of objects"
+            )
+        if not term.symbol.builtin:
+            self.functions.add(function := self.atom(term))
+            return function
+        if (sign := str(term.symbol.name)) not in _OPERATORS:
+            raise unsupported(f"the function {sign!r} in {term}")
+        check_depth(depth)
+        parts = tuple(self.number(part, depth + 1) for part in term.subterms)
+        return Operation(sign, parts[1:] if sign == "-" and parts[0] == 0 else parts)
+
+    def comparison(self, formula: Any) -> Condition:
+        sign, (left, right) = str(formula.symbol.name), map(self.number, formula.subterms)
+        return Not(Comparison("=", left, right)) if sign == "!=" else Comparison(sign, left, right)
+
+    def update(self, effect: Any, when: Condition, each: Parameters) -> Update:
+        """Tarski's reader writes an increase as the assignment of a sum."""
+        function, value, operator = self.number(effect.lhs), self.number(effect.rhs), "assign"
+        if not isinstance(function, Atom):
+            raise unsupported(f"the effect {effect}")
+        if isinstance(effect, fstrips.IncreaseEffect):
+            operator = "increase"
+        elif isinstance(value, Operation) and value.parts[:-1] == (function,):
+            operator, value = _OPERATORS[value.operator], value.parts[1]
+        if operator.startswith("scale") and function.name in self.ranges:
+            operator, value = "assign", Operation(SIGNS[operator], (function, value))
+        return Update(operator, function, value, when, each)
+
     def condition(self, formula: Any, depth: int = 0) -> Condition:
         if isinstance(formula, syntax.Tautology | syntax.Contradiction):
             return TRUE if isinstance(formula, syntax.Tautology) else FALSE
         if isinstance(formula, syntax.Atom):
+            if formula.symbol.builtin and _is_number(formula.subterms[0]):
+                return self.comparison(formula)
             atom, name = self.atom(formula), formula.symbol.name
             if not formula.symbol.builtin:
                 return atom
@@ -168,13 +260,19 @@ class _Reader:
         if not isinstance(action, fstrips.Action):
             raise unsupported(f"the ground operator {action}")
         parameters = self.enter(action.parameters)
-        effects = tuple(self.effects(action.effects, (), TRUE))
-        cost = tuple(self.cost(action.cost.addend)) if action.cost else ()
-        return Action(parameters, self.condition(action.precondition), effects, cost)
+        changes = list(self.effects(action.effects, (), TRUE))
+        effects = tuple(change for change in changes if isinstance(change, Effect))
+        updates = tuple(change for change in changes if isinstance(change, Update))
+        if action.cost and (cost := self.number(action.cost.addend)) != 0:
+            self.costs[action.name] = cost
+        precondition = self.condition(action.precondition)
+        if kept := list(within_bounds(updates, self.ranges)):
+            precondition = all_of([precondition, *kept])
+        return Action(parameters, precondition, effects, (), updates)
 
     def effects(
         self, effects: Iterable[Any], each: Parameters, outer: Condition
-    ) -> Iterator[Effect]:
+    ) -> Iterator[Effect | Update]:
         for effect in effects:
             when = all_of([outer, self.condition(effect.condition)])
             when = TRUE if when == TRUE else when
@@ -186,18 +284,7 @@ class _Reader:
                 yield Effect(
                     self.atom(effect.atom), isinstance(effect, fstrips.AddEffect), when, each
                 )
+            elif isinstance(effect, fstrips.FunctionalEffect):
+                yield self.update(effect, when, each)
             else:
                 raise unsupported(f"the effect {effect}")
-
-    def cost(self, term: Any) -> Iterator[Cost | Atom]:
-        stack = [term]
-        while stack:
-            term = stack.pop()
-            if not isinstance(term, syntax.CompoundTerm):
-                yield from filter(None, [as_cost(getattr(term, "symbol", term))])
-            elif term.symbol.name == BuiltinFunctionSymbol.ADD:
-                stack += reversed(term.subterms)
-            elif term.symbol.builtin:
-                raise unsupported(f"the cost {term}, which is not a sum")
-            else:
-                yield self.atom(term)

@@ -1,7 +1,6 @@
 """A model as a Unified Planning `Problem` or `HierarchicalProblem`."""
 
-from collections import OrderedDict
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
@@ -11,22 +10,18 @@ from unified_planning.environment import get_environment
 from unified_planning.model import htn
 
 from and_or.base.collector import collector_paused
-from and_or.base.costs import Cost
 from and_or.base.names import free_name
-from and_or.lifted.conditions import (
-    EQUALS,
-    OBJECT,
-    And,
-    Atom,
-    Condition,
-    Exists,
-    Not,
-    Or,
-    Type,
-    conjuncts,
+from and_or.lifted.conditions import conjuncts
+from and_or.lifted.expressions import TOTAL_TIME, functions_in
+from and_or.lifted.model import (
+    Method,
+    Objective,
+    Problem,
+    TaskNetwork,
+    has_time_or_numbers,
+    is_temporal,
+    universe_of,
 )
-from and_or.lifted.features import scopes
-from and_or.lifted.model import Action, Method, Parameters, Problem, TaskNetwork, universe_of
 
 from ..compilers.costs import with_defined_costs
 from ..compilers.encoding import same_plans
@@ -35,10 +30,9 @@ from ..compilers.quantifiers import without_rules
 from ..compilers.types import tree_types
 from ..export.pddl_export import translation_of
 from .bridge import Bridge, Exportable, prepared
+from .plain_numbers import stays_whole, with_plain_objective, without_duration_terms
+from .up_building import ActionBuilder, Scope, beyond_up, scope_of
 from .up_plans import plan_from_up, without_arguments
-
-#: Unified Planning's own expressions, by our names for the variables.
-Scope = Mapping[str, Any]
 
 
 @collector_paused()
@@ -48,14 +42,19 @@ def to_up(model: Exportable, *, environment: Any = None) -> Bridge:
     A lifted problem keeps its kind. A graph becomes classical; `to_hddl` of it, hierarchical.
     So does a cell, which with objects is lifted: its actions have them as parameters.
     Unified Planning has no derived predicates, so they are written out, and recursive ones refused.
+    Numbers and time are kept exactly, or else refused.
     `environment` is Unified Planning's; a hierarchy can only be built in its global one.
     """
     export = prepared(model)
     # In the lifted encoding, an action's own precondition says where its cost has a value.
     if not translation_of(export).encoding.notes:
         export = prepared(export, without_rules, lambda p: same_plans(with_defined_costs(p)))
+    if has_time_or_numbers(export.model):
+        export = prepared(export, lambda p: same_plans(with_plain_objective(p)))
     export = prepared(export, tree_types, distinct_names)
-    problem = _Builder(export.model, get_environment(environment)).build()
+    own = export.model.domain.functions
+    export = prepared(export, lambda p: same_plans(without_duration_terms(p)))
+    problem = _Builder(export.model, get_environment(environment)).build(own)
     return Bridge(
         problem,
         export.scale,
@@ -65,29 +64,25 @@ def to_up(model: Exportable, *, environment: Any = None) -> Bridge:
     )
 
 
-class _Builder:
+class _Builder(ActionBuilder):
     def __init__(self, problem: Problem, environment: Any) -> None:
-        self.problem, self.domain = problem, problem.domain
-        self.environment = environment
-        self.make = self.environment.expression_manager
+        super().__init__(problem, environment)
         kind = up.Problem if problem.network is None else htn.HierarchicalProblem
         self.result: Any = kind(problem.name, environment)
-        kinds = [kind for scope in scopes(problem) for _, kind in scope]
-        kinds += [kinds[0] for kinds in universe_of(problem).types.values()]
-        self.has_root = OBJECT in kinds
-        self.types: dict[Type, Any] = {}
-        self.objects: dict[str, Any] = {}
-        self.fluents: dict[str, Any] = {}
         self.tasks: dict[str, Any] = {}
 
-    def build(self) -> Any:
+    def build(self, own: Container[str]) -> Any:
+        """Only the model's `own` functions can lack a value."""
         problem, domain, result = self.problem, self.domain, self.result
         with _names_unchecked(result):
             for name, kinds in universe_of(problem).types.items():
                 self.objects[name] = result.add_object(name, self.type(kinds[0]))
-            self._add_fluents()
+            self._add_fluents(own)
             for name, action in domain.actions.items():
                 self.tasks[name] = self.action(name, action)
+                result.add_action(self.tasks[name])
+            for name, durative in domain.durative_actions.items():
+                self.tasks[name] = self.durative(name, durative)
                 result.add_action(self.tasks[name])
             if problem.network:
                 for name, parameters in domain.tasks.items():
@@ -101,99 +96,52 @@ class _Builder:
         for atom in sorted(problem.init):
             result.set_initial_value(self.atom(atom, {}), True)
         for atom, value in problem.values.items():
-            result.set_initial_value(self.atom(atom, {}), self.number(value))
+            result.set_initial_value(self.atom(atom, {}), self.number(value, {}))
+        for timed in problem.timed:
+            new = timed.value if isinstance(timed.value, bool) else self.number(timed.value, {})
+            time = up.GlobalStartTiming(Fraction(timed.time))
+            result.add_timed_effect(time, self.atom(timed.atom, {}), new)
         for part in conjuncts(problem.goal):
             result.add_goal(self.condition(part, {}))
-        result.add_quality_metric(self._metric())
+        if (metric := self._metric()) is not None:
+            result.add_quality_metric(metric)
         return result
 
-    def type(self, kind: Type) -> Any:
-        line = []
-        while kind not in self.types and (kind != OBJECT or self.has_root) and kind not in line:
-            line.append(kind)
-            kind = self.domain.types[str(kind)][0] if kind != OBJECT else kind
-        father = self.types.get(kind)
-        for name in reversed(line):
-            father = self.types[name] = self.environment.type_manager.UserType(str(name), father)
-        return father
-
-    def signature(self, parameters: Parameters) -> OrderedDict[str, Any]:
-        return OrderedDict((name[1:], self.type(kind)) for name, kind in parameters)
-
-    def number(self, value: Cost) -> Any:
-        return self.make.Int(value) if isinstance(value, int) else self.make.Real(Fraction(value))
-
-    def _add_fluents(self) -> None:
+    def _add_fluents(self, own: Container[str]) -> None:
         manager = self.environment.type_manager
-        whole = all(isinstance(value, int) for value in self.problem.values.values())
+        numbers = manager.IntType() if stays_whole(self.problem) else manager.RealType()
+        # A classical action's precondition says where its cost has a value.
+        unset = own if has_time_or_numbers(self.problem) else ()
         for table, kind, default in [
             (self.domain.predicates, manager.BoolType(), False),
-            (self.domain.functions, manager.IntType() if whole else manager.RealType(), 0),
+            (self.domain.functions, numbers, 0),
         ]:
             for name, parameters in table.items():
                 self.fluents[name] = up.Fluent(
                     name, kind, self.signature(parameters), self.environment
                 )
-                self.result.add_fluent(self.fluents[name], default_initial_value=default)
+                first = None if name in unset else default
+                self.result.add_fluent(self.fluents[name], default_initial_value=first)
 
     def _metric(self) -> Any:
+        if (objective := self.problem.objective) == Objective(TOTAL_TIME):
+            return up.metrics.MinimizeMakespan(self.environment)
+        if objective is not None:
+            if TOTAL_TIME in functions_in(objective.expression):
+                what = "a metric that has total-time and is not the least makespan"
+                raise beyond_up(what, "minimise total-time alone, or leave it out")
+            way = "Maximize" if objective.maximize else "Minimize"
+            final = getattr(up.metrics, f"{way}ExpressionOnFinalState")
+            return final(self.number(objective.expression, {}), self.environment)
         if not self.problem.metric:
+            if is_temporal(self.problem):
+                return None
             return up.metrics.MinimizeSequentialPlanLength(self.environment)
-        costs = {}
+        costs = {self.tasks[name]: self.make.Int(0) for name in self.domain.durative_actions}
         for name, action in self.domain.actions.items():
-            scope = {f"?{p.name}": p for p in self.tasks[name].parameters}
-            terms = [
-                self.atom(t, scope) if isinstance(t, Atom) else self.number(t) for t in action.cost
-            ]
-            costs[self.tasks[name]] = self.make.Plus(terms)
+            scope = scope_of(self.tasks[name])
+            costs[self.tasks[name]] = self.make.Plus([self.number(t, scope) for t in action.cost])
         return up.metrics.MinimizeActionCosts(costs, environment=self.environment)
-
-    def terms(self, atom: Atom, scope: Scope) -> list[Any]:
-        return [scope[term] if term in scope else self.objects[term] for term in atom.args]
-
-    def atom(self, atom: Atom, scope: Scope) -> Any:
-        terms = self.terms(atom, scope)
-        if atom.name != EQUALS:
-            return self.make.FluentExp(self.fluents[atom.name], terms)
-        first, second = (term.type for term in terms)
-        related = first in second.ancestors or second in first.ancestors
-        return self.make.Equals(*terms) if related else self.make.FALSE()
-
-    def variables(self, parameters: Parameters, scope: Scope) -> dict[str, Any]:
-        taken = {term.name for term in scope.values()}
-        return {
-            name: up.Variable(free_name(name[1:], taken), self.type(kind), self.environment)
-            for name, kind in parameters
-        }
-
-    def condition(self, condition: Condition, scope: Scope) -> Any:
-        if isinstance(condition, Atom):
-            return self.atom(condition, scope)
-        if isinstance(condition, Not):
-            return self.make.Not(self.condition(condition.part, scope))
-        if isinstance(condition, And | Or):
-            parts = [self.condition(part, scope) for part in condition.parts]
-            return self.make.And(parts) if isinstance(condition, And) else self.make.Or(parts)
-        own = self.variables(condition.parameters, scope)
-        body = self.condition(condition.body, {**scope, **own})
-        quantify = self.make.Exists if isinstance(condition, Exists) else self.make.Forall
-        return quantify(body, *own.values()) if own else body
-
-    def action(self, name: str, action: Action) -> Any:
-        made = up.InstantaneousAction(name, self.signature(action.parameters), self.environment)
-        scope = {f"?{parameter.name}": parameter for parameter in made.parameters}
-        for part in conjuncts(action.precondition):
-            made.add_precondition(self.condition(part, scope))
-        for effect in action.effects:
-            own = self.variables(effect.parameters, scope)
-            inner = scope | own
-            # A variable that nothing mentions would be dropped, even if its type has no object.
-            if all(universe_of(self.problem).members(kind) for _, kind in effect.parameters):
-                when = self.condition(effect.condition, inner)
-                made.add_effect(
-                    self.atom(effect.atom, inner), effect.add, when, forall=own.values()
-                )
-        return made
 
     def method(self, name: str, method: Method) -> Any:
         """A constant in the task becomes a parameter that must equal it."""
@@ -204,7 +152,7 @@ class _Builder:
                 signature[head[-1]], fixed[head[-1]] = self.objects[term].type, self.objects[term]
         made = htn.Method(name, signature, self.environment)
         made.set_task(self.tasks[method.task.name], *map(made.parameter, head))
-        scope = {f"?{parameter.name}": parameter for parameter in made.parameters}
+        scope = scope_of(made)
         for key, value in fixed.items():
             made.add_constraint(self.make.Equals(made.parameter(key), value))
         for part in conjuncts(method.precondition):

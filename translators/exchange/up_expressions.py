@@ -1,4 +1,4 @@
-"""Read the types, conditions and effects of Unified Planning.
+"""Read the types, expressions and effects of Unified Planning.
 
 A fluent whose values are objects becomes a predicate with the value as its last argument.
 """
@@ -16,6 +16,7 @@ from and_or.lifted.conditions import (
     OBJECT,
     TRUE,
     Atom,
+    Comparison,
     Condition,
     Exists,
     Forall,
@@ -29,12 +30,15 @@ from and_or.lifted.conditions import (
     negation,
     substituted,
 )
-from and_or.lifted.model import Effect, Parameters
+from and_or.lifted.expressions import Expression, Operation
+from and_or.lifted.model import Effect, Parameters, Update
 
+from .decimals import constant, meant
 from .refusals import unsupported
 
 #: Variables for the values of fluents, each with the atom that says so.
 Lookups = dict[Parameter, Atom]
+OPERATORS = {"PLUS": "+", "MINUS": "-", "TIMES": "*", "DIV": "/"}
 
 
 class Expressions:
@@ -51,6 +55,8 @@ class Expressions:
         #: The parameters of the action or method being read, and its quantified variables.
         self.scope: set[str] = set()
         self.quantified: dict[Any, str] = {}
+        #: A function with values that no decimal spells holds them times this whole number.
+        self.factors: dict[str, int] = {}
 
     def type(self, kind: Any) -> str:
         if not kind.is_user_type():
@@ -101,6 +107,41 @@ class Expressions:
         name = EQUALS if node.is_equals() else node.fluent().name
         return Atom(name, tuple(self.term(arg, lookups) for arg in node.args))
 
+    def factor(self, function: Any) -> int:
+        return self.factors.get(function.name, 1)
+
+    def number(self, node: Any, lookups: Lookups | None = None, depth: int = 0) -> Expression:
+        if node.is_constant():
+            return constant(meant(node.constant_value()))
+        if node.is_fluent_exp():
+            atom = self.atom(node, lookups)
+            return atom if self.factor(atom) == 1 else Operation("/", (atom, self.factor(atom)))
+        if (sign := OPERATORS.get(node.node_type.name)) is None:
+            raise unsupported(f"the number {node}")
+        check_depth(depth)
+        nodes = operands(node) if sign in "+*" else node.args
+        parts = tuple(self.number(part, lookups, depth + 1) for part in nodes)
+        return Operation(sign, parts[1:] if sign == "-" and parts[0] == 0 else parts)
+
+    def comparison(self, node: Any) -> Condition:
+        lookups: Lookups = {}
+        left, right = (self.number(side, lookups) for side in node.args)
+        sign = "=" if node.is_equals() else "<" if node.is_lt() else "<="
+        if sign != "=" and node.arg(0).is_constant():  # it was most likely written the other way
+            return _some(lookups, Comparison(sign.replace("<", ">"), right, left))
+        return _some(lookups, Comparison(sign, left, right))
+
+    def update(self, effect: Any) -> Update:
+        """A continuous effect gives its rate."""
+        lookups: Lookups = {}
+        function, value = self.atom(effect.fluent), self.number(effect.value, lookups)
+        if self.factor(function) != 1:
+            value = Operation("*", (self.factor(function), value))
+        when = all_of([self.condition(effect.condition, 0), *lookups.values()])
+        operator = effect.kind.name.lower().removeprefix("continuous_")
+        each = (*self.parameters(effect.forall), *lookups)
+        return Update(operator, function, value, TRUE if when == TRUE else when, each)
+
     def test(self, node: Any) -> Condition:
         lookups: Lookups = {}
         if node.is_equals() and any(side.is_fluent_exp() for side in node.args):
@@ -113,6 +154,8 @@ class Expressions:
         return all_of(self.condition(node, 0) for node in nodes)
 
     def condition(self, node: Any, depth: int) -> Condition:
+        if node.is_le() or node.is_lt() or (node.is_equals() and is_number(node.arg(0))):
+            return self.comparison(node)
         if node.is_fluent_exp() or node.is_equals():
             return self.test(node)
         if node.is_bool_constant():
@@ -139,14 +182,12 @@ class Expressions:
         if effect.fluent.type.is_bool_type():
             value = self.condition(effect.value, 0)
             cases = [(atom, True, value, ()), (atom, False, negation(value), ())]
-        elif effect.fluent.type.is_user_type():
+        else:
             new, old = self.term(effect.value, lookups), self.fresh(effect.fluent.type)
             cases = [(Atom(atom.name, (*atom.args, new)), True, TRUE, ())]
             # Not every planner lets an add win over a delete, so the new value is spared.
             other = Not(Atom(EQUALS, (old.name, new)))
             cases.append((Atom(atom.name, (*atom.args, old.name)), False, other, (old,)))
-        else:
-            raise unsupported(f"the effect {effect}")
         each = (*self.parameters(effect.forall), *lookups)
         for target, add, case, more in cases:
             if (both := all_of([when, *lookups.values(), case])) != FALSE:
@@ -170,7 +211,12 @@ class Expressions:
                 yield Not(Exists(both, clash) if both else clash)
 
 
-def _some(lookups: Lookups, atom: Atom) -> Condition:
+def is_number(item: Any) -> bool:
+    """Of an expression or a fluent."""
+    return bool(item.type.is_int_type() or item.type.is_real_type())
+
+
+def _some(lookups: Lookups, atom: Condition) -> Condition:
     return Exists(tuple(lookups), all_of([*lookups.values(), atom])) if lookups else atom
 
 

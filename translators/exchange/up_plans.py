@@ -3,6 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import networkx as nx
@@ -10,19 +11,24 @@ from unified_planning import plans
 from unified_planning.plans.hierarchical_plan import Decomposition, MethodInstance
 
 from and_or.base.errors import InputError, UnsupportedError, expect
-from and_or.lifted import Atom, Plan
+from and_or.lifted import Atom, Plan, Problem
 from and_or.lifted.plan import Draft, PlanFault
 from and_or.lifted.validation import carried_out
 
+from .exact_times import exact_durations, rounded_timing
 from .from_up import from_up
 
 
 def plan_from_up(plan: Any) -> Plan:
-    """A sequential, partial-order or hierarchical plan, as a plan for `from_up` of its problem.
+    """A sequential, partial-order, timed or hierarchical plan, for `from_up` of its problem.
 
-    It is not validated. Of the orders that a plan allows, it has one.
+    It is not validated. Of the orders that a plan allows, it has one. A time that no decimal
+    spells is rounded to 9 places.
     """
     expect(plan, plans.Plan, "a result of Unified Planning has its plan, if any, in `.plan`")
+    if isinstance(plan, plans.TimeTriggeredPlan):
+        times = tuple(rounded_timing(start, duration) for start, _, duration in _by_time(plan))
+        return Plan(tuple(map(_call, action_instances(plan))), times=times)
     if not isinstance(plan, plans.HierarchicalPlan):
         return Plan(tuple(map(_call, action_instances(plan))))
     draft, actions = Draft(), action_instances(plan.action_plan)
@@ -88,9 +94,13 @@ def action_instances(plan: Any) -> list[Any]:
         return list(nx.topological_sort(graph))
     if isinstance(plan, plans.SequentialPlan):
         return list(plan.actions)
-    if isinstance(plan, plans.TimeTriggeredPlan) and not any(d for _, _, d in plan.timed_actions):
-        return [action for _, action, _ in sorted(plan.timed_actions, key=lambda entry: entry[0])]
-    raise UnsupportedError(f"a {type(plan).__name__} is not a sequence of actions without duration")
+    if isinstance(plan, plans.TimeTriggeredPlan):
+        return [action for _, action, _ in _by_time(plan)]
+    raise UnsupportedError(f"a {type(plan).__name__} is not a sequence of actions, nor a timetable")
+
+
+def _by_time(plan: Any) -> list[Any]:
+    return sorted(plan.timed_actions, key=lambda entry: entry[0])
 
 
 def _names(nodes: Any) -> tuple[str, ...]:
@@ -102,18 +112,19 @@ def _call(instance: Any) -> Atom:
 
 
 def plan_to_up(plan: Plan, problem: Any) -> Any:
-    """A plan for `from_up(problem)` as a `SequentialPlan` or a `HierarchicalPlan` of `problem`.
+    """A plan for `from_up(problem)` as a plan of `problem`: sequential, timed or hierarchical.
 
-    Raises `InputError` if it is no solution.
+    A rounded duration becomes exact. Raises `InputError` if it is no solution.
     """
+    model = from_up(problem)
     try:
-        return as_up_plan(carried_out(from_up(problem), plan), problem)
+        return as_up_plan(carried_out(model, plan), model, problem)
     except PlanFault as fault:
         raise InputError(f"the plan is no solution: {fault.message}") from None
 
 
-def as_up_plan(plan: Plan, problem: Any) -> Any:
-    """For a plan that has been validated."""
+def as_up_plan(plan: Plan, model: Problem, problem: Any) -> Any:
+    """For a plan that has been validated. `model` is `from_up(problem)`."""
     make = problem.environment.expression_manager
     objects = {item.name: make.ObjectExp(item) for item in problem.all_objects}
     actions = {action.name: action for action in problem.actions}
@@ -121,6 +132,10 @@ def as_up_plan(plan: Plan, problem: Any) -> Any:
         plans.ActionInstance(actions[name], [objects[arg] for arg in args])
         for name, args in plan.actions
     ]
+    if plan.times is not None:
+        starts = (Fraction(time.start) for time in plan.times)
+        entries = zip(starts, steps, exact_durations(model, plan), strict=True)
+        return plans.TimeTriggeredPlan(list(entries), problem.environment)
     flat = plans.SequentialPlan(steps[:], problem.environment)
     if plan.roots is None:
         return flat
