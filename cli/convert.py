@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import click
 
-from and_or import Graph, InputError, translators
+from and_or import Graph, InputError, UnsupportedError, translators
 from and_or.base.errors import warn
 from and_or.base.output import write_files
 from and_or.binding.front import is_cell
@@ -89,7 +89,8 @@ def convert(
             _write_domain(read, format, options, model[0], output)
             return
         if to_graph and isinstance(read, lifted.Problem):
-            read = _grounded(read, model[0], sharing)
+            is_tree = (writers().get(format or "") or writer_for(Path(output))) is writers()["bt"]
+            read = _grounded(read, model[0], sharing, is_tree)
     if to_graph:
         save(cast("Graph | Cell", read), output, format=format, sharing=sharing)
         click.echo(f"wrote {output}")
@@ -148,13 +149,21 @@ def _write_domain(
     click.echo(f"wrote domain.{format} in {output}")
 
 
-def _grounded(problem: "Problem", source: str, sharing: str | None) -> "Graph | Cell":
+def _grounded(
+    problem: "Problem", source: str, sharing: str | None, is_tree: bool
+) -> "Graph | Cell":
     from and_or.translators.export.legend import original_model
 
     folder = Path(source) if Path(source).is_dir() else Path(source).parent
     if original := original_model(problem, folder):
         return original
     grounding = translators.to_graph(problem)
+    if is_tree and not (grounding.exact and sharing in (None, grounding.graph.sharing)):
+        cause = "this problem's graph is not exact, so its tree would carry out no valid plan"
+        remedy = "convert the graph or cell itself, or get a plan with `andor solve`"
+        raise UnsupportedError(
+            cause, "leave out --sharing" if grounding.exact else remedy, file=source
+        )
     (click.echo if grounding.exact else warn)(grounding.note)
     if grounding.graph.root == problem.name:  # not read back, which undoes the scale
         note_scale(problem)

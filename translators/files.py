@@ -43,8 +43,8 @@ def load(
     """Read a YAML, JSON, Genova or GraphML file, with its sub-graphs. The content tells the format.
 
     `sharing` replaces the rule at every depth. `actions` is the folder of a Genova graph's action
-    lists. Likely slips are reported as `AndOrWarning`s. The folder of a graph's HDDL export is read
-    as that graph, and a cell as the one graph of all its work, without its objects.
+    lists. Likely slips are reported as `AndOrWarning`s. The folder of a PDDL or HDDL export is read
+    as its graph, and a cell as the one graph of all its work, without its objects.
     """
     return as_model(_file_or_export(path, sharing, actions), path)
 
@@ -52,10 +52,12 @@ def load(
 def _file_or_export(
     path: StrPath, sharing: Sharing | str | None, actions: StrPath | None
 ) -> "Graph | Cell":
-    if os.path.isfile(in_any_case(Path(path, "domain.hddl"))) and actions is None:  # noqa: PTH113
+    if os.path.isdir(path):  # noqa: PTH112
         from .export.legend import exported_model
 
-        return _with_rule(exported_model(Path(path)), sharing)
+        if actions is not None:
+            raise InputError("this is a folder", "name the Genova file itself", file=path)
+        return _with_rule(exported_model(Path(path), _pair_in(Path(path))), sharing)
     return _graph_or_cell(Source.of(path), sharing, actions)
 
 

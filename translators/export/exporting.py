@@ -176,7 +176,9 @@ def graph_export(
     if encoding == LIFTED:
         return _lifted_export(work, strips, hierarchical, deadline)
     if not hierarchical:
-        steps = graph_as_classical(graph, encoding, detail == "action", deadline)
+        steps = _with_source(
+            graph_as_classical(graph, encoding, detail == "action", deadline), graph
+        )
     elif encoding == ENCODINGS[0]:
         steps = _with_source(GraphHierarchy(graph, detail == "action", deadline).encoding(), graph)
     else:
@@ -206,9 +208,8 @@ def _lifted_export(
 
     cell = work.cell or Cell({"main": work.graph}, name=work.graph.name)
     steps = cell_as_lifted(cell, hierarchical, deadline)
-    if hierarchical:
-        steps = _with_source(steps, work.cell or work.graph)
-    elif strips:
+    steps = _with_source(steps, work.cell or work.graph)
+    if strips and not hierarchical:
         steps = steps.then(lambda problem: ground_strips(problem, deadline)).then(standard_names)
         steps = replace(steps, notes={})
     owner = "cell" if work.cell else "graph"
@@ -225,7 +226,7 @@ def _lifted_export(
 
 
 def _with_source(steps: Encoding[Plan], source: "Graph | Cell") -> Encoding[Plan]:
-    """HDDL has no place for durations or some spellings. With this in names.json, none is lost."""
+    """With this in names.json, the folder is read back with its durations and spellings."""
 
     def legend() -> dict[str, Any]:
         if isinstance(source, Graph):
