@@ -80,4 +80,6 @@ def _blocker(
         node = next(c for c in tables.children[trail[node]] if values.costs[c] is None)
     cycle = list(trail.values())[list(trail).index(node) :]
     name, arcs = tables.node_names[node], tuple(tables.arc_names[arc] for arc in cycle)
+    if arcs == (f"no way to {name}",):  # how readers keep a node without arcs from being a leaf
+        return name, arcs, f"there is no way to {name!r}"
     return name, arcs, f"{name!r} cannot be made: it needs itself, through {listing(arcs)}"

@@ -45,4 +45,5 @@ def _expanded(text: str, path: Path) -> str:
 def elements(text: str, path: Path) -> list[XmlElement]:
     """All of them, in order. The text is decoded already, whatever its declaration says."""
     body = _DOCTYPE.sub(line_ends, _DECLARATION.sub(line_ends, _expanded(text, path)), 1)
-    return parse_xml(f"<all>{body}</all>", path, "this is not XML", "was the file cut short?")[1:]
+    cause, remedy = "this is not XML", "was the file cut short?"
+    return parse_xml(f"<all>{body}</all>", path, cause, remedy, is_wrapped=True)[1:]
