@@ -13,7 +13,7 @@ from and_or.graph.model import Graph, Sharing
 from and_or.graph.plan import Plan, Step, outline
 from and_or.graph.result import P
 from and_or.graph.validation import validate
-from and_or.lifted.validation import certified
+from and_or.lifted.validation import carried_out, certified
 from and_or.solver.nested import solve_nested
 
 from ..compilers.costs import dearest_action, without_costs
@@ -122,7 +122,9 @@ class Translation(Generic[P]):
             raise
         plan: Any = encoding.back(theirs)
         if not isinstance(source, Graph):
-            return Decoded(cast("P", certified(source, plan)))
+            # A planner's durations are rounded further than our own.
+            check = certified if plan.times is None else carried_out
+            return Decoded(cast("P", check(source, plan)))
         assert isinstance(theirs.cost, int)
         paid = unscaled(theirs.cost, encoding.digits)
         if self.cell is not None:
