@@ -20,6 +20,8 @@ _MARKS = [
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
 _BINARY = re.compile(rb"[\x00-\x08\x0e-\x1f]")
+#: POPF and OPTIC colour their output even when it goes to a file.
+_COLOUR = re.compile(rb"\x1b\[[\d;]*m")
 _TEXT_BYTES = bytes(byte for byte in range(256) if not _BINARY.match(bytes([byte])))
 
 
@@ -64,13 +66,14 @@ def encoding_of(data: bytes) -> str | None:
 def decoded(data: bytes, path: StrPath) -> str:
     encoding = encoding_of(data)
     if encoding is None and data.translate(None, _TEXT_BYTES):
-        first = _BINARY.search(data)
-        raise InputError(
-            "this is binary data, not text",
-            "give a text file, saved as UTF-8",
-            file=path,
-            line=line_at(data, first.start() if first else 0),
-        )
+        data = _COLOUR.sub(b"", data)
+        if first := _BINARY.search(data):
+            raise InputError(
+                "this is binary data, not text",
+                "give a text file, saved as UTF-8",
+                file=path,
+                line=line_at(data, first.start()),
+            )
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:

@@ -83,8 +83,11 @@ def _chart(
                 room = int(length / span * (WIDTH - 1) / LETTER)
                 if not length:
                     axes.plot(start, row, "D", color=colours[bar.action], mec="w", clip_on=False)
-                elif label := _label(bar, room, len(names) > MAX_LEGEND):
-                    axes.text(start + length / 2, row, label, ha="center", va="center", size=7)
+                elif label := _label(bar, room, len(names) > len(COLOURS)):
+                    ink = "white" if colours[bar.action] == "#000000" else "black"
+                    axes.text(
+                        start + length / 2, row, label, ha="center", va="center", size=7, color=ink
+                    )
             for spans, alpha in (whole, 0.3), (sure, 0.55):
                 axes.broken_barh(spans, band, facecolors=shades, alpha=alpha, linewidth=0)
             axes.broken_barh(whole, band, facecolors="none", edgecolor="white", linewidth=0.5)
