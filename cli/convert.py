@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import click
 
-from and_or import Graph, InputError, UnsupportedError, translators
+from and_or import Graph, InputError, translators
 from and_or.base.errors import warn
 from and_or.base.output import write_files
 from and_or.binding.front import is_cell
@@ -158,12 +158,10 @@ def _grounded(
     if original := original_model(problem, folder):
         return original
     grounding = translators.to_graph(problem)
-    if is_tree and not (grounding.exact and sharing in (None, grounding.graph.sharing)):
-        cause = "this problem's graph is not exact, so its tree would carry out no valid plan"
-        remedy = "convert the graph or cell itself, or get a plan with `andor solve`"
-        raise UnsupportedError(
-            cause, "leave out --sharing" if grounding.exact else remedy, file=source
-        )
+    if is_tree:
+        from and_or.translators.behaviour.grounded import check_executable
+
+        check_executable(problem, grounding, sharing, source)
     (click.echo if grounding.exact else warn)(grounding.note)
     if grounding.graph.root == problem.name:  # not read back, which undoes the scale
         note_scale(problem)
