@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..base.deadline import Deadline
 from ..lifted.dependencies import is_totally_ordered
-from ..lifted.model import Problem, is_numeric, updates_of
+from ..lifted.model import Problem, is_numeric, is_temporal, updates_of
 from .chart.orders import cheapest_first, depth_first, novel_first
 from .control.incumbent import Incumbent
 from .control.time_sharing import Search, SearchThread, TimeSharing
@@ -16,14 +16,19 @@ from .ground.spaces import Space, States
 
 if TYPE_CHECKING:
     from .numeric.planner import NumericPortfolio
+    from .temporal.planner import TemporalPortfolio
 
 GroundSearch = Callable[[Space[Any], Incumbent, SearchThread], bool]
 
 
 def portfolio_for(
     problem: Problem, incumbent: Incumbent, deadline: Deadline
-) -> "Portfolio | NumericPortfolio":
+) -> "Portfolio | NumericPortfolio | TemporalPortfolio":
     """Numbers that never change are gone after grounding, so the classical searches serve."""
+    if is_temporal(problem):
+        from .temporal.planner import TemporalPortfolio
+
+        return TemporalPortfolio(problem, incumbent, deadline)
     if problem.objective or any(updates_of(problem.domain)):
         from .numeric.planner import NumericPortfolio
 

@@ -129,7 +129,10 @@ class SolverRun:
                 return Status.UNSOLVABLE
             if incumbent.limit < limit:
                 return None
-        return Status.OUT_OF_MEMORY
+        if incumbent.doubt is None:
+            return Status.OUT_OF_MEMORY
+        self.notes.append(incumbent.doubt)
+        return Status.GAVE_UP
 
     def _accept(self) -> None:
         assert self.incumbent.plan is not None
@@ -158,7 +161,7 @@ class SolverRun:
     def _result(self, end: Status) -> Result[Plan]:
         plan, seconds = self.best, self.deadline.elapsed
         if plan is None and end is Status.UNSOLVABLE:
-            reason = why_unsolvable(self.problem, self.deadline)
+            reason = self.incumbent.reason or why_unsolvable(self.problem, self.deadline)
             return Result(status=end, seconds=self.deadline.elapsed, reason=reason)
         if plan is None:
             notes = tuple(dict.fromkeys(self.notes))
@@ -173,5 +176,7 @@ class SolverRun:
             )
         if end is Status.OUT_OF_MEMORY:
             notes += ("the memory ran out before the proof",)
+        if end is Status.GAVE_UP:
+            notes += (self.notes[-1],)
         bound = None if end is Status.SOLVED and not self.incumbent.bound else self._bound()
         return Result(status=Status.SOLVED, plan=plan, bound=bound, seconds=seconds, notes=notes)

@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 
 from ...base.costs import Cost, scaled
+from ...graph.result import Reason
 from ...lifted.arithmetic import as_decimal
 from ...lifted.model import Problem, cost_digits
 from ...lifted.plan import Plan
@@ -21,6 +22,9 @@ class Incumbent:
         #: metric is maximised.
         self.offset, self.unit = Fraction(0), Fraction(1, 10**self.digits)
         self.nodes = 0
+        #: Why searches that have all ended proved nothing; and why there is no plan, if they know.
+        self.doubt: str | None = None
+        self.reason: Reason | None = None
 
     def whole(self, cost: Cost) -> int:
         return scaled(cost, self.digits)

@@ -1,0 +1,140 @@
+"""Lazy greedy search with preferred steps, look-ahead and novelty."""
+
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from heapq import heappop, heappush
+from itertools import count
+from math import inf
+
+from ..ground.masks import passes
+from .network import latest
+from .relaxation import TimedRelaxation
+from .space import Prefix, TimedSpace
+
+#: A search gives the work that it has done since it last gave anything, or a plan.
+Turns = Iterator[int | Prefix]
+#: A rank, a number that breaks ties, a prefix, and the steps to try after it, last first.
+_Entry = tuple[float, float, int, Prefix, list[int] | None]
+#: The turns that the preferred queue gains by progress.
+_BOOST = 300
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Tactic:
+    #: None for the shortest relaxed plans, else as in `TimedRelaxation.earliest`.
+    thrift: int | None = None
+    looks_ahead: bool = False
+    #: How many steps of a relaxed plan a typical duration's delay is worth.
+    haste: float = 0
+    #: Whether the shortest relaxed plan is measured by its durations and costs.
+    weighted: bool = False
+
+
+def greedy(
+    space: TimedSpace,
+    relaxation: TimedRelaxation,
+    tactic: Tactic,
+    limit: Callable[[], float | Fraction],
+) -> Turns:
+    """It passes over prefixes that cost `limit()` already, and goes on after a plan."""
+    task, serial = space.task, count()
+    effort = 60 + len(task.relaxed.counts) // 8
+    #: All steps, the preferred ones, and those after a prefix that has a fact new at its estimate.
+    queues: list[list[_Entry]] = [[(0, 0, 0, space.root, [-1])], [], []]
+    turns, best = [0, 0, 0], inf
+    seen: dict[Hashable, list[tuple[float, ...]]] = {}
+    known: dict[int, int] = {}
+    while any(queues):
+        number = min((n for n in range(3) if queues[n]), key=turns.__getitem__)
+        queue = queues[number]
+        *rank, parent, steps = queue[0]
+        if steps is None:
+            steps = list(task.applicable(parent.bits))
+            queue[0] = rank[0], rank[1], int(rank[2]), parent, steps
+        if len(steps) <= 1:
+            heappop(queue)
+        if not steps:
+            continue
+        step = steps.pop()
+        prefix = parent if step < 0 else space.after(parent, step)
+        yield 15
+        while prefix is not None:
+            bound = limit()
+            if not _is_new(space, seen, prefix, bound < inf):
+                break
+            if bound < inf and space.price(prefix) >= bound:
+                break
+            turns[number] += 1
+            if plan := space.finished(prefix):
+                yield plan
+            yield effort
+            end = prefix.makespan
+            if tactic.thrift is None:
+                if (found := relaxation.shortest(prefix, tactic.weighted)) is None:
+                    break
+                distance, relaxed = found
+            else:
+                if (found := relaxation.earliest(prefix, tactic.thrift)) is None:
+                    break
+                end, relaxed = max(end, found[0]), found[1]
+                distance = len(relaxed)
+            if distance < best:
+                best, turns[1] = distance, turns[1] - _BOOST
+            delay = end / relaxation.typical
+            first = distance + tactic.haste * delay
+            helpful = [s for s in relaxed if passes(task.operators[s].test, prefix.bits)]
+            heappush(queues[0], (first, delay, next(serial), prefix, None))
+            heappush(queues[1], (first, delay, next(serial), prefix, helpful[::-1]))
+            if prefix.bits & ~known.get(distance, 0):
+                known[distance] = known.get(distance, 0) | prefix.bits
+                heappush(queues[2], (first, delay, next(serial), prefix, None))
+            if not tactic.looks_ahead:
+                break
+            ahead, tries = _looked_ahead(space, prefix, relaxed)
+            yield 15 * tries
+            if ahead.parent is not prefix:
+                heappush(queues[1], (first - 1, delay, -next(serial), ahead, [-1]))
+            break
+
+
+def _is_new(
+    space: TimedSpace, seen: dict[Hashable, list[tuple[float, ...]]], prefix: Prefix, prices: bool
+) -> bool:
+    """A state is visited again only if it then leaves more time, by a rough measure."""
+    network, task = prefix.network, space.task
+    marks: list[float] = [
+        latest(column, task.use(anchor.step).end.waits, 0)
+        for anchor, column in zip(network.anchors, network.columns[1:], strict=True)
+    ]
+    if task.timed or prices:
+        marks.append(float(space.worth(prefix)) if prices else prefix.makespan)
+    earlier = seen.setdefault(space.key(prefix), [])
+    if any(all(a <= b for a, b in zip(old, marks, strict=False)) for old in earlier):
+        return False
+    earlier.append(tuple(marks))
+    return True
+
+
+def _looked_ahead(space: TimedSpace, prefix: Prefix, steps: list[int]) -> tuple[Prefix, int]:
+    """Do as much of a relaxed plan as can be done; but no step that spoils another which can."""
+    operators, due, tries = space.task.operators, list(steps), 0
+    while due:
+        ready = [step for step in due if passes(operators[step].test, prefix.bits)]
+        harmless = (
+            step
+            for step in ready
+            if not any(
+                o != step and ~operators[step].keeps & ~operators[step].adds & operators[o].test[1]
+                for o in ready
+            )
+        )
+        for step in dict.fromkeys([*harmless, *ready]):
+            tries += 1
+            if after := space.after(prefix, step):
+                prefix = after
+                due.remove(step)
+                break
+        else:
+            break
+    return prefix, tries

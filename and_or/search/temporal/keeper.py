@@ -1,0 +1,104 @@
+"""Give each sequence that reaches the goal its times, and keep the best plan."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
+from math import inf
+from typing import NamedTuple
+
+from ...base.costs import places
+from ...grounding.arithmetic import constant_of
+from ...grounding.numeric import GroundModel
+from ...lifted.conditions import comparisons
+from ...lifted.model import Problem
+from ...lifted.plan import Plan, PlanFault
+from ...lifted.validation import carried_out
+from .schedule import earliest_times, moments_of, plan_at
+from .space import FINEST, Prefix, TimedSpace
+
+#: Between happenings that interfere: the first that the problem's own times allow.
+GAPS = tuple(Fraction(1, 10**digits) for digits in range(3, 10))
+
+
+class Precision(NamedTuple):
+    #: In a unit of time, and between happenings that interfere.
+    ticks: int
+    gap: int
+
+
+def precision_of(model: GroundModel) -> Precision:
+    """Ticks that spell the problem's own times, and a gap that fits into each action."""
+    limits = (part for a in model.durative_actions.values() for part in comparisons(a.duration))
+    durations = {constant_of(part.right) or 0 for part in limits if ">" not in part.operator}
+    digits = [places(timed.time) for timed in model.timed]
+    for duration in durations:
+        digits.append(next((n for n in range(13) if 10**n % duration.denominator == 0), 0))
+    shortest = min((duration for duration in durations if duration > 0), default=1)
+    gap = next((gap for gap in GAPS if gap <= shortest), GAPS[-1])
+    ticks = max(FINEST, gap.denominator, 10 ** max(digits, default=0))
+    return Precision(ticks, int(gap * ticks))
+
+
+class Keeper:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self.sign = -1 if problem.objective and problem.objective.maximize else 1
+        #: The best plan; its metric, times `sign`; and the gap between its happenings.
+        self.plan: Plan | None = None
+        self.price: float | Fraction = inf
+        self.gap = GAPS[0]
+        #: The sequence that it came from.
+        self.source: tuple[TimedSpace, Prefix]
+        #: Why sequences that seemed to be plans were not.
+        self.faults: dict[str, None] = {}
+
+    def consider(self, space: TimedSpace, last: Prefix) -> int:
+        """Gives the work that it took."""
+        if space.price(last) > self.price and not space.task.is_relaxed:
+            return 1
+        fault = "a plan needs its happenings closer together than can be written"
+        for plan, gap in _scheduled(space, last):
+            tolerance = Decimal("0.0001" if gap >= GAPS[1] else "1e-9")
+            try:
+                checked = carried_out(
+                    self._problem,
+                    plan,
+                    space.task.model.grounder.deadline.check,
+                    tolerance=tolerance,
+                )
+            except PlanFault as error:
+                fault = f"a plan failed once its times were written out: {error.message}"
+                continue
+            assert checked.cost is not None
+            price = self.sign * Fraction(checked.cost)
+            is_shorter = self.plan is not None and len(plan.actions) < len(self.plan.actions)
+            if price < self.price or (price == self.price and is_shorter):
+                self.plan, self.price, self.gap, self.source = plan, price, gap, (space, last)
+            break
+        else:
+            self.faults[fault] = None
+        return 150 * len(last.history())
+
+
+def _scheduled(space: TimedSpace, last: Prefix) -> Iterator[tuple[Plan, Fraction]]:
+    """Plans to try in turn: a duration that an effect reads may be rounded the wrong way."""
+    if space.task.is_relaxed:
+        from .flows import FlowSpace
+
+        assert isinstance(space, FlowSpace)
+        yield from ((plan, Fraction(space.gap, space.ticks)) for plan in space.plans(last))
+        return
+    for gap in (gap for gap in GAPS if gap * space.ticks >= 1):
+        for rounds_up in True, False:
+            spaced = TimedSpace(
+                space.task, space.ticks, int(gap * space.ticks), rounds_up=rounds_up
+            )
+            if (moments := moments_of(spaced, last)) is None:
+                break
+            if (times := earliest_times(spaced, moments)) is None:
+                break
+            yield plan_at(spaced, moments, times), gap
+            if not spaced.has_rounded:
+                return
+            if not rounds_up:
+                return

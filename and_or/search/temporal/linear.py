@@ -1,0 +1,119 @@
+"""Linear programs over the times of happenings. Functions here recurse over an expression."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from ...grounding.arithmetic import RELATIONS, Number, exact
+from ...lifted.expressions import Atom, Expression, Operation
+from .network import NEVER
+from .schedule import Moment
+from .space import TimedSpace
+
+#: Weights by variable. A happening's number stands for its time, and no variable is negative.
+Form = dict[int, Number]
+#: The variable that is 1.
+ONE = -1
+#: What a strict comparison is met by, and how much an early time counts beside the metric.
+_STRICT, _EARLY = 1e-4, 1e-4
+
+
+class NotLinear(Exception):
+    """An expression is not linear in the times, or has no value."""
+
+
+class Row(NamedTuple):
+    """The form is ``=``, ``>=`` or ``>`` zero."""
+
+    form: Form
+    relation: str
+
+    def may_hold(self) -> bool:
+        return bool(self.form.keys() - {ONE}) or RELATIONS[self.relation](self.form.get(ONE, 0), 0)
+
+
+def combined(first: Form, second: Form, factor: Number = 1) -> Form:
+    total = dict(first)
+    for variable, weight in second.items():
+        total[variable] = total.get(variable, 0) + factor * weight
+    return {variable: weight for variable, weight in total.items() if weight}
+
+
+def form_of(expression: Expression, values: Mapping[Atom, Form]) -> Form:
+    if isinstance(expression, Atom):
+        if expression not in values:
+            raise NotLinear
+        return values[expression]
+    if not isinstance(expression, Operation):
+        return {ONE: exact(expression)}
+    total, *others = (form_of(part, values) for part in expression.parts)
+    if not others:
+        return combined({}, total, -1)
+    for other in others:
+        if expression.operator in "+-":
+            total = combined(total, other, 1 if expression.operator == "+" else -1)
+            continue
+        if expression.operator == "*" and other.keys() - {ONE}:
+            total, other = other, total  # noqa: PLW2901
+        factor = other.get(ONE, 0)
+        if other.keys() - {ONE} or (expression.operator == "/" and not factor):
+            raise NotLinear
+        total = combined({}, total, factor if expression.operator == "*" else Fraction(1, factor))
+    return total
+
+
+def time_rows(space: TimedSpace, moments: Sequence[Moment]) -> Iterator[Row]:
+    """The temporal network. The variable after the moments is the makespan."""
+    gap = Fraction(space.gap, space.ticks)
+    pushers: dict[int, list[tuple[int, Number]]] = {}
+    for number, (_, step, footprint, start, low, high) in enumerate(moments):
+        earlier = {pair for clock in footprint.waits for pair in pushers.get(clock, ())}
+        for other, distance in sorted(earlier):
+            yield Row({number: 1, other: -1, ONE: -distance}, ">=")
+        for clocks, distance in (footprint.strict, gap), (footprint.weak, 0):
+            for clock in clocks:
+                pushers.setdefault(clock, []).append((number, distance))
+        if step in space.times:
+            yield Row({number: 1, ONE: -Fraction(space.times[step], space.ticks)}, "=")
+        else:
+            yield Row({len(moments): 1, number: -1}, ">=")
+        if start is not None:
+            yield Row({number: 1, start: -1, ONE: -Fraction(low, space.ticks)}, ">=")
+            if high < NEVER:
+                yield Row({number: -1, start: 1, ONE: Fraction(high, space.ticks)}, ">=")
+
+
+def solved(
+    count: int, network: Sequence[Row], rows: Sequence[Row], metric: Form, margin: float
+) -> list[float] | None:
+    """The first `count` variables, such that the inequalities of `rows` hold by `margin`."""
+    from ortools.linear_solver import pywraplp
+
+    solver = pywraplp.Solver.CreateSolver("GLOP")
+    variables: dict[int, Any] = {}
+
+    def variable(number: int) -> Any:
+        if number not in variables:
+            variables[number] = solver.NumVar(0, solver.infinity(), "")
+        return variables[number]
+
+    for some, room in (network, 0.0), (rows, margin):
+        for form, relation in some:
+            level = -float(form.get(ONE, 0))
+            if relation == "=":
+                constraint = solver.Constraint(level, level)
+            else:
+                steepest = max(abs(float(w)) for number, w in form.items() if number != ONE)
+                least = level + steepest * (room + _STRICT * (relation == ">"))
+                constraint = solver.Constraint(least, solver.infinity())
+            for number in sorted(form.keys() - {ONE}):
+                constraint.SetCoefficient(variable(number), float(form[number]))
+    # A metric that rewards waiting may have no least value.
+    for wanted in (metric, {}) if metric else ({},):
+        for number in range(count + 1):
+            solver.Objective().SetCoefficient(
+                variable(number), float(wanted.get(number, 0)) + _EARLY
+            )
+        if solver.Solve() == solver.OPTIMAL:
+            return [variable(number).solution_value() for number in range(count)]
+    return None

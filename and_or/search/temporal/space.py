@@ -1,0 +1,239 @@
+"""Sequences of happenings: the state that one reaches, and the temporal network that it leaves."""
+
+from collections.abc import Hashable
+from fractions import Fraction
+from math import ceil, floor, inf
+
+from ...grounding.arithmetic import Number
+from ...lifted.conditions import comparisons
+from ..ground.masks import passes
+from ..numeric.problem import State
+from .footprints import HOLD, LATENESS, MAKESPAN, Footprint
+from .network import (
+    EMPTY,
+    NEVER,
+    Anchor,
+    Network,
+    latest,
+    with_end,
+    with_start,
+    with_timed,
+    with_whole,
+)
+from .snaps import SnapKind
+from .task import TemporalTask
+
+INSTANT, WHOLE, START, END, TIMED = SnapKind
+#: Ticks in a unit of time, to which a duration that no decimal spells is rounded.
+FINEST = 10**6
+
+
+class Prefix:
+    """A sequence of happenings. `step` is the last."""
+
+    __slots__ = ("bits", "cost", "network", "parent", "step", "values")
+
+    def __init__(
+        self,
+        parent: "Prefix | None",
+        step: int,
+        bits: int,
+        values: tuple[Number, ...],
+        cost: Number,
+        network: Network,
+    ) -> None:
+        self.parent, self.step, self.bits, self.values = parent, step, bits, values
+        #: What its steps add to the metric, in the ground problem's unit.
+        self.cost = cost
+        self.network = network
+
+    @property
+    def makespan(self) -> int:
+        return self.network.columns[0].get(MAKESPAN, 0)
+
+    def history(self) -> list["Prefix"]:
+        """From the empty prefix to this one."""
+        found = [self]
+        while (earlier := found[-1].parent) is not None:
+            found.append(earlier)
+        return found[::-1]
+
+    def steps(self) -> list[int]:
+        return [prefix.step for prefix in self.history()[1:]]
+
+
+class TimedSpace:
+    def __init__(
+        self, task: TemporalTask, ticks: int, gap: int, copies: int = 1, rounds_up: bool = True
+    ) -> None:
+        """`ticks` make a unit of time, and `gap` of them part happenings that interfere.
+
+        An action may run that many `copies` of itself at once.
+        """
+        self.task, self.ticks, self.gap, self.copies = task, ticks, gap, copies
+        self._rounded = {"<": floor, ">": ceil, "=": ceil if rounds_up else floor}
+        self.root = Prefix(None, -1, *task.initial, 0, EMPTY)
+        self._limits: dict[int, tuple[int, int] | None] = {}
+        self.times = {step: int(task.snaps[step].time * ticks) for step in task.timed}
+        #: Whether a duration was rounded; whether a step was refused for lack of time; and whether
+        #: an action that could take no time was made to take some, or to keep its invariant.
+        self.has_rounded = self.has_refused = self.has_timeless = False
+        #: The steps whose duration was negative or had no value, with that value.
+        self.bad_durations: dict[int, Number | None] = {}
+
+    def key(self, prefix: Prefix) -> Hashable:
+        """Prefixes with one key differ only in their times and costs."""
+        return prefix.bits, prefix.values, prefix.network.anchors
+
+    def effort(self, prefix: Prefix) -> int:
+        """The work of one step after the prefix."""
+        return 15 * len(prefix.network.columns)
+
+    def most_copies(self, step: int) -> int:
+        """Copies end in the order of their starts, which loses nothing if their limits agree."""
+        return self.copies if self.task.is_steady[step] else 1
+
+    def limits(self, step: int, state: State) -> tuple[int, int] | None:
+        """The least and the most ticks that it may take. None if no duration is allowed."""
+        if step in self._limits:
+            return self._limits[step]
+        found = self._worked_out(step, state)
+        if self.task.is_steady[step]:
+            self._limits[step] = found
+        return found
+
+    def _worked_out(self, step: int, state: State) -> tuple[int, int] | None:
+        low, high = 0, 0 if self.task.kinds[step] is INSTANT else NEVER
+        for part in comparisons(self.task.snaps[step].duration):
+            value = self.task.value(part.right, state)
+            if value is None or (value < 0 and ">" not in part.operator):
+                self.bad_durations.setdefault(step, value)
+                return None
+            ticks = value * self.ticks
+            if ticks.denominator != 1:
+                self.has_rounded = True
+                rounded = self._rounded[part.operator[0]]
+                ticks = rounded(value * FINEST) * (self.ticks // FINEST)
+            margin = 0 if "=" in part.operator else self.gap
+            if "<" not in part.operator:
+                low = max(low, int(ticks) + margin)
+            if ">" not in part.operator:
+                high = min(high, int(ticks) - margin)
+        if not low:
+            self.has_timeless |= bool(self.task.use(step).guarded)
+            low = min(self.gap, high)
+        if self.task.use(step).is_tied:
+            low = max(low, self.gap)
+        self.has_refused |= low > high
+        return (low, high) if 0 <= low <= high else None
+
+    def after(self, prefix: Prefix, step: int) -> Prefix | None:
+        """For a step whose test passes. None if an invariant or the times forbid it."""
+        task, kind, network = self.task, self.task.kinds[step], prefix.network
+        if kind is TIMED and prefix.bits & task.timed[step]:
+            return None
+        made = task.ground.successor(task.operators[step], prefix.bits, prefix.values)
+        if made is None:
+            return None
+        bits, values, cost = made
+        use, anchors = task.use(step), network.anchors
+        place = copies = -1
+        if kind is END:
+            place = next(n for n, anchor in enumerate(anchors) if anchor.step == step - 1)
+            if sum(anchor.step == step - 1 for anchor in anchors) == 1:
+                bits &= ~task.running[step - 1]
+        elif kind is START:
+            copies = sum(anchor.step == step for anchor in anchors)
+            if copies >= self.most_copies(step) or not passes(task.invariants[step], bits):
+                return None
+            bits |= task.running[step]
+        first, last = use.start, use.end
+        for number, anchor in enumerate(anchors):
+            if number == place:
+                continue
+            if not passes(task.invariants[anchor.step], bits):
+                return None
+            theirs = task.use(anchor.step)
+            if kind is WHOLE and not theirs.guarded.isdisjoint(first.writes):
+                # The state in between is not at hand, so it must be like one of the two that are.
+                twice = not theirs.entangled.isdisjoint(last.writes)
+                if twice or not theirs.guarded.isdisjoint(first.writes & last.writes):
+                    return None
+            if theirs.entangled:
+                first, last = (self.within(theirs.entangled, part) for part in (first, last))
+        after: Network | None
+        if kind is END:
+            after = with_end(network, last, place, self.gap)
+        elif kind is TIMED:
+            after = with_timed(network, first, self.times[step], self.gap)
+        elif (limits := self.limits(step, (prefix.bits, prefix.values))) is None:
+            return None
+        elif kind is START:
+            taken = {anchor.clock for anchor in anchors}
+            clocks = range(-1 - step, -NEVER, -len(task.kinds))
+            anchor = Anchor(step, next(c for c in clocks if c not in taken), *limits)
+            after = with_start(network, first, anchor, self.gap)
+        else:
+            after = with_whole(network, first, last, *limits, self.gap)
+        if after is None or ((after.anchors or task.timed) and self._is_late(after, bits)):
+            self.has_refused = True
+            return None
+        return Prefix(prefix, step, bits, values, prefix.cost + cost, after)
+
+    @staticmethod
+    def within(entangled: frozenset[int], footprint: Footprint) -> Footprint:
+        """While an invariant relates several variables, their changes keep their order."""
+        if entangled.isdisjoint(footprint.writes):
+            return footprint
+        return footprint._replace(waits=(*footprint.waits, *(one + HOLD for one in entangled)))
+
+    def _is_late(self, network: Network, bits: int) -> bool:
+        """Whether an end or a timed effect that is still to come cannot be on time."""
+        task, earliest = self.task, network.columns[0]
+        if earliest.get(LATENESS, 0) > 0:
+            return True
+        for anchor, column in zip(network.anchors, network.columns[1:], strict=True):
+            if latest(column, task.use(anchor.step).end.waits) > anchor.high:
+                return True
+        return any(
+            not bits & passed and latest(earliest, task.use(step).start.waits) > self.times[step]
+            for step, passed in task.timed.items()
+        )
+
+    def tried(self, prefix: Prefix, step: int) -> Prefix | None:
+        """Like `after`, for any step."""
+        is_applicable = passes(self.task.operators[step].test, prefix.bits)
+        return self.after(prefix, step) if is_applicable else None
+
+    def finished(self, prefix: Prefix) -> Prefix | None:
+        """With the timed effects that are still to come, if it is then a plan."""
+        task = self.task
+        if prefix.network.anchors:
+            return None
+        if due := [step for step, passed in task.timed.items() if not prefix.bits & passed]:
+            state = prefix.bits, prefix.values
+            for step in due:
+                made = task.ground.successor(task.operators[step], *state)
+                state = made[:2] if made else state
+            if not passes(task.ground.goal, state[0]):
+                return None
+            for step in due:
+                if (later := self.after(prefix, step)) is None:
+                    return None
+                prefix = later
+        return prefix if passes(task.ground.goal, prefix.bits) else None
+
+    def price(self, prefix: Prefix, makespan: int | None = None) -> float | Fraction:
+        """No plan that begins so, and lasts that long, has a lower metric."""
+        task, ground = self.task, self.task.ground
+        if not (task.is_linear and ground.is_monotone) or ground.least_rest == -inf:
+            return -inf
+        return self._metric(prefix.cost + ground.least_rest, makespan or prefix.makespan)
+
+    def worth(self, plan: Prefix) -> Fraction:
+        """The metric, to be minimised. If that is not linear in the makespan, only roughly."""
+        return self._metric(plan.cost + self.task.ground.rest(plan.values), plan.makespan)
+
+    def _metric(self, cost: Number | float, makespan: int) -> Fraction:
+        ground, time = self.task.ground, Fraction(self.task.time_price * makespan, self.ticks)
+        return ground.tariff.first + Fraction(cost) / ground.unit + time

@@ -1,0 +1,99 @@
+"""Snap actions compiled for search, with their relaxation and what the metric charges."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from ...grounding.arithmetic import Number, constant_of, evaluated
+from ...grounding.numeric import GroundModel
+from ...lifted.conditions import Condition, comparisons
+from ...lifted.expressions import TOTAL_TIME, Atom, Expression, functions_in
+from ..ground.masks import bits_of, passes
+from ..ground.spaces import waiting_lists
+from ..numeric.metric import priced
+from ..numeric.problem import NumericProblem, State
+from ..numeric.subgoaling import Subgoaling
+from .footprints import Footprints, Occupation
+from .snaps import Snap, SnapKind, ripe
+
+
+class TemporalTask:
+    """A step is the number of a snap, and of its operator."""
+
+    def __init__(
+        self,
+        model: GroundModel,
+        snaps: Sequence[Snap],
+        footprints: Footprints,
+        goal: Condition | None = None,
+    ) -> None:
+        self.model, self.snaps, self.footprints = model, snaps, footprints
+        grounder, deadline = model.grounder, model.grounder.deadline
+        counted, values, tariff = priced(grounder, [snap.action for snap in snaps])
+        actions = [
+            replace(a, updates=tuple([u for u in a.updates if u.function != TOTAL_TIME]))
+            for a in counted
+        ]
+        #: What a unit of makespan costs. If the metric is not linear, nothing is known of it.
+        self.time_price: Number = tariff.rates.get(TOTAL_TIME, 0)
+        self.is_linear = TOTAL_TIME not in functions_in(tariff.rest) and self.time_price >= 0
+        limits = [[part.right for part in comparisons(snap.duration)] for snap in snaps]
+        watched = [f for some in limits for limit in some for f in functions_in(limit)]
+        for snap in snaps:
+            for part in comparisons(snap.invariant):
+                watched += (*functions_in(part.left), *functions_in(part.right))
+        self.ground = ground = NumericProblem(grounder, actions, values, tariff, watched)
+        #: Whether it has a goal of its own, since what flows is left out.
+        self.is_relaxed = goal is not None
+        if goal is not None:
+            ground.goal = ground.test(goal)
+        self.operators, self.kinds = ground.operators, [snap.kind for snap in snaps]
+        starts = [step for step, kind in enumerate(self.kinds) if kind is SnapKind.START]
+        self.invariants = {step: ground.test(snaps[step].invariant) for step in starts}
+        #: By start: the bit that is set while the action runs.
+        self.running = {step: ground.mask(ripe(snaps[step].action.call)) for step in starts}
+        #: By their times: the timed effects, each with the bit that says that it has passed.
+        timed = (step for step, kind in enumerate(self.kinds) if kind is SnapKind.TIMED)
+        self.timed = {
+            step: ground.mask(snaps[step].action.effects[0].atom)
+            for step in sorted(timed, key=lambda step: snaps[step].time)
+        }
+        self.relaxed = relaxed = Subgoaling(ground)
+        #: By start: the arc from its having started to its being ripe, and the node of its end.
+        self.waiting_arcs, self.ended = dict[int, int](), dict[int, int]()
+        for step, operator in enumerate(self.operators):
+            deadline.check()
+            also = [relaxed.add_node()] if step in self.running or step - 1 in self.running else []
+            relaxed.add_operator(operator, step, also)
+            if step in self.running:
+                self.waiting_arcs[step] = relaxed.add_arc(also, bits_of(self.running[step]))
+            elif also:
+                self.ended[step - 1] = also[0]
+        relaxed.finish()
+        self.initial = ground.initial()
+        self._waiting, self._keys = waiting_lists(self.operators, deadline)
+        self._uses: list[Occupation | None] = [None] * len(snaps)
+        #: Whether the limits of its duration are the same in all states.
+        self.is_steady = [all(constant_of(limit) is not None for limit in some) for some in limits]
+
+    def applicable(self, bits: int) -> Iterator[int]:
+        for key in (-1, *bits_of(bits & self._keys)):
+            for step, mask, wanted in self._waiting[key]:
+                if bits & mask == wanted and passes(self.operators[step].test, bits):
+                    yield step
+
+    def use(self, step: int) -> Occupation:
+        if (found := self._uses[step]) is None:
+            action = self.snaps[step].action
+            if self.kinds[step] is not SnapKind.TIMED:
+                found = self.footprints.of_action(action.call)
+            else:
+                value = action.effects[1].add if len(action.effects) > 1 else None
+                found = self.footprints.of_timed(action.call, value)
+            self._uses[step] = found
+        return found
+
+    def value(self, expression: Expression, state: State) -> Number | None:
+        def read(function: Atom) -> Number | None:
+            return self.ground.value(state, function)
+
+        return evaluated(expression, read)
