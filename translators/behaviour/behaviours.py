@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 from py_trees.behaviour import Behaviour
 from py_trees.behaviours import Success
@@ -12,7 +13,17 @@ from py_trees.decorators import FailureIsSuccess
 from and_or.base.errors import InputError, excerpt
 from and_or.graph.plan import Assignment
 
-from .model import ActionLeaf, ControlNode, FlagChange, FlagCheck, Flow, SubTree, TreeNode, below
+from .model import (
+    BOUND,
+    ActionLeaf,
+    ControlNode,
+    FlagChange,
+    FlagCheck,
+    Flow,
+    SubTree,
+    TreeNode,
+    below,
+)
 
 Callback = Callable[[Assignment], object]
 
@@ -40,35 +51,50 @@ class _Acting(Behaviour):
             self._halt(self.work)
 
 
+class _Flags(NamedTuple):
+    """Those that are on."""
+
+    own: set[str]
+    shared: set[str]
+
+    def home(self, flag: str) -> set[str]:
+        return self.shared if flag.startswith(BOUND) else self.own
+
+    def is_on(self, flag: str) -> bool:
+        return flag in self.home(flag)
+
+
 class _Checking(Behaviour):
-    def __init__(self, check: FlagCheck, raised: set[str]) -> None:
+    def __init__(self, check: FlagCheck, raised: _Flags) -> None:
         super().__init__(" and ".join([*check.on, *(f"not {flag}" for flag in check.off)]) + "?")
         self._check, self._raised = check, raised
 
     def update(self) -> Status:
-        on, off = self._check.on, self._check.off
-        return _status(self._raised.issuperset(on) and self._raised.isdisjoint(off))
+        is_on = self._raised.is_on
+        return _status(all(map(is_on, self._check.on)) and not any(map(is_on, self._check.off)))
 
 
 class _Changing(Behaviour):
-    def __init__(self, change: FlagChange, raised: set[str]) -> None:
+    def __init__(self, change: FlagChange, raised: _Flags) -> None:
         super().__init__(("set " if change.value else "clear ") + ", ".join(change.flags))
         self._change, self._raised = change, raised
 
     def update(self) -> Status:
-        change = self._raised.update if self._change.value else self._raised.difference_update
-        change(self._change.flags)
+        change = set.add if self._change.value else set.discard
+        for flag in self._change.flags:
+            change(self._raised.home(flag), flag)
         return Status.SUCCESS
 
 
 def behaviour_of(tree: SubTree, act: Callback, halt: Callback | None) -> Behaviour:
     """Flags are kept off the blackboard, which all trees of a process share."""
-    order: list[tuple[TreeNode, set[str]]] = []
-    stack: list[tuple[TreeNode, set[str]]] = [(tree, set())]
+    order: list[tuple[TreeNode, _Flags]] = []
+    stack: list[tuple[TreeNode, _Flags]] = [(tree, _Flags(set(), set()))]
     while stack:
         node, raised = stack.pop()
         order.append((node, raised))
-        stack += ((child, set() if isinstance(node, SubTree) else raised) for child in below(node))
+        inner = raised._replace(own=set()) if isinstance(node, SubTree) else raised
+        stack += ((child, inner) for child in below(node))
     built: list[Behaviour] = []
     for node, raised in reversed(order):
         children = [built.pop() for _ in below(node)][::-1]
@@ -86,7 +112,7 @@ def behaviour_of(tree: SubTree, act: Callback, halt: Callback | None) -> Behavio
     return built[0]
 
 
-def _control(node: ControlNode, children: list[Behaviour], raised: set[str]) -> Behaviour:
+def _control(node: ControlNode, children: list[Behaviour], raised: _Flags) -> Behaviour:
     """With memory, so that a tick goes on where the last one stopped."""
     name = node.name or node.flow.value
     if not children:

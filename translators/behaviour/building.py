@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from typing import cast
 
+from and_or.base.digraphs import reached
 from and_or.base.errors import UnsupportedError, listing, warn
 from and_or.base.limits import TREE
 from and_or.binding.front import solve
+from and_or.cells.binding import BindingRule
 from and_or.cells.model import Cell, index_of
 from and_or.cells.whole import Whole
 from and_or.graph.hierarchy import needed_graphs
@@ -13,9 +15,10 @@ from and_or.graph.model import Graph, tables_of
 from and_or.graph.plan import Plan
 
 from .arranging import Piece
+from .guards import Guards
 from .layout import TreeLayout
 from .model import SubTree, size_of
-from .nodes import CopyBuilder, TreeStyle
+from .nodes import CopyBuilder, TreeObjects, TreeStyle
 from .objects import ObjectChooser, Spot, TreeCopy, TreeJob
 from .routes import Routes, too_large
 
@@ -42,19 +45,22 @@ def tree_of(model: Graph | Cell) -> SubTree:
         cause = f"there is no plan for a behaviour tree to carry out: {result.reason}"
         raise UnsupportedError(cause if result.reason else f"solving ended as {result.status}")
     copies = _copies(graph, result.plan, whole)
-    if rule and whole:
-        _bind(copies, ObjectChooser(rule), whole)
-    style = TreeStyle(rule, any(any(tables_of(one).all_actions()) for one in graphs))
+    objects = _bind(copies, rule, whole) if rule and whole else None
+    style = TreeStyle(objects, any(any(tables_of(one).all_actions()) for one in graphs))
     pieces: dict[TreeCopy, Piece | None] = {}
-    kept: dict[int, set[str]] = {}
-    for copy in copies:
-        builder = CopyBuilder(copy, pieces, style)
+    builders = {copy: CopyBuilder(copy, pieces, style) for copy in copies}
+    for copy, builder in builders.items():
         pieces[copy] = builder.subtree()
-        kept.setdefault(id(copy.layout.graph), set()).update(builder.arcs)
+    kept: dict[int, set[str | None]] = {}
+    for copy in reached(
+        copies[-1], lambda one: (one.inner[t] for t in builders[one].kept() if t in one.inner)
+    ):
+        arcs = (task.step.arc for task in builders[copy].kept())
+        kept.setdefault(id(copy.layout.graph), set()).update(arcs)
     tree = cast("SubTree", cast("Piece", pieces[copies[-1]]).node)
     if size_of(tree) > TREE.value:
         raise too_large("nodes")
-    _warn_of_arcs(graphs, kept, any(copy.layout.routes.is_cut for copy in copies))
+    _warn_of_arcs(_lacking(model, graphs, kept), any(copy.layout.routes.is_cut for copy in copies))
     return tree
 
 
@@ -94,9 +100,9 @@ def _copies(top: Graph, plan: Plan, whole: Whole | None) -> list[TreeCopy]:
     return sorted(copies, key=lambda copy: ranks[id(copy.layout.graph)])
 
 
-def _bind(copies: list[TreeCopy], chooser: ObjectChooser, whole: Whole) -> None:
-    later = []
-    for job in _jobs_in_turn(copies[-1], whole):
+def _bind(copies: list[TreeCopy], rule: BindingRule, whole: Whole) -> TreeObjects:
+    chooser, jobs, later = ObjectChooser(rule), list(_jobs_in_turn(copies[-1], whole)), []
+    for job in jobs:
         copy, slot = job.spot
         if copy.is_planned and slot.task.is_planned:
             done, count = slot.task.step.actions, len(job.actions)
@@ -106,6 +112,9 @@ def _bind(copies: list[TreeCopy], chooser: ObjectChooser, whole: Whole) -> None:
             later.append(job)
     for job in later:
         chooser.choose(job)
+    for job in jobs:
+        chooser.add_spares(job)
+    return TreeObjects(rule, {job.spot: job for job in jobs}, Guards(rule, jobs))
 
 
 def _jobs_in_turn(top: TreeCopy, whole: Whole) -> Iterator[TreeJob]:
@@ -128,12 +137,28 @@ def _jobs_in_turn(top: TreeCopy, whole: Whole) -> Iterator[TreeJob]:
                 stack.append(copy.inner[task])
 
 
-def _warn_of_arcs(graphs: list[Graph], kept: dict[int, set[str]], is_cut: bool) -> None:
-    lacking = []
-    for graph in (graph for graph in reversed(graphs) if id(graph) in kept):
-        tables, prefix = tables_of(graph), "" if graph is graphs[-1] else f"{graph.name}/"
-        names = (tables.arc_names[a] for node in tables.reachable() for a in tables.arcs_of[node])
-        lacking += [prefix + name for name in names if name not in kept[id(graph)]]
+def _lacking(
+    model: Graph | Cell, graphs: list[Graph], kept: dict[int, set[str | None]]
+) -> list[str]:
+    """The user's arcs that the tree has nowhere. A cell's one graph may have each several times."""
+    own, spelled_out = set(map(id, graphs)), set()
+    if isinstance(model, Cell):
+        own = set(map(id, index_of(model).all_graphs()))
+        spelled_out = {f"{key}/{arc}" for key, one in model.graphs.items() for arc in one.arcs}
+    is_there: dict[str, bool] = {}
+    for graph in reversed(graphs):
+        is_own, tables = id(graph) in own, tables_of(graph)
+        if is_own and id(graph) not in kept:  # the arc that mentions it is named
+            continue
+        prefix = f"{graph.name}/" if is_own and graph is not graphs[-1] else ""
+        for name in (tables.arc_names[a] for n in tables.reachable() for a in tables.arcs_of[n]):
+            if is_own or name in spelled_out:
+                has = name in kept.get(id(graph), ())
+                is_there[prefix + name] = has or is_there.get(prefix + name, False)
+    return [name for name, has in is_there.items() if not has]
+
+
+def _warn_of_arcs(lacking: list[str], is_cut: bool) -> None:
     if is_cut:
         which = f", and wholly lacks {listing(lacking)}" if lacking else ""
         warn(f"to stay small, the behaviour tree has only some of the alternatives{which}")

@@ -8,6 +8,11 @@ from and_or.base.costs import Cost
 from and_or.graph.actions import Action, Option
 from and_or.graph.plan import Assignment
 
+#: How flags begin. All copies of graphs share those that tell of a bound exclusive object.
+MADE, USED, HAS, BOUND = "made_", "used_", "has_", "bound_"
+#: The name of a sequence that tries other objects, if its flags leave them free.
+SPARE = "spare objects"
+
 
 class Flow(StrEnum):
     SEQUENCE = "Sequence"
@@ -26,7 +31,7 @@ class ActionLeaf:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class FlagCheck:
-    """Fails unless the flags are so. Each copy of a graph has its own, which start out off."""
+    """Fails unless the flags are so. They start out off, and each copy of a graph has its own."""
 
     on: tuple[str, ...]
     off: tuple[str, ...]

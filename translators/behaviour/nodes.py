@@ -1,16 +1,22 @@
 """The nodes of the tree for one copy of a graph."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import groupby
 from typing import NamedTuple
 
 from and_or.base.costs import Cost
 from and_or.cells.binding import Binding, BindingRule, assigned
-from and_or.graph.actions import Action
+from and_or.graph.actions import Action, Option
 
 from .arranging import Piece, arranged, merged
+from .guards import Guard, Guards
 from .layout import TreeSlot
 from .model import (
+    BOUND,
+    MADE,
     NOTHING,
+    SPARE,
+    USED,
     ActionLeaf,
     ControlNode,
     FlagChange,
@@ -19,14 +25,18 @@ from .model import (
     SubTree,
     combined,
 )
-from .objects import TreeCopy
+from .objects import ObjectChoice, Spot, TreeCopy, TreeJob
 from .routes import TreeTask
 
-MADE, USED = "made_", "used_"
+
+class TreeObjects(NamedTuple):
+    rule: BindingRule
+    jobs: Mapping[Spot, TreeJob]
+    guards: Guards
 
 
 class TreeStyle(NamedTuple):
-    rule: BindingRule | None
+    objects: TreeObjects | None
     #: If not, every arc gets the action ``make``.
     has_actions: bool
 
@@ -40,13 +50,16 @@ class CopyBuilder:
         self._copy, self._layout, self._inner, self._style = copy, copy.layout, inner, style
         layout = copy.layout
         self._pieces: dict[TreeTask, Piece | None] = {}
-        #: The names of the arcs that the tree has.
-        self.arcs: set[str] = set()
+        #: The tasks that can be done, and those that can by their own arc.
+        self._possible: set[TreeTask] = set()
+        self._by_own_arc: set[TreeTask] = set()
         self._repeated = {task for task in layout.repeated if not layout.is_at_hand(task)}
         self._optional = {task for task in layout.optional if not layout.is_at_hand(task)}
-        rivals = (rival for found in copy.rivals.values() for rival in found)
-        self._flags = {self._made(t) for t in (*self._repeated, *self._optional, *rivals)}
+        self._flags = {self._made(t) for t in (*self._repeated, *self._optional)}
         self._flags.update(self._used(c) for found in layout.contested.values() for c in found)
+        if style.objects:
+            self._flags |= style.objects.guards.flags(copy)
+            self._flags |= set() if copy.within else style.objects.guards.flags(None)
 
     def subtree(self) -> Piece | None:
         awaited: dict[TreeTask, int] = {}
@@ -54,14 +67,26 @@ class CopyBuilder:
             awaited[task] = 0
             for other in task.needs():
                 awaited[task] |= awaited[other] | other.bit
-            piece = self._task(task)
+            if piece := self._task(task):
+                self._possible.add(task)
             self._pieces[task] = piece and piece._replace(tasks=task.bit, awaits=awaited[task])
         if (whole := self._pieces[self._layout.routes.root]) is None:
             return None
         start = FlagChange(tuple(sorted(self._flags)), False) if self._flags else NOTHING
         body = combined(Flow.SEQUENCE, [start, whole.node])
-        agents = frozenset(claim for claim in whole.claims if claim[0] == "agent")
-        return Piece(SubTree(self._layout.graph.name, body), claims=agents)
+        shared = frozenset(claim for claim in whole.claims if claim[0] != "flag")
+        return Piece(SubTree(self._layout.graph.name, body), claims=shared)
+
+    def kept(self) -> Iterator[TreeTask]:
+        """The tasks whose arcs are in the sub-tree, once that is built."""
+        stack = [self._layout.routes.root]
+        while stack:
+            if (task := stack.pop()) in self._possible:
+                before, own, other = self._layout.slots[task]
+                stack += (*before.members, *other.members)
+                if task in self._by_own_arc:
+                    stack += own.members
+                    yield task
 
     def _made(self, task: TreeTask) -> str:
         return MADE + self._layout.word(task)
@@ -97,13 +122,12 @@ class CopyBuilder:
             work, cost = [self._inner[self._copy.inner[task]], *work], 0
         elif not work and (cost or not self._style.has_actions):
             make = Action("make", [arc.parent, arc.name], cost=cost)
-            work, cost = [_leaves(make, {}, None)], 0
+            work, cost = [_teams(make, {}, make.options)], 0
         # An optional child within `own` has yet to be tried.
         optional = [child for child in task.children if child in self._optional]
         late = [self._made(child) for child in optional if child in own.members]
         early = [self._made(child) for child in optional if child not in own.members]
         off = [self._used(child) for child in self._layout.contested.get(task, ())]
-        off += map(self._made, self._copy.rivals.get(task, ()))
         piece = _in_sequence(
             [
                 _checked(early, off),
@@ -114,7 +138,7 @@ class CopyBuilder:
             ]
         )
         if piece:
-            self.arcs.add(arc.name)
+            self._by_own_arc.add(task)
         return piece
 
     def _members(self, slot: TreeSlot) -> Piece | None:
@@ -124,25 +148,66 @@ class CopyBuilder:
         return arranged(piece for _, piece in pieces if piece)
 
     def _actions(self, slot: TreeSlot, actions: tuple[Action, ...]) -> list[Piece | None]:
-        binding = self._copy.bindings.get(slot, {})
-        return [None if binding is None else _leaves(a, binding, self._style.rule) for a in actions]
+        if not (actions and (objects := self._style.objects)):
+            return [_teams(action, {}, action.options) for action in actions]
+        job, choices = objects.jobs[Spot(self._copy, slot)], self._copy.bindings[slot]
+        ways = [
+            _guarded(work, objects.guards.of(job, choice.binding), choice.is_spare)
+            for choice, work in _attempts(actions, choices, objects.rule)
+        ]
+        return [merged(Flow.FALLBACK, ways, actions[0].name) if ways else None]
 
     def _raised(self, flags: list[str]) -> Piece:
         wanted = tuple(flag for flag in dict.fromkeys(flags) if flag in self._flags)
         return Piece(FlagChange(wanted) if wanted else NOTHING, claims=_claims("flag", wanted))
 
 
-def _leaves(action: Action, binding: Binding, rule: BindingRule | None) -> Piece | None:
-    """A fallback over its teams, cheapest first."""
+def _attempts(
+    actions: tuple[Action, ...], choices: list[ObjectChoice], rule: BindingRule
+) -> Iterator[tuple[ObjectChoice, Piece]]:
+    """For a single action, a cheap team with a spare object comes before a dear team."""
+
+    def able(action: Action, choice: ObjectChoice) -> list[Option]:
+        return [o for o in action.options if rule.allows(action, o.team, choice.binding)]
+
+    if len(actions) > 1:
+        for choice in choices:
+            work = [_teams(action, choice.binding, able(action, choice)) for action in actions]
+            yield choice, merged(Flow.SEQUENCE, work)
+        return
+    pairs = [
+        (choice, option)
+        for choice in choices
+        for option in sorted(able(actions[0], choice), key=lambda option: option.cost)
+    ]
+    pairs[1:] = sorted(pairs[1:], key=lambda pair: pair[1].cost)
+    for choice, run in groupby(pairs, key=lambda pair: pair[0]):
+        yield choice, _teams(actions[0], choice.binding, [option for _, option in run])
+
+
+def _teams(action: Action, binding: Binding, options: Iterable[Option]) -> Piece:
+    """A fallback over them, cheapest first."""
     teams = [
         Piece(
             ActionLeaf(action, option, assigned(action, option.team, binding)),
             claims=_claims("agent", option.team),
         )
-        for option in sorted(action.options, key=lambda option: option.cost)
-        if rule is None or rule.allows(action, option.team, binding)
+        for option in sorted(options, key=lambda option: option.cost)
     ]
-    return merged(Flow.FALLBACK, teams, action.name) if teams else None
+    return merged(Flow.FALLBACK, teams, action.name)
+
+
+def _guarded(work: Piece, guard: Guard, is_spare: bool) -> Piece:
+    if guard == Guard():
+        return work
+    either = (
+        merged(Flow.FALLBACK, [_checked([], [off]), _checked([on], [])])
+        for off, on in guard.off_unless
+    )
+    change = FlagChange(guard.raised) if guard.raised else NOTHING
+    after = Piece(change, claims=_claims("flag", guard.raised))
+    parts = [_checked([], list(guard.off)), *either, work, after]
+    return merged(Flow.SEQUENCE, parts, SPARE if is_spare else "")
 
 
 def _checked(on: list[str], off: list[str]) -> Piece:
@@ -151,7 +216,9 @@ def _checked(on: list[str], off: list[str]) -> Piece:
 
 
 def _claims(kind: str, names: tuple[str, ...]) -> frozenset[tuple[str, str]]:
-    return frozenset((kind, name) for name in names)
+    return frozenset(
+        ("object" if kind == "flag" and name.startswith(BOUND) else kind, name) for name in names
+    )
 
 
 def _in_sequence(parts: list[Piece | None]) -> Piece | None:

@@ -1,8 +1,10 @@
 """The objects that the actions of a tree name: those of the plan, and others for its alternatives.
 
-Work in different arms of a fallback is never in one plan, so it may have the same objects.
+Work in different arms of a fallback is never in one plan, so it may have the same objects. Each
+job has one binding that fits all the others, and *spare* ones, which several jobs may contend for.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import product
@@ -10,11 +12,19 @@ from typing import NamedTuple
 
 from and_or.base.costs import Cost, total
 from and_or.cells.binding import Binding, BindingRule, Scope, bound_parts, parts_of
-from and_or.graph.actions import Action, Variable
+from and_or.graph.actions import Action, Team, Variable
 from and_or.graph.plan import Assignment
 
 from .layout import TreeLayout, TreeSlot
 from .routes import TreeTask
+
+#: A job has at most this many bindings, unless it must follow a named variable.
+_MOST = 16
+
+
+class ObjectChoice(NamedTuple):
+    binding: Binding
+    is_spare: bool
 
 
 @dataclass(eq=False, slots=True)
@@ -27,10 +37,8 @@ class TreeCopy:
     within: "tuple[Spot, ...]"
     is_planned: bool
     inner: "dict[TreeTask, TreeCopy]" = field(default_factory=dict)
-    #: For the actions of an arc by its `own` slot, and of a node by `before`. None if none fits.
-    bindings: dict[TreeSlot, Binding | None] = field(default_factory=dict)
-    #: For a task, those that have used up its objects if they were finished.
-    rivals: dict[TreeTask, list[TreeTask]] = field(default_factory=dict)
+    #: For the actions of an arc by its `own` slot, and of a node by `before`. The best is first.
+    bindings: dict[TreeSlot, list[ObjectChoice]] = field(default_factory=dict)
 
 
 class Spot(NamedTuple):
@@ -53,13 +61,28 @@ class _Use(NamedTuple):
     name: str
 
 
+class _Given(NamedTuple):
+    """What earlier jobs may have given to a named variable."""
+
+    names: list[str]
+    #: Whether one of them is sure to have been done.
+    is_settled: bool
+
+
 class ObjectChooser:
-    """The jobs of the plan are to be recorded first; the others chosen in the order of the tree."""
+    """The jobs of the plan are to be recorded first; the others chosen in the order of the tree.
+
+    Then each gets its spares, in that order too.
+    """
 
     def __init__(self, rule: BindingRule) -> None:
         self.rule = rule
         self._of_object: dict[str, list[_Use]] = {}
         self._of_copy: dict[TreeCopy, list[_Use]] = {}
+        #: How many jobs have an object, be it only as a spare.
+        self._offers = Counter[str]()
+        #: The objects that named variables may get, each with a job that may give it.
+        self._given: dict[tuple[TreeCopy, str, Variable], dict[TreeJob, list[str]]] = {}
         self._kinds = {name: kind for kind, names in enumerate(rule.classes) for name in names}
 
     def record(self, job: TreeJob, done: Sequence[Assignment]) -> None:
@@ -89,9 +112,74 @@ class ObjectChooser:
                 rank = -len(had.intersection(binding.items())), cost
                 best = (rank, binding) if best is None or rank < best[0] else best
         if best is None:
-            job.spot.copy.bindings[job.spot.slot] = None
+            job.spot.copy.bindings[job.spot.slot] = []
         else:
             self._keep(job, best[1])
+
+    def add_spares(self, job: TreeJob) -> None:
+        """So that each team which some free objects allow is there, with one more object to try."""
+        choices = job.spot.copy.bindings[job.spot.slot]
+        in_hand = self.rule.in_hand(job.actions, job.spot.copy.part)
+        free = self.rule.to_bind(job.actions)
+        given = {v: self._given_before(job, v) for v in free if self._is_named(v)}
+        priced = []
+        for names in product(*(self._spares(job, v, given.get(v), len(free) + 1) for v in free)):
+            binding = in_hand | dict(zip(free, names, strict=True))
+            cost = self._price(job, binding) if len(set(binding.values())) == len(binding) else None
+            if cost is not None and all(binding != choice.binding for choice in choices):
+                priced.append((cost, binding))
+        kept = [(choice.binding, self._teams(job, choice.binding)) for choice in choices]
+        followed = [v for v, before in given.items() if before and before.names]
+        for _, binding in sorted(priced, key=lambda pair: pair[0]):
+            teams = self._teams(job, binding)
+            # Once a variable has its object, only bindings that agree with it are of use.
+            peers = [(b, t) for b, t in kept if all(b[v] == binding[v] for v in followed)]
+            able = [other for other, allowed in peers if teams <= allowed]
+            tried = [({other[v] for other in able}, binding[v]) for v in free]
+            is_new = not able or any(len(had) < 2 and name not in had for had, name in tried)
+            if not peers or (is_new and len(kept) < _MOST):
+                kept.append((binding, teams))
+                choices.append(ObjectChoice(binding, True))
+                self._offers.update(binding[v] for v in free)
+        for variable in given:
+            key = job.spot.copy, job.owner, variable
+            self._given.setdefault(key, {})[job] = [binding[variable] for binding, _ in kept]
+
+    def _given_before(self, job: TreeJob, variable: Variable) -> _Given:
+        earlier = self._given.get((job.spot.copy, job.owner, variable), {})
+        jobs = [other for other in earlier if not _parting(other, job)]
+        names = dict.fromkeys(name for other in jobs for name in earlier[other])
+        return _Given(list(names), any(_stands_with(other, job) for other in jobs))
+
+    def _spares(
+        self, job: TreeJob, variable: Variable, given: _Given | None, most: int
+    ) -> Iterator[str]:
+        """The objects that it has come first, and then those that the fewest other jobs have."""
+        own = [choice.binding[variable] for choice in job.spot.copy.bindings[job.spot.slot]]
+        had = dict.fromkeys([*own, *(given.names if given else ())])
+        yield from had
+        if given and given.is_settled:
+            return
+        uses = self._of_copy.get(job.spot.copy, []) if given else []
+        same = [use.job for use in uses if self._is_same(use, job, variable)]
+        later = [other for other in same if _stands_with(other, job)]
+        counts = Counter[int | None]()
+        for name in sorted(self.rule.candidates(variable), key=self._offers.__getitem__):
+            if name in had or counts[kind := self._kinds.get(name)] >= most:
+                continue
+            if any(_stands_with(use.job, job) for use in self._clashes(job, variable, name)):
+                continue
+            counts[kind] += 1
+            if all(self._price(other, {variable: name}) is not None for other in later):
+                yield name
+
+    def _teams(self, job: TreeJob, binding: Binding) -> set[tuple[int, Team]]:
+        return {
+            (place, option.team)
+            for place, action in enumerate(job.actions)
+            for option in action.options
+            if self.rule.allows(action, option.team, binding)
+        }
 
     def _choices(
         self, job: TreeJob, variable: Variable, own: list[_Use], most: int
@@ -135,17 +223,10 @@ class ObjectChooser:
         return total(*map(min, prices)) if all(prices) else None
 
     def _keep(self, job: TreeJob, binding: Binding) -> None:
-        job.spot.copy.bindings[job.spot.slot] = binding
-        new = [
-            _Use(job, variable, binding[variable]) for variable in self.rule.to_bind(job.actions)
-        ]
-        for _, variable, name in new:
-            for use in self._clashes(job, variable, name) if self.rule.is_exclusive(name) else ():
-                if found := _parting(use.job, job):
-                    copy, fork, earlier, later = found
-                    if earlier is not fork:
-                        copy.rivals.setdefault(later, []).append(earlier)
-        for use in new:
+        job.spot.copy.bindings[job.spot.slot] = [ObjectChoice(binding, False)]
+        for variable in self.rule.to_bind(job.actions):
+            use = _Use(job, variable, binding[variable])
+            self._offers[use.name] += 1
             self._of_object.setdefault(use.name, []).append(use)
             self._of_copy.setdefault(job.spot.copy, []).append(use)
 
@@ -154,18 +235,33 @@ def _are_neighbours(one: TreeJob, two: TreeJob) -> bool:
     return one.spot.copy is two.spot.copy and one.owner == two.owner
 
 
-class _Parting(NamedTuple):
-    copy: TreeCopy
-    fork: TreeTask
-    earlier: TreeTask
-    later: TreeTask
+def are_apart(one: TreeJob, two: TreeJob) -> bool:
+    """Whether one is only tried if the other has failed."""
+    return _parting(one, two) == one.spot or _parting(two, one) == two.spot
 
 
-def _parting(earlier: TreeJob, later: TreeJob) -> _Parting | None:
-    """Where `later` lies in an alternative to the work that has `earlier`."""
+def _stands_with(other: TreeJob, job: TreeJob) -> bool:
+    """Whether `other` is in the rest of the plan that is followed when `job` is tried."""
+    if other is job or _parting(other, job):
+        return False
+    return next(_detours(other), None) in (None, *_detours(job))
+
+
+def _detours(job: TreeJob) -> Iterator[Spot]:
+    """The alternatives that it lies within, the innermost first."""
+    for copy, start in reversed((*job.spot.copy.within, job.spot)):
+        slot = None if start.task.is_planned else start
+        while slot:
+            if slot is copy.layout.slots[slot.task].other:
+                yield Spot(copy, slot)
+            slot = slot.outer
+
+
+def _parting(earlier: TreeJob, later: TreeJob) -> Spot | None:
+    """The arc whose work has `earlier`, if `later` lies in an alternative to it."""
     ways = ((*job.spot.copy.within, job.spot) for job in (earlier, later))
     for one, two in zip(*ways, strict=False):
         if one.slot is not two.slot:
             fork = one.copy.layout.parting(one.slot, two.slot)
-            return fork and _Parting(one.copy, fork, one.slot.task, two.slot.task)
+            return fork and Spot(one.copy, one.copy.layout.slots[fork].own)
     return None

@@ -29,10 +29,11 @@ from .dialect import (
     SUBTREES,
 )
 from .document import TreeDefinition, read_library
+from .model import BOUND, HAS, MADE, SPARE, USED
 from .ports import Blackboard, action_of, price_of, remapped
 
 _CONTROLS = (*SEQUENCES, *FALLBACKS, *PARALLELS)
-_FLAG = r"(?:made|used)_\w+"
+_FLAG = rf"(?:{MADE}|{USED}|{HAS}|{BOUND})\w+"
 #: The scripts by which our own trees remember their work.
 _OUR_SCRIPT = re.compile(rf"(?:!?{_FLAG}(?: := (?:true|false))?(?:; | && |$))+")
 _READ = "only Sequence, Fallback, Parallel, SubTree, actions and conditions are read"
@@ -110,6 +111,9 @@ class _TreeReader:
             return
         if not (children := element.children):
             raise InputError(f"{kind} has no children", "give it some, or remove it")
+        if element.get("name") == SPARE and any(map(_is_our_script, children)):
+            _dead_end(span)  # without its flags, it would give objects out twice
+            return
         if cost := price_of(element, 0).cost:
             worked = _node(span.graph, element, "worked")
             _arc(span._replace(start=(worked,)), cost)
@@ -180,7 +184,7 @@ class _TreeReader:
             inner = self._graph_of(_Mention(tree, board, (*mention.path, tree.id)))
             _arc(span, subgraph=inner)
         elif kind == "AlwaysFailure":
-            _arc(span._replace(start=(*span.start, span.end)))  # no solution has a cycle
+            _dead_end(span)
         else:
             _arc(span, price_of(element, 0).cost)
 
@@ -259,6 +263,14 @@ def _threshold(element: XmlElement, kind: str) -> int:
 def _node(graph: Graph, element: XmlElement, state: str) -> str:
     graph.add_node(name := free_name(f"{_title(element)} {state}", graph.nodes))
     return name
+
+
+def _dead_end(span: _Span) -> None:
+    """An arc that is in no solution, since none has a cycle."""
+    wish = f"the success of {_title(span.element)} in line {span.element.line}"
+    span.graph.add_node(never := free_name(wish, span.graph.nodes))
+    span.graph.add_arc(never, [never], name=free_name(f"no way to {never}", span.graph.arcs))
+    _arc(span._replace(start=(*span.start, never)))
 
 
 def _arc(

@@ -14,6 +14,10 @@ from ..syntax.naming import claim_name, slug
 from .building import tree_of
 from .dialect import BUILT_IN, TEAM_PORT
 from .model import (
+    BOUND,
+    HAS,
+    MADE,
+    USED,
     ActionLeaf,
     ControlNode,
     FlagChange,
@@ -32,7 +36,7 @@ _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
 
 class _Definition(NamedTuple):
     id: str
-    #: The blackboard entries that its actions read.
+    #: The blackboard entries that its actions read, and the flags that it shares.
     keys: tuple[str, ...]
 
 
@@ -101,9 +105,11 @@ class _TreeWriter:
                 keys |= dict.fromkeys(own)
                 return _tag("SubTree", {"ID": id} | {key: f"{{{key}}}" for key in own})
             case FlagCheck(on, off):
+                keys |= {flag: None for flag in off if flag.startswith(BOUND)}
                 code = " && ".join([*on, *(f"!{flag}" for flag in off)])
                 return _tag("ScriptCondition", {"code": code})
             case FlagChange(flags, value):
+                keys |= {flag: None for flag in flags if flag.startswith(BOUND)}
                 code = "; ".join(f"{flag} := {str(value).lower()}" for flag in flags)
                 return _tag("Script", {"code": code})
             case ControlNode():
@@ -116,6 +122,7 @@ class _TreeWriter:
             if isinstance(arg, Variable) and text == str(arg):
                 key = _identifier(arg.name)
                 key += "_" * (key in ("name", "ID"))  # no sub-tree may have such a port
+                key = f"v_{key}" if key.startswith((MADE, USED, HAS, BOUND)) else key
                 keys[key], ports[f"arg{number}"] = None, f"{{{key}}}"
         if leaf.work.team:
             ports[TEAM_PORT] = "+".join(leaf.work.team)
@@ -130,7 +137,11 @@ class _TreeWriter:
         lines = ["  <TreeNodesModel>"]
         for kind, id, ports in models:
             lines.append(f'    <{kind} ID="{id}">')
-            lines += (f'      <input_port name="{port}" type="std::string"/>' for port in ports)
+            for port in ports:
+                if port.startswith(BOUND):
+                    lines.append(f'      <inout_port name="{port}"/>')
+                else:
+                    lines.append(f'      <input_port name="{port}" type="std::string"/>')
             lines.append(f"    </{kind}>")
         return [*lines, "  </TreeNodesModel>"]
 

@@ -289,6 +289,90 @@ def test_an_exclusive_object_that_a_finished_step_has_is_not_bound_again():
     assert not crew.run(lambda work: work.action == "test")
 
 
+def wheels(steps, reach, variable="wheel", exclusive=True, parts=1):
+    """A chain of steps, each a list of actions, which a robot does for 1 and a human for 5."""
+    graph, known = Graph(f"n{len(steps)}"), Knowledge(exclusive=["wheel"] * exclusive)
+    for number, names in enumerate(steps):
+        args, by = [Variable(variable, "wheel")], {"robot": 1, "human": 5}
+        actions = [Action(name, args, by=by) for name in names]
+        graph.add_arc(f"n{number + 1}", [f"n{number}"], actions=actions)
+    for name, agents in reach.items():
+        known.add(name, "wheel", {"reachable_by": agents.split()})
+    return Cell({"cart": graph}, knowledge=known, parts=parts)
+
+
+def by_robot(work):
+    return work.team == ("robot",)
+
+
+@pytest.mark.parametrize(
+    ("steps", "variable"),
+    [([["mount"]], "wheel"), ([["pick", "mount"]], "wheel"), ([["pick"], ["mount"]], "w")],
+)
+def test_a_team_that_needs_another_object_stands_in(steps, variable):
+    crew = Crew(wheels(steps, {"near": "robot", "far": "human"}, variable))
+    names = [name for step in steps for name in step]
+    assert crew.run() and crew.said == [f"{name} near by robot" for name in names]
+    assert crew.run(by_robot) and crew.said == [f"{name} far by human" for name in names]
+
+
+@pytest.mark.parametrize("exclusive", [True, False])
+def test_a_named_variable_keeps_the_object_of_a_finished_step(exclusive):
+    crew = Crew(wheels([["pick"], ["mount"]], {"near": "robot", "far": "human"}, "w", exclusive))
+    assert not crew.run(lambda work: by_robot(work) and work.action == "mount")
+
+
+def test_a_cheap_team_tries_a_spare_before_a_dear_team_is_asked():
+    crew = Crew(wheels([["mount"]], dict.fromkeys(["w1", "w2"], "robot human")))
+    assert crew.run(lambda work: work.args == ("w1",)) and crew.said == ["mount w2 by robot"]
+    assert crew.run(by_robot) and crew.said == ["mount w1 by human"]
+
+
+@pytest.mark.parametrize(("steps", "parts"), [(2, 1), (1, 2)])
+def test_one_spare_serves_whichever_step_fails_but_only_one(steps, parts):
+    crew = Crew(
+        wheels([["mount"]] * steps, {"a": "robot", "b": "robot", "far": "human"}, parts=parts)
+    )
+    for name in "ab":
+        assert crew.run(lambda work, name=name: work.args == (name,))
+        assert "mount far by human" in crew.said
+    assert not crew.run(by_robot) and crew.said == ["mount far by human"]
+
+
+def test_many_spares_do_not_multiply_the_tree():
+    def size(count):
+        reach = {f"w{number}": "robot human" for number in range(count)}
+        return sum(1 for _ in Crew(wheels([["mount"]] * 5, reach)).root.iterate())
+
+    assert size(100) == size(10)
+
+
+@lossy
+def test_when_an_object_or_an_agent_fails_the_binding_rule_holds():
+    saved = 0
+    for seed in SEEDS:
+        if optimum(cell := marked_cell(seed)) is None:
+            continue
+        (crew := Crew(cell, seed)).run()
+        for bad in sorted({word for work in crew.done for word in (*work.args, *work.team)}):
+            if crew.run(lambda work, bad=bad: bad in (*work.args, *work.team)):
+                assert next(plan_costs(cell, crew.done, exactly=False), None) is not None, seed
+                saved += 1
+    assert saved > len(SEEDS) / 10
+
+
+def test_the_warning_names_the_arcs_of_entangled_graphs_once_and_as_the_user_does():
+    one, two, wheel = Graph("r"), Graph("q"), [Variable("wheel", "wheel")]
+    one.add_arc("x", actions=[Action("make", wheel)])
+    one.add_arc("r", ["x"], 1)
+    one.add_arc("r", actions=[Action("rush", wheel)], name="quick")
+    two.add_arc("q", ["y"], 1)
+    two.add_arc("q", actions=[Action("do", wheel)], name="alone")
+    known = wheels([["mount"]], {"only": "robot"}).knowledge
+    with pytest.warns(AndOrWarning, match="lacks the arcs 'b/alone' and 'a/quick', for"):
+        Crew(Cell({"a": one, "b": two}, entangled={"b/y": "a/x"}, knowledge=known))
+
+
 def test_what_only_a_run_keeps_is_named():
     cell = replace(Cell.of(example("table", size=1)), timeouts={"*": 3}, retries=1)
     with pytest.warns(AndOrWarning, match="not keep the cell's 'timeouts' and 'retries'"):

@@ -164,7 +164,9 @@ def test_included_files_even_in_a_circle(read, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("body", "kind", "line", "words"),
     [
-        ("<Sequence>\n<A>\n</Sequence>", InputError, 5, "mismatched tag"),
+        ("<Sequence>\n<A>\n</Sequence>", InputError, 5, "<A> of line 4 is not closed before </Seq"),
+        ("<Sequence><A/>\n</Sequnce>", InputError, 4, "</Sequnce> does not close <Sequence> of"),
+        ("<A x=1/>", InputError, 3, "mend this line"),
         ("<Sequence>\n<Fallback/></Sequence>", InputError, 4, "Fallback has no children"),
         ("<A/><B/>", InputError, 2, "has 2 top nodes"),
         ("<Fallback><A/>\n<Action/></Fallback>", InputError, 4, "<Action> has no ID"),
@@ -220,3 +222,21 @@ def test_among_other_files_only_a_whole_tree_is_a_model(read, tmp_path):
 def test_depth_is_no_limit(read):
     graph = read("<Sequence><A/><Fallback><B/>" * 1500 + "</Fallback></Sequence>" * 1500)
     assert solve(graph).cost == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("<root>\n<BehaviorTree><A/>\n", "<BehaviorTree> of line 2 is not closed.*cut short"),
+        ("<root><BehaviorTree><A/></BehaviorTree></root></root>", "</root> closes nothing"),
+    ],
+)
+def test_a_file_that_ends_early_or_late_names_the_tag(tmp_path, text, words):
+    (tmp_path / "tree.xml").write_text(text)
+    with pytest.raises(InputError, match=words):
+        load(tmp_path / "tree.xml")
+
+
+def test_a_tree_that_always_fails_says_where(read):
+    reason = solve(read("<Sequence><A/>\n<AlwaysFailure/></Sequence>")).reason
+    assert str(reason) == "there is no way to 'the success of AlwaysFailure in line 4'"
