@@ -117,7 +117,7 @@ class CellExecutor:
             self._review_unknowns()
         while not self.stopped and (self._review() or self._think() or self._break_deadlock()):
             pass
-        self._tell_of_shortage()
+        self.context.ahead.tell_of_shortage()
         busy = {agent for executor in self.executors for agent in _team(executor.request)}
         state = self.state
         # A step that is under way keeps its agents, rather than have them go back and forth.
@@ -152,18 +152,6 @@ class CellExecutor:
             self.executor(name).leave(keep=True)
             ahead.forget()
         return bool(names)
-
-    def _tell_of_shortage(self) -> None:
-        """The run goes on as far as it can, since more objects may become known."""
-        ahead = self.context.ahead
-        if not self.context.looks_ahead or self.stopped or self.cost is None:
-            return
-        if not ((outlook := ahead.outlook()) and outlook.is_hopeless):
-            ahead.shortage = None
-        elif ahead.shortage != outlook.shortage:
-            ahead.shortage = outlook.shortage
-            text = f"no solution remains with the objects that are known: {ahead.shortage}"
-            self.context.said.append(Message("note", text))
 
     def _think(self) -> bool:
         moved = False

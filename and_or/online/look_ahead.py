@@ -18,6 +18,7 @@ from ..graph.tables import node_step
 from . import lookup
 from .action_state_table import Row
 from .graph_instance import StepRef
+from .messages import Message
 from .outlook import Outlook
 
 if TYPE_CHECKING:
@@ -68,6 +69,17 @@ class LookAhead:
         self._outlook = self._sought(rows, far or not self._has_looked, Deadline(SECONDS))
         self._premises, self._has_looked = self._premises_of(rows), True
         return self._outlook
+
+    def tell_of_shortage(self) -> None:
+        """The run goes on as far as it can, since more objects may become known."""
+        if not self._context.looks_ahead or self._run.stopped or self._run.cost is None:
+            return
+        if not ((outlook := self.outlook()) and outlook.is_hopeless):
+            self.shortage = None
+        elif self.shortage != outlook.shortage:
+            self.shortage = outlook.shortage
+            text = f"no solution remains with the objects that are known: {self.shortage}"
+            self._context.said.append(Message("note", text))
 
     def plan(self) -> Outlook | None:
         """The outlook, if it has a solution to follow."""

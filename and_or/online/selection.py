@@ -56,6 +56,7 @@ def think(executor: GraphExecutor) -> bool:
     else:
         setting = executor.allocation.setting(step)
         why = why_none(step.actions, setting) if step.actions else "no plan for its goal works"
+        executor.context.ahead.tell_of_shortage()  # now, as asking a person would hide it
         executor.unfit[step] = why
         give_up(executor, step, why)
     return True
