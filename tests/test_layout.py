@@ -18,8 +18,8 @@ _ORDER = """
     translators.pddl translators.graphfile translators.genova translators.cellfile
     translators.importers translators.plans
     translators.classical translators.hierarchical translators.firstorder
-    translators.temporal translators.behaviour
-    translators.export translators.exchange translators.drawing translators
+    translators.behaviour
+    translators.export translators.exchange translators.drawing translators.temporal translators
     planners
     streams streams.geometric streams.planners
     domains.scenes domains compare cli

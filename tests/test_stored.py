@@ -133,3 +133,9 @@ def test_the_plugin_by_register_and_by_an_up_ini(by_ini, tmp_path):
     command = [sys.executable, shutil.copy(STORED / "plugin-1.py", tmp_path)]
     printed = subprocess.check_output(command, cwd=tmp_path, text=True)
     assert printed.split()[-2:] == ["SOLVED_OPTIMALLY", "VALID"]
+
+
+@pytest.mark.parametrize(("name", "cost"), [("problem.pddl", "6.952"), ("commands.txt", "7.002")])
+def test_a_timed_plan_for_a_problem_and_for_a_script(name, cost):
+    problem = load_model(STORED / "rover-1/domain.pddl", STORED / "rover-1" / name)
+    assert load_plan(problem, STORED / "rover-1/dusk.plan").cost == Decimal(cost)

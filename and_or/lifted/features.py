@@ -28,7 +28,6 @@ from .model import (
     Problem,
     conditions_of,
     has_time_or_numbers,
-    is_numeric,
     is_temporal,
     top_method,
     updates_of,
@@ -69,7 +68,7 @@ def requirements(model: Domain | Problem) -> tuple[str, ...]:
         "action-costs": has_costs(problem) or (is_plain and domain.functions),
         "hierarchy": domain.tasks or problem.network is not None,
         "method-preconditions": any(method.precondition != TRUE for method in methods),
-        "fluents": not is_plain and (domain.functions or is_numeric(problem)),
+        "fluents": not is_plain and (domain.functions or _compares(problem)),
         "durative-actions": is_temporal(problem),
         "duration-inequalities": not all(map(_has_fixed_duration, durative)),
         "continuous-effects": any(action.rates for action in durative),
@@ -115,6 +114,10 @@ def refuse_time_and_numbers(problem: Problem, who: str, remedy: str = "") -> Non
     what, origin = parts[0]
     error = UnsupportedError(f"{who} cannot have {what}", remedy)
     raise error.at(*origin) if origin else error
+
+
+def _compares(problem: Problem) -> bool:
+    return any(any(comparisons(condition)) for condition in conditions_of(problem))
 
 
 def _has_fixed_duration(action: DurativeAction) -> bool:

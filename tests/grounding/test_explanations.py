@@ -79,8 +79,7 @@ def test_a_word_out_of_place_is_named(old, new, message):
     ("new", "message"),
     [
         (":observe (blocked ?q) :effect (and (not (stacked", ":11: sensing actions"),
-        (":duration (= ?duration 1) :effect (and (not (stacked", ":11: durative actions"),
-        (":effect (and (at end (blocked ?q)) (not (stacked", ":11: timed conditions"),
+        (":effect (and (oneof (blocked ?q)) (not (stacked", ":11: uncertain effects"),
     ],
 )
 def test_other_dialects_are_refused_by_name(new, message):

@@ -1,5 +1,6 @@
 """One file for each of our readers, with a function that reads it into something comparable."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -43,6 +44,10 @@ def _timed_plan(path):
     return load_plan(load_model(STORED / "robots-1"), path)
 
 
+def _script(path):
+    return replace(load_model(STORED / "rover-1/domain.pddl", path), name="")
+
+
 def _schedule(path):
     return load_schedule(load_cell(STORED / "product-1.yaml"), path)
 
@@ -79,6 +84,8 @@ READERS = {
         Reader(STORED / "robots-1-optic.plan", _timed_plan),
         Reader(STORED / "tea-1-hddl/domain.hddl", _hddl, "kettle"),
         Reader(SAMPLES / "lamp.pddl", load_model, "desk"),
+        Reader(SAMPLES / "ferry.pddl", load_model, "crate"),
+        Reader(STORED / "rover-1/commands.txt", _script, "ridge"),
         Reader(SAMPLES / "stream.pddl", _streams, "item"),
         Reader(SAMPLES / "cafe.ddl", load_cell, "Ann"),
         Reader(SAMPLES / "tree.json", load, "Fetch"),

@@ -31,9 +31,9 @@ from and_or.lifted.model import DurativeAction, Effect, Parameters, Update
 
 from .arithmetic import read_comparison
 from .effects import Changes, Context, read_effects, read_update
-from .formulas import read_condition, read_quantified, time_of
+from .formulas import read_condition, read_quantified
 from .symbols import Scope, Symbols
-from .syntax import Form, Item
+from .syntax import Form, Item, time_of
 
 START, DURING, END = "at start", "over all", "at end"
 _MIRRORED = dict(zip(COMPARISONS, reversed(COMPARISONS), strict=True))
@@ -51,6 +51,9 @@ class DurativeReader:
         self.name, self.parameters, self.predicates = name, parameters, predicates
         self.changes = {START: Changes(), END: Changes()}
         self.rates: list[Update] = []
+        self.memories: dict[tuple[Condition, Parameters], Atom] = {}
+        #: The time of the effect at hand, which holds for those of its parts that name none.
+        self.now = ""
 
     def read(self, form: Form, parts: dict[str, Form], scope: Scope) -> DurativeAction:
         if ":duration" not in parts:
@@ -122,6 +125,8 @@ class DurativeReader:
         head = form.head
         if time := time_of(form):
             return {time: read_condition(self.symbols, self.timed_part(form), form, scope, depth)}
+        if self.now and not _has_times(form):
+            return {self.now: read_condition(self.symbols, form, form, scope, depth)}
         if head in ("forall", "exists"):
             self.source.expect(form, f"({head} VARIABLES CONDITION)")
             parameters, inside = read_quantified(self.symbols, form, scope)
@@ -151,9 +156,15 @@ class DurativeReader:
         self.source.check_depth(owner, context.depth)
         for form in self.source.conjoined(item, owner, "an effect"):
             head, time = form.head, time_of(form)
+            if time and self.now not in ("", time):
+                raise self.source.error(form, f"`{time}` stands inside `{self.now}`", "keep one")
             if time in self.changes:
-                inner = context.provided(self.judged(form, time, due, context.each))
-                read_effects(self.symbols, self.timed_part(form), form, inner, self.changes[time])
+                outer, self.now = self.now, time
+                self.effect(self.timed_part(form), form, context.provided(TRUE), due)
+                self.now = outer
+            elif self.now and (head not in ("forall", "when") or not _has_times(form)):
+                inner = context.provided(self.judged(form, self.now, due, context.each))
+                read_effects(self.symbols, form, form, inner, self.changes[self.now])
             elif time:
                 for part in self.source.conjoined(self.timed_part(form), form, "an effect"):
                     self.rate(part, context, due)
@@ -183,10 +194,12 @@ class DurativeReader:
 
     def remembered(self, condition: Condition, each: Parameters) -> Atom:
         """As PDDL 2.1 defines it: a new fact, made at the start if `condition` holds."""
+        if (condition, each) in self.memories:
+            return self.memories[condition, each]
         table, parameters = self.symbols.predicates, self.parameters + each
         name = table.declare(free_name(f"{self.name}-held".lower(), table.entries), len(parameters))
         self.predicates[name] = parameters
-        memory = Atom(name, names_of(parameters))
+        memory = self.memories[condition, each] = Atom(name, names_of(parameters))
         self.changes[START].effects.append(Effect(memory, True, condition, each))
         self.changes[END].effects.append(Effect(memory, False, TRUE, each))
         return memory
@@ -207,6 +220,15 @@ class DurativeReader:
             remedy = f"write the change of {update.function} as (* #t RATE)"
             raise self.source.unsupported(form, "non-linear continuous effects", remedy)
         self.rates.append(replace(update, value=rate))
+
+
+def _has_times(form: Form) -> bool:
+    stack = [form]
+    while stack:
+        if time_of(part := stack.pop()):
+            return True
+        stack += [item for item in part if isinstance(item, Form)]
+    return False
 
 
 def _rate_of(value: Expression) -> Expression | None:

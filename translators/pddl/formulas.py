@@ -85,9 +85,7 @@ def _predicate(symbols: Symbols, form: Form, scope: Scope, place: str) -> Atom:
             cause = f"`{form.head}` cannot stand in {place}"
             remedy = "it belongs after a `-`" if form.head == "either" else _MISPLACED[place]
             raise symbols.source.error(form, cause, remedy)
-        if time := time_of(form):
-            remedy = "use it once around each condition and effect of a :durative-action"
-            raise symbols.source.error(form, f"`{time}` cannot stand here", remedy)
+        symbols.source.check_untimed(form)
         if form.head in symbols.functions:
             cause = f"{form[0]!r} is a function, so it is neither true nor false"
             raise symbols.source.error(form, cause, "compare it with a value, or give it one")
@@ -106,11 +104,3 @@ def read_fact(symbols: Symbols, form: Form, scope: Scope, place: str = "the init
         cause = f"{atom.name!r} is derived, so it cannot be set"
         raise symbols.source.error(form, cause, "set a predicate that its rule reads")
     return atom
-
-
-def time_of(form: Form) -> str:
-    """``at start``, ``over all`` or ``at end``, unless this is a fact that begins so."""
-    if len(form) < 3 or not isinstance(form[1], str) or not isinstance(form[2], Form):
-        return ""
-    words = f"{form.head} {form[1].lower()}"
-    return words if words in ("at start", "over all", "at end") else ""

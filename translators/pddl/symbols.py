@@ -149,6 +149,7 @@ class Symbols:
         if entry is None:
             raise table.unknown(self.source, form, self.source.name(form, 0, f"a {table.role}"))
         if len(form) - 1 != entry[1]:
+            self.source.check_untimed(form)
             cause = f"{form!r} has {len(form) - 1} arguments, but {entry[0]!r} takes {entry[1]}"
             raise self.source.error(form, cause, "make them agree")
         args = tuple([self.term(word, form, scope) for word in form[1:]])
@@ -159,6 +160,7 @@ class Symbols:
 
     def term(self, word: Item, owner: Form, scope: Scope) -> str:
         if isinstance(word, Form):
+            self.source.check_untimed(owner)
             if word.head in self.functions:
                 raise self.source.unsupported(word, "functions as arguments")
             cause = f"expected an object or a variable, found {word!r}"

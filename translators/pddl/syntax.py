@@ -140,6 +140,11 @@ class PddlText:
         if len(form) != (length or len(shape.split())):
             raise self.error(form, f"{form!r} is malformed", f"write {shape}")
 
+    def check_untimed(self, form: Form) -> None:
+        if time := time_of(form):
+            remedy = "use it once around each condition and effect of a :durative-action"
+            raise self.error(form, f"`{time}` cannot stand here", remedy)
+
     def check_depth(self, form: Form, depth: int) -> None:
         try:
             if depth > 1:  # which spares nearly all conditions the look at the environment
@@ -186,6 +191,14 @@ class PddlText:
             found += [(word, kinds) for word in waiting]
             waiting.clear()
         return found + [(word, ()) for word in waiting]
+
+
+def time_of(form: Form) -> str:
+    """``at start``, ``over all`` or ``at end``, unless this is a fact that begins so."""
+    if len(form) < 3 or not isinstance(form[1], str) or not isinstance(form[2], Form):
+        return ""
+    words = f"{form.head} {form[1].lower()}"
+    return words if words in ("at start", "over all", "at end") else ""
 
 
 def is_name(word: str) -> bool:

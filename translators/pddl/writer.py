@@ -42,6 +42,7 @@ def domain_parts(
     header: Sequence[str] = (),
     remarks: Mapping[str, str] | None = None,
     notes: Mapping[str, str] | None = None,
+    also_requires: Sequence[str] = (),
 ) -> Iterator[str]:
     """The text in pieces. Given a problem, the requirements cover that too.
 
@@ -50,7 +51,7 @@ def domain_parts(
     """
     problem = model if isinstance(model, Problem) else Problem(name="", domain=model)
     domain = problem.domain
-    needs = requirements(problem)
+    needs = dict.fromkeys([*requirements(problem), *also_requires])
     write, remarks, notes = _Writer(domain, bool(notes)), notes or remarks or {}, notes or {}
     lines = [*(f"; {line}" for line in header), f"(define (domain {domain.name})"]
     lines.append("  (:requirements " + "\n    ".join(_wrapped(f":{name}" for name in needs)) + ")")

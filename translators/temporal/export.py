@@ -30,7 +30,7 @@ from and_or.scheduling.windows import starts_and_ends
 from ..pddl.writer import domain_parts, problem_text
 from ..syntax.layout import Block, as_json
 from .encoding import Encoded, Fact, TemporalOperator
-from .to_lifted import lifted_problem
+from .to_lifted import ground_problem, lifted_problem
 
 FORMAT, VERSION = "and-or-temporal-names", 1
 #: PDDL keeps happenings that depend on each other apart. This is VAL's usual tolerance.
@@ -72,8 +72,8 @@ class TemporalExport:
     def domain(self) -> str:
         """The text of the domain's file."""
         header = [f"The work of {self._encoded.title} in time, from up-and-or."]
-        with collector_paused():
-            return "".join(domain_parts(self.model, header))
+        with collector_paused():  # even work that takes no time is for temporal planners
+            return "".join(domain_parts(self.model, header, also_requires=["durative-actions"]))
 
     @cached_property
     def problem(self) -> str:
@@ -116,17 +116,15 @@ class TemporalExport:
 
     def to_up(self) -> Any:
         """A Unified Planning problem that minimises the makespan."""
-        from .to_up import up_problem
+        from ..exchange.to_up import to_up
 
         if self.scale < 10**self._network.digits:
             unit = spelled(1 / Decimal(self.scale))
             warn(f"for Unified Planning, durations are rounded up to multiples of {unit}")
-        return up_problem(self._encoded, self.scale)
+        return to_up(ground_problem(self._encoded, self.scale)).problem
 
     def from_up(self, plan: Any) -> Schedule:
         """Like `schedule`, for a time-triggered plan of `to_up`."""
-        from .to_up import plan_text
-
         return self.schedule(plan_text(plan, self.scale))
 
     def schedule(self, text: str) -> Schedule:
@@ -218,6 +216,18 @@ class TemporalExport:
                     cause = f"{operator.name} takes {spelled(duration)}, not {found[3]}"
                     raise InputError(cause, line=number)
                 yield operator, Decimal(found[1])
+
+
+def plan_text(plan: Any, scale: int) -> str:
+    """In the model's own unit of time. A plan without durative actions is a sequence."""
+    rows = getattr(plan, "timed_actions", None) or [
+        (0, a, None) for a in getattr(plan, "actions", ())
+    ]
+    times = (Fraction(start) / scale for start, _, _ in rows)
+    return "".join(
+        f"{spelled(Decimal(time.numerator) / time.denominator)}: ({row[1].action.name})\n"
+        for time, row in zip(times, rows, strict=True)
+    )
 
 
 def _top_down(choices: list[TemporalOperator], init: Iterable[Fact]) -> list[TemporalOperator]:

@@ -1,0 +1,6 @@
+(define (problem dusk) (:domain rover)
+  (:objects ada - rover base ridge - site)
+  (:init (at ada base) (sunny base) (= (charge ada) 1) (= (distance base ridge) 10) (= (speed) 2.5)
+    (at 20 (not (sunny base))) (at 30 (= (speed) 2)))
+  (:goal (sampled ridge))
+  (:metric minimize (- (total-time) (* 0.1 (charge ada)))))
