@@ -102,10 +102,10 @@ class History:
             return all(self.holds(part, binding, time) for part in condition.parts)
         if isinstance(condition, Not):
             part = condition.part
-            if isinstance(part, Comparison):
-                return self._compared(part, binding, time) is False
             if isinstance(part, Atom) or not self._compares(part):
                 return not self.holds(part, binding, time)
+            if isinstance(part, Comparison):
+                return self._compared(part, binding, time) is False
             return self.holds(self._negated(part), binding, time)
         if isinstance(condition, Or):
             return any(self.holds(part, binding, time) for part in condition.parts)

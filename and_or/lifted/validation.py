@@ -8,12 +8,12 @@ from fractions import Fraction
 from itertools import groupby
 
 from ..base.collector import collector_paused
-from ..base.costs import EXACT, Cost, CostLike, as_cost, tidy
+from ..base.costs import EXACT, Cost, CostLike, as_cost, places, tidy
 from ..base.errors import expect, suggestion
 from ..base.result import Verdict
 from .arithmetic import NoValue, as_decimal, evaluated
 from .checks import check
-from .conditions import Atom, binding_of
+from .conditions import Atom, Binding, binding_of
 from .derivation import derived_plan
 from .events import (
     Event,
@@ -31,25 +31,26 @@ from .events import (
 from .expressions import TOTAL_COST, TOTAL_TIME
 from .happenings import Execution, timed_plan
 from .history import History
-from .model import Problem, is_temporal
+from .model import Action, Problem, is_temporal
 from .plan import Plan, PlanFault
 from .simultaneity import check_independent
 from .tolerance import leniency
 
 #: Planners print durations with three places or more.
-TOLERANCE = Decimal("0.001")
-#: Our own plans meet the first, or the second where the problem's own times lie closer.
-_OWN_TOLERANCES = Decimal("0.0001"), Decimal("1e-9")
+_USUAL = Decimal("0.001")
+#: For plans whose times lie closer, as ours do where the problem's own times need it.
+_FINER = Decimal("0.0001"), Decimal("1e-9")
 
 
-def validate(problem: Problem, plan: Plan, *, tolerance: CostLike = TOLERANCE) -> Verdict:
+def validate(problem: Problem, plan: Plan, *, tolerance: CostLike | None = None) -> Verdict:
     """Price `plan`, or name its first fault. The verdict counts the plan's steps from 1.
 
     A hierarchical plan must also come from the initial network by the methods that it names, keep
     their order, and meet their preconditions and constraints.
 
     In a temporal plan a duration, and a value that rests on one, may be off by `tolerance`, and
-    times within a tenth of it are one. All else is exact.
+    times within a tenth of it are one. All else is exact. By default it is 0.001, or less for a
+    plan that is valid only if closer times are told apart.
     """
     try:
         checked = carried_out(check(problem), plan, tolerance=tolerance)
@@ -61,13 +62,9 @@ def validate(problem: Problem, plan: Plan, *, tolerance: CostLike = TOLERANCE) -
 
 def certified(problem: Problem, plan: Plan, tick: Callable[[], object] = bool) -> Plan:
     """One of our own plans with its cost, once the validator agrees."""
-    usual, finest = _OWN_TOLERANCES
     try:
-        return carried_out(problem, plan, tick, tolerance=usual)
+        return carried_out(problem, plan, tick)
     except PlanFault as fault:
-        if plan.times:
-            with suppress(PlanFault):
-                return carried_out(problem, plan, tick, tolerance=finest)
         raise RuntimeError(f"our plan failed validation, which is a bug: {fault.message}") from None
 
 
@@ -76,14 +73,27 @@ def carried_out(
     plan: Plan,
     tick: Callable[[], object] = bool,
     *,
-    tolerance: CostLike = TOLERANCE,
+    tolerance: CostLike | None = None,
 ) -> Plan:
     """The plan with its cost and its methods' arguments. Raises `PlanFault` if it is no solution.
 
     `tick` is called for each step, and may raise to stop the work.
     """
     expect(plan, Plan, "a result has its plan, if any, in `.plan`")
-    slack = as_cost(tolerance, "tolerance")
+    if tolerance is not None:
+        return _carried_out(problem, plan, tick, as_cost(tolerance, "tolerance"))
+    try:
+        return _carried_out(problem, plan, tick, _USUAL)
+    except PlanFault:
+        times = [t for time in plan.times or () for t in (time.start, time.end)]
+        if any(places(time) > 3 for time in (*times, *(timed.time for timed in problem.timed))):
+            for finer in _FINER:
+                with suppress(PlanFault):
+                    return _carried_out(problem, plan, tick, finer)
+        raise
+
+
+def _carried_out(problem: Problem, plan: Plan, tick: Callable[[], object], slack: Cost) -> Plan:
     if (plan.roots is None) != (problem.network is None):
         lacks = "has no decomposition, which a hierarchical problem needs"
         extra = "has a decomposition, but the problem has no initial network"
@@ -133,31 +143,37 @@ def _metric(problem: Problem, plan: Plan, history: History, spent: Cost) -> Cost
 
 def apply(problem: Problem, history: History, call: Atom) -> Cost:
     """Do an instant action. Gives its cost, or 1 if the problem has no metric."""
-    event = _event(problem, call, history.now)
-    action = event.action
-    require(history, event, action.precondition)
-    cost = sum(cost_of(problem, event)) if action.cost else 0
-    values = None
-    if action.updates:
-        values = new_values(history, numeric_changes(history, event, action.updates))
-    history.advance(*changes(action, event.binding, history), values)
+    step, values = history.now, None
+    action, binding = _called(problem, call, step)
+    cost: Cost = 0
+    # Most steps need no `Event`, which would slow a classical plan by a tenth.
+    if not history.holds(action.precondition, binding, step):
+        require(history, Event(step, call, action, binding), action.precondition)
+    if action.cost or action.updates:
+        event = Event(step, call, action, binding)
+        cost = sum(cost_of(problem, event))
+        if action.updates:
+            values = new_values(history, numeric_changes(history, event, action.updates))
+    deleted, added = changes(action, binding, history)
+    history.advance(deleted, added, values)
     return cost if problem.metric or problem.objective else 1
 
 
-def _event(problem: Problem, call: Atom, step: int) -> Event:
+def _called(problem: Problem, call: Atom, step: int) -> tuple[Action, Binding]:
     action = problem.domain.actions.get(call.name)
     if action is None:
         remedy = suggestion(call.name, problem.domain.actions, "is the plan for another domain?")
         raise PlanFault(f"step {step + 1} {call} is no action of the domain; {remedy}", step)
     check_arguments(problem, call, action.parameters, step)
-    return Event(step, call, action, binding_of(action.parameters, call.args))
+    return action, binding_of(action.parameters, call.args)
 
 
 def check_simultaneous(problem: Problem, plan: Plan, times: Sequence[object]) -> None:
     """For a plan that is valid as a sequence. Raises `PlanFault` if steps of one time interfere."""
     history = History(problem)
     for _, group in groupby(range(len(times)), times.__getitem__):
-        events = [_event(problem, plan.actions[step], step) for step in group]
+        calls = ((step, plan.actions[step]) for step in group)
+        events = [Event(step, call, *_called(problem, call, step)) for step, call in calls]
         check_independent(problem.domain, history, events)
         for event in events:
             apply(problem, history, event.call)

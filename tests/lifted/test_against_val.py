@@ -63,10 +63,11 @@ def mutant(plan, rng, calls):
 def agree(problem, folder, plan):
     """Whether both accept the plan, which they must do at one value."""
     save_plan(plan, path := folder / "mutant.plan")
-    ours, theirs = validate_file(problem, path), val_value(folder, path, "0.001")
+    ours, theirs = validate_file(problem, path, tolerance=0.001), val_value(folder, path, "0.001")
     assert ours.valid == (theirs is not None), f"{ours}\n{path.read_text()}"
     late = [t for t in problem.timed if not isinstance(t.value, bool) and t.time >= plan.makespan]
-    if ours and not late:
+    # Without a metric, VAL counts the steps of a temporal plan too.
+    if ours and not late and (not plan.times or ":metric" in (folder / "problem.pddl").read_text()):
         assert float(ours.cost) == pytest.approx(theirs, rel=1e-5, abs=1e-6), path.read_text()
     return ours.valid
 

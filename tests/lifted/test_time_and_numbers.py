@@ -102,7 +102,12 @@ def test_values(plan, options, cost, tmp_path):
         ("0: (back) [2]", {}, 1, "would have a negative duration"),
         ("0: (wait) [3.33]", {}, 1, "lasts 3.33, but needs"),
         ("0: (wait) [3.333]", {"tolerance": 0}, 1, "which comes to 3.333333333"),
-        ("1: (addp), 1.0001: (needp)", {}, 2, "depends on (p), which step 1 (addp) sets"),
+        (
+            "1: (addp), 1.0001: (needp)",
+            {"tolerance": 0.001},
+            2,
+            "depends on (p), which step 1 (addp) sets",
+        ),
         ("1: (add), 1: (set)", {}, 1, "at time 1, step 1 (add) changes (y), which step 2"),
         ("1: (set), 1: (set)", {}, 2, "assigns (y)"),
         ("1: (add), 1: (back) [1]", {}, 2, "at its start, depends on (y)"),
@@ -142,6 +147,11 @@ def test_val_reads_the_metric_before_a_late_timed_fluent(tmp_path):
     """It judges the goal after it, as we do both."""
     assert judged(tmp_path, "1: (add)", "(at 9 (= (y) 7))", "(= (y) 7)", "(y)").cost == 7
     assert val_value(tmp_path, "plan", "0.001") == 1
+
+
+def test_close_times_are_told_apart_unless_a_tolerance_is_stated(tmp_path):
+    assert judged(tmp_path, "1: (addp), 1.000001: (needp)")
+    assert not judged(tmp_path, "1.000001: (addp), 1.000001: (needp)")
 
 
 def test_values_cannot_fill_the_memory(tmp_path):

@@ -27,7 +27,6 @@ from and_or.graph.result import P
 from and_or.graph.validation import validate
 from and_or.lifted.checks import check
 from and_or.lifted.model import has_time_or_numbers
-from and_or.lifted.validation import TOLERANCE
 
 from ..compilers.options import (
     DETAILS,
@@ -65,14 +64,14 @@ def load_plan(
 ) -> Plan: ...
 @overload
 def load_plan(
-    graph: lifted.Problem, path: StrPath, *, tolerance: CostLike = TOLERANCE
+    graph: lifted.Problem, path: StrPath, *, tolerance: CostLike | None = None
 ) -> lifted.Plan: ...
 def load_plan(
     graph: "Graph | Cell | lifted.Problem",
     path: StrPath,
     *,
     sharing: Sharing | str | None = None,
-    tolerance: CostLike = TOLERANCE,
+    tolerance: CostLike | None = None,
 ) -> Plan | lifted.Plan:
     """The validated plan in a file, with its cost. Raises `InputError` if it is no solution.
 
@@ -88,7 +87,7 @@ def validate_file(
     path: StrPath,
     *,
     sharing: Sharing | str | None = None,
-    tolerance: CostLike = TOLERANCE,
+    tolerance: CostLike | None = None,
 ) -> Verdict:
     """Like `load_plan`, but a plan that can be read and is no solution gives a false verdict."""
     try:
@@ -106,9 +105,9 @@ def _load(
     model: "Graph | Cell | lifted.Problem",
     path: StrPath,
     sharing: Sharing | str | None,
-    tolerance: CostLike,
+    tolerance: CostLike | None,
 ) -> Plan | lifted.Plan:
-    tolerance = as_cost(tolerance, "tolerance")
+    tolerance = None if tolerance is None else as_cost(tolerance, "tolerance")
     if isinstance(model, lifted.Problem):
         refuse_for_problems(check(model), sharing, ENCODINGS[0], DETAILS[0], None)
     else:

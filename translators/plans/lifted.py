@@ -11,7 +11,7 @@ from and_or.base.errors import InputError, excerpt, expect
 from and_or.lifted import Atom, Decomposition, Plan, Problem, Timing
 from and_or.lifted.model import is_temporal, universe_of
 from and_or.lifted.plan import PlanFault, in_running_order
-from and_or.lifted.validation import TOLERANCE, carried_out, check_simultaneous
+from and_or.lifted.validation import carried_out, check_simultaneous
 
 from .logs import last_plan
 from .syntax import BadStep, calls, quoted, shares_times, unquoted
@@ -60,7 +60,7 @@ class WrittenPlan:
 
         return replace(self, plan=_renamed(self.plan, spell, spell, spell))
 
-    def checked(self, problem: Problem, tolerance: CostLike = TOLERANCE) -> Plan:
+    def checked(self, problem: Problem, tolerance: CostLike | None = None) -> Plan:
         """In the problem's spelling, with its cost. Raises `BadStep` if it is no solution."""
         try:
             plan = carried_out(problem, _respelled(self.plan, problem), tolerance=tolerance)
