@@ -25,7 +25,7 @@ from .model import (
     SubTree,
     combined,
 )
-from .objects import ObjectChoice, Spot, TreeCopy, TreeJob
+from .objects import JobBinding, Spot, TreeCopy, TreeJob
 from .routes import TreeTask
 
 
@@ -163,11 +163,11 @@ class CopyBuilder:
 
 
 def _attempts(
-    actions: tuple[Action, ...], choices: list[ObjectChoice], rule: BindingRule
-) -> Iterator[tuple[ObjectChoice, Piece]]:
+    actions: tuple[Action, ...], choices: list[JobBinding], rule: BindingRule
+) -> Iterator[tuple[JobBinding, Piece]]:
     """For a single action, a cheap team with a spare object comes before a dear team."""
 
-    def able(action: Action, choice: ObjectChoice) -> list[Option]:
+    def able(action: Action, choice: JobBinding) -> list[Option]:
         return [o for o in action.options if rule.allows(action, o.team, choice.binding)]
 
     if len(actions) > 1:

@@ -22,7 +22,7 @@ from .routes import TreeTask
 _MOST = 16
 
 
-class ObjectChoice(NamedTuple):
+class JobBinding(NamedTuple):
     binding: Binding
     is_spare: bool
 
@@ -38,7 +38,7 @@ class TreeCopy:
     is_planned: bool
     inner: "dict[TreeTask, TreeCopy]" = field(default_factory=dict)
     #: For the actions of an arc by its `own` slot, and of a node by `before`. The best is first.
-    bindings: dict[TreeSlot, list[ObjectChoice]] = field(default_factory=dict)
+    bindings: dict[TreeSlot, list[JobBinding]] = field(default_factory=dict)
 
 
 class Spot(NamedTuple):
@@ -139,7 +139,7 @@ class ObjectChooser:
             is_new = not able or any(len(had) < 2 and name not in had for had, name in tried)
             if not peers or (is_new and len(kept) < _MOST):
                 kept.append((binding, teams))
-                choices.append(ObjectChoice(binding, True))
+                choices.append(JobBinding(binding, True))
                 self._offers.update(binding[v] for v in free)
         for variable in given:
             key = job.spot.copy, job.owner, variable
@@ -223,7 +223,7 @@ class ObjectChooser:
         return total(*map(min, prices)) if all(prices) else None
 
     def _keep(self, job: TreeJob, binding: Binding) -> None:
-        job.spot.copy.bindings[job.spot.slot] = [ObjectChoice(binding, False)]
+        job.spot.copy.bindings[job.spot.slot] = [JobBinding(binding, False)]
         for variable in self.rule.to_bind(job.actions):
             use = _Use(job, variable, binding[variable])
             self._offers[use.name] += 1
