@@ -12,7 +12,7 @@ from and_or.lifted.history import History
 from and_or.lifted.model import Problem
 from and_or.lifted.plan import Plan, PlanFault, Timing
 from and_or.lifted.tolerance import leniency
-from and_or.lifted.validation import TOLERANCE
+from  import TOLERANCE
 
 from .decimals import meant
 
