@@ -20,7 +20,7 @@ class Guard(NamedTuple):
     raised: tuple[str, ...] = ()
 
 
-class _Holder(NamedTuple):
+class _ObjectHolder(NamedTuple):
     copy: TreeCopy
     owner: str
     variable: Variable
@@ -31,8 +31,8 @@ class Guards:
 
     def __init__(self, rule: BindingRule, jobs: Iterable[TreeJob]) -> None:
         self._rule = rule
-        self._holders: dict[str, dict[_Holder, list[TreeJob]]] = {}
-        self._objects: dict[_Holder, dict[str, list[TreeJob]]] = {}
+        self._holders: dict[str, dict[_ObjectHolder, list[TreeJob]]] = {}
+        self._objects: dict[_ObjectHolder, dict[str, list[TreeJob]]] = {}
         self._words: dict[tuple[object, ...], str] = {}
         self._taken: dict[TreeCopy | None, set[str]] = {}
         self._flags: dict[TreeCopy | None, set[str]] = {}
@@ -43,7 +43,7 @@ class Guards:
             for variable, name in self._bound(choice.binding)
         }
         for job, name, variable in uses:
-            holder = _Holder(job.spot.copy, job.owner, variable)
+            holder = _ObjectHolder(job.spot.copy, job.owner, variable)
             own = self._objects.setdefault(holder, {}).setdefault(name, [])
             self._holders.setdefault(name, {})[holder] = own
             own.append(job)
@@ -58,7 +58,7 @@ class Guards:
         keys = (
             key
             for variable, name in self._bound(binding)
-            for key in ((name,), (_Holder(job.spot.copy, job.owner, variable), name))
+            for key in ((name,), (_ObjectHolder(job.spot.copy, job.owner, variable), name))
         )
         return Guard(
             tuple(flag for guard in found for flag in guard.off),
@@ -70,7 +70,7 @@ class Guards:
         return ((v, name) for v, name in binding.items() if self._rule.scope(v) is not Scope.PART)
 
     def _ask(self, job: TreeJob, name: str, variable: Variable) -> Guard:
-        own = _Holder(job.spot.copy, job.owner, variable)
+        own = _ObjectHolder(job.spot.copy, job.owner, variable)
         is_named = self._rule.scope(variable) is Scope.COPY
 
         def contend(jobs: list[TreeJob]) -> bool:
@@ -94,7 +94,7 @@ class Guards:
             off.append(bound)
         return Guard(tuple(off))
 
-    def _has(self, holder: _Holder, name: str) -> str:
+    def _has(self, holder: _ObjectHolder, name: str) -> str:
         return self._word((holder, name), f"{HAS}{holder.variable.name}_{name}", holder.copy)
 
     def _word(self, key: tuple[object, ...], wish: str, copy: TreeCopy | None) -> str:
