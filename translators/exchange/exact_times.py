@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -12,12 +13,14 @@ from and_or.lifted.history import History
 from and_or.lifted.model import Problem
 from and_or.lifted.plan import Plan, PlanFault, Timing
 from and_or.lifted.tolerance import leniency
-from  import TOLERANCE
 
 from .decimals import meant
 
 #: Under continuous effects, mending one duration shifts the values that later ones depend on.
 _ROUNDS = 20
+#: How far a duration that a planner has rounded may be off.
+_TOLERANCE = Decimal("0.001")
+#: How far a rounded duration may be off.
 
 
 def rounded_timing(start: Any, duration: Any) -> Timing:
@@ -43,7 +46,7 @@ def exact_durations(problem: Problem, plan: Plan) -> list[Fraction | None]:
 def _missed_bounds(problem: Problem, plan: Plan, durations: list[Any]) -> dict[int, Fraction]:
     history, missed = History(problem), {}
     times = (Timing(t.start, d) for t, d in zip(plan.times or (), durations, strict=True))
-    execution = Execution(problem, history, TOLERANCE, leniency(problem.domain, TOLERANCE))
+    execution = Execution(problem, history, _TOLERANCE, leniency(problem.domain, _TOLERANCE))
     with suppress(PlanFault):
         execution.run(replace(plan, times=tuple(times)), bool)
     for event, before in execution.starts:
