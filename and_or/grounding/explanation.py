@@ -11,6 +11,7 @@ from ..graph.result import Reason
 from ..lifted.conditions import (
     Atom,
     Binding,
+    Comparison,
     Condition,
     Exists,
     Forall,
@@ -32,6 +33,8 @@ from ..lifted.implied import TOP
 from ..lifted.model import (
     Method,
     Problem,
+    is_numeric,
+    is_temporal,
     methods_of,
     signature_of,
     top_method,
@@ -40,6 +43,7 @@ from ..lifted.model import (
 from .decomposition import ROOT, Decomposer
 from .instances import Grounder
 from .obstacles import Obstacle, Relaxation
+from .quantities import without_time
 
 #: An explanation may take as long as the proof did, or this many seconds.
 _PATIENCE = 1.0
@@ -63,8 +67,9 @@ def why_unsolvable(problem: Problem, deadline: Deadline) -> Reason | None:
     deadline = Deadline(min(deadline.left, max(_PATIENCE, deadline.elapsed)))
     with suppress(TimeoutError, LimitError):
         if problem.network is None:
-            grounder = Grounder(problem, deadline)
-            return _for_goal(Relaxation(grounder, grounder.actions()))
+            is_timed = is_temporal(problem)
+            grounder = Grounder(without_time(problem) if is_timed else problem, deadline)
+            return _for_goal(Relaxation(grounder, grounder.actions(), is_timed), is_timed)
         decomposer = Decomposer(problem, deadline)
         hierarchy = decomposer.below(ROOT)
         if ROOT in hierarchy.methods:
@@ -82,14 +87,20 @@ def _reason(problem: Problem, subject: str, start: str, links: list[_Link]) -> R
     return Reason(text=text, graph=problem.name, node=subject, arcs=arcs)
 
 
-def _for_goal(relaxed: Relaxation) -> Reason:
+def _for_goal(relaxed: Relaxation, is_timed: bool = False) -> Reason:
     problem = relaxed.problem
     for part in conjuncts(normal(problem.goal)):
         if not relaxed.may_hold(part, {}):
             start = f"the goal {part} cannot be reached"
             return _reason(problem, str(part), start, _chain(relaxed, part))
     what = "reach the goal" if problem.network is None else "do the tasks"
+    if (metric := problem.objective) and (
+        lack := relaxed.quantities.lack(metric.expression, metric.origin)
+    ):
+        return _reason(problem, "", f"the metric has no value: {lack}", [])
     text = f"each condition can be met by itself, but no order of actions can {what}"
+    if is_timed or is_numeric(problem):
+        text = f"no {'schedule' if is_timed else 'order'} of actions can {what}: all were ruled out"
     return _reason(problem, "", text, [])
 
 
@@ -113,6 +124,8 @@ def _causes(relaxed: Relaxation, condition: Condition) -> list[_Link]:
     if isinstance(condition, Or | Exists | Forall):
         return _within(relaxed, condition)
     atom = condition.part if isinstance(condition, Not) else condition
+    if isinstance(atom, Comparison):
+        return [_Link("", relaxed.quantities.why_not(condition))]
     assert isinstance(atom, Atom)
     links = list(_givers(relaxed, atom, atom is condition))
     if links := [link for link in links if not link.ill_typed] or links[:1]:
@@ -160,11 +173,13 @@ def _givers(relaxed: Relaxation, fact: Atom, add: bool) -> Iterator[_Link]:
             parameters = action.parameters + effect.parameters
             if effect.add == add and (known := match(effect.atom)) is not None:
                 needs = all_of([action.precondition, effect.condition])
-                for obstacle in relaxed.obstacles(parameters, known, needs, action.cost):
+                for obstacle in relaxed.obstacles(
+                    parameters, known, needs, action.cost, action.updates
+                ):
                     call = bound(Atom(name, names_of(action.parameters)), obstacle.binding)
                     if _blocks(obstacle):
                         yield _link(str(call), str(call), obstacle)
-                    else:
+                    elif relaxed.problem.network is not None:
                         yield _Link(
                             str(call), f"{call} would do, but the hierarchy has no way to it"
                         )
@@ -237,7 +252,11 @@ def _to_a_dead_end(decomposer: Decomposer, start: str) -> list[_Link]:
 def _for_action(relaxed: Relaxation, call: Atom) -> list[_Link]:
     action = relaxed.problem.domain.actions[call.name]
     known = binding_of(action.parameters, call.args)
-    obstacle = next(relaxed.obstacles(action.parameters, known, action.precondition, action.cost))
+    obstacle = next(
+        relaxed.obstacles(
+            action.parameters, known, action.precondition, action.cost, action.updates
+        )
+    )
     return [_link(str(call), str(call), obstacle)] if _blocks(obstacle) else []
 
 

@@ -156,7 +156,13 @@ class Grounder:
                 if (when := self.condition(update.condition, inner)) != FALSE:
                     value = self.expression(update.value, inner)
                     updates.append(
-                        Update(update.operator, bound(update.function, inner), value, when)
+                        Update(
+                            update.operator,
+                            bound(update.function, inner),
+                            value,
+                            when,
+                            origin=update.origin,
+                        )
                     )
         return tuple(updates)
 

@@ -15,6 +15,7 @@ from ..lifted.conditions import (
     all_of,
     binding_of,
     bound,
+    comparisons,
     conjuncts,
     free_variables,
     literals,
@@ -23,10 +24,11 @@ from ..lifted.conditions import (
     substituted,
     type_text,
 )
-from ..lifted.model import Parameters, fluents_of, universe_of
+from ..lifted.model import Parameters, Update, fluents_of, universe_of
 from .closure import closure, follows
 from .instances import GroundAction, Grounder
 from .joins import Conjunction, Pattern, Query, Relation
+from .quantities import Quantities
 
 #: How many choices of objects are looked at, for one action, rule or method.
 _SAMPLE = 30
@@ -45,11 +47,17 @@ class Obstacle:
 class Relaxation:
     """All literals that some of the actions can make true."""
 
-    def __init__(self, grounder: Grounder, actions: Iterable[GroundAction]) -> None:
+    def __init__(
+        self, grounder: Grounder, actions: Iterable[GroundAction], is_timed: bool = False
+    ) -> None:
         self.grounder, self.problem = grounder, grounder.problem
         problem, reachable = grounder.problem, grounder.reachable
         rules: list[tuple[Condition, Sequence[Condition]]] = []
+        actions = list(actions)
+        self.quantities = Quantities(grounder, actions, is_timed)
         for action in actions:
+            if self.quantities.update_fault(action.updates, {}):
+                continue
             for effect in action.effects:
                 literal = effect.atom if effect.add else Not(effect.atom)
                 rules.append((all_of([action.precondition, effect.condition]), [literal]))
@@ -58,7 +66,9 @@ class Relaxation:
             Atom(n, row) for n in fluents_of(problem.domain) for row in reachable.facts[n].rows
         )
         false = [Not(fact) for fact in facts if fact not in problem.init]
-        self._true = closure([*problem.init, *false], rules, grounder.deadline)
+        tests = (part for body, _ in rules for part in comparisons(body))
+        possible = filter(self.quantities.may_hold, tests)
+        self._true = closure([*problem.init, *false, *possible], rules, grounder.deadline)
         self._relation = cache(self._possible_facts)
         effects = (
             effect for action in problem.domain.actions.values() for effect in action.effects
@@ -67,7 +77,9 @@ class Relaxation:
         self._given.update(rule.predicate for rule in problem.domain.rules)
 
     def may_hold(self, condition: Condition, binding: Binding) -> bool:
-        return follows(self.grounder.condition(condition, binding), self._true)
+        ground = self.grounder.condition(condition, binding)
+        self._true.update(filter(self.quantities.may_hold, comparisons(ground)))
+        return follows(ground, self._true)
 
     def obstacles(
         self,
@@ -75,6 +87,7 @@ class Relaxation:
         known: Binding,
         condition: Condition = TRUE,
         cost: Sequence[object] = (),
+        updates: Sequence[Update] = (),
     ) -> Iterator[Obstacle]:
         """For the choices of objects that come closest. An empty obstacle means that one works."""
         members = universe_of(self.problem).members
@@ -107,7 +120,12 @@ class Relaxation:
             if not self._sample(free, present, absent):
                 present.pop()
         for choice in self._sample(free, present, absent):
-            yield self._obstacle({**known, **choice}, parts, values, present, known)
+            found = self._obstacle({**known, **choice}, parts, values, present, known)
+            if found.condition is None and not found.fault:
+                found = Obstacle(
+                    found.binding, fault=self.quantities.update_fault(updates, found.binding)
+                )
+            yield found
 
     def _obstacle(
         self,

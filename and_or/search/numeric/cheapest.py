@@ -15,8 +15,8 @@ from .gauges import quotient
 from .spaces import N, NumericSpace, is_bounded
 from .subgoaling import side_of
 
-#: A step of average cost weighs this much, and a free one weighs 1.
-_AVERAGE = 10
+#: One of the cheaper steps weighs this much more than a free one, which weighs 1.
+_CHEAP = 4
 
 
 @dataclass(slots=True)
@@ -35,9 +35,9 @@ class Cheapest(Generic[N]):
         self.least_rest = 0 if isinstance(ground.least_rest, float) else ground.least_rest
         record.bound = 0 if self.is_bounded else -inf
         prices = [max(0, price) for price in ground.usual_prices(space.world(space.start)[1])]
-        paid = [price for price in prices if price]
+        paid = sorted(price for price in prices if price)
         #: The cost that one unit of weight stands for.
-        self._worth = quotient(sum(paid), len(paid) * _AVERAGE) if paid else 1
+        self._worth = quotient(paid[len(paid) // 8], _CHEAP) if paid else 1
         weights = [1 + price // self._worth for price in prices]
         #: None if all steps cost the same.
         self.weights = space.relaxed.weights(weights) if len(set(prices)) > 1 else None
@@ -140,9 +140,9 @@ def _repetitions(space: NumericSpace[N]) -> Callable[[N], Number]:
     relaxed, goals = space.relaxed, set(space.relaxed.goal)
     ways: dict[int, dict[int, Number]] = {}
     unsure: set[int] = set()
-    for main, help_ in filter(None, relaxed.moves):
-        unsure.update(side for side, _ in help_.varying)
-        for side, amount in help_.fixed:
+    for main, fixed, varying in filter(None, relaxed.moves):
+        unsure.update(side for side, _ in varying)
+        for side, amount in fixed:
             ways.setdefault(side, {})[main] = ways.get(side, {}).get(main, 0) + amount
     terms = []
     for one, node in relaxed.nodes.items():

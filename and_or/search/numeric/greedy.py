@@ -5,114 +5,186 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import Any, NamedTuple
 
-from ...grounding.arithmetic import Number
 from ..control.time_sharing import SearchThread
+from .leaps import Leap
 from .problem import State
+from .resources import Frontier
 from .spaces import NumericStates
 
 #: After progress, the queue of preferred steps gets this many turns more.
 _BOOST = 200
-#: The most steps that one jump or one look-ahead takes.
-_LEAP = 5000
+#: How many of the relaxed plan's later steps are pursued.
+_PURSUITS = 4
+#: How many leaps in a row are taken on trust after progress.
+_CREDIT = 6
+#: In place of an operator, a look-ahead; and in place of its repetitions, as many as there can be.
+_AHEAD = _TO_THE_LIMIT = -1
+
+#: Whether a state seems stranded, the goals that still wait, and the estimate.
+Key = tuple[bool, int, int]
 
 
 class Style(NamedTuple):
     #: Whether the estimate counts costs, rather than steps.
-    by_cost: bool
+    by_cost: bool = False
     #: Whether it is h-add, rather than h-mrp.
-    additive: bool
-    looks_ahead: bool
+    additive: bool = False
+    #: Whether it makes up for what the relaxed plan uses up.
+    balanced: bool = False
+    looks_ahead: bool = False
+    #: Whether it goes for one goal at a time, the nearest first.
+    serial: bool = False
+    #: Whether it leaps to steps of the relaxed plan that cannot be done yet.
+    pursues: bool = False
+
+
+class Agenda(NamedTuple):
+    """Where a serial search stands. In its second round, the goals that it has met must stay."""
+
+    waiting: tuple[int, ...]
+    aims: tuple[int, ...] = ()
+    is_second: bool = False
 
 
 class Visit(NamedTuple):
     state: State
-    cost: Number
     parent: "Visit | None"
     steps: Sequence[int]
+    agenda: Agenda
+    #: Its relaxed plan, once it has one.
+    plan: dict[int, int]
+    #: How many more leaps follow at once, even if this one seems to have made things worse.
+    credit: int = 0
 
 
-def greedy(
-    space: NumericStates, weights: list[int], style: Style, thread: SearchThread
-) -> Generator[int, None, list[int] | None]:
-    """Yields the work that it does. Returns a plan's operators, or None if there is no plan.
+class Greedy:
+    """A successor is made only when it leaves a queue.
 
-    A successor is made only when it leaves a queue. Three queues alternate: all steps, preferred
-    ones, and those from states with a bit that no state with the same estimate had.
+    The queues alternate: all steps; preferred ones; those from states with a bit that none with the
+    same estimate had; and all steps again, from the estimate that has been tried least.
     """
-    relaxed, ties = space.relaxed, count()
-    queues: tuple[list[tuple[Any, ...]], ...] = tuple(thread.keep([]) for _ in range(3))
-    seen: set[State] = thread.keep(set())
-    turns, best, known = [0, 0, 0], None, dict[int, int]()
-    visit: Visit | None = Visit(space.start, 0, None, ())
-    while visit or queues[0]:
-        if visit is None:
-            which = min((i for i in range(3) if queues[i]), key=turns.__getitem__)
+
+    def __init__(
+        self, space: NumericStates, weights: list[int], style: Style, thread: SearchThread
+    ) -> None:
+        self._space, self._weights, self._style = space, weights, style
+        self._queues: list[list[tuple[Any, ...]]] = [thread.keep([]) for _ in range(3)]
+        self._seen: set[State] = thread.keep(set())
+        self._frontier = Frontier(space.ground, thread.keep({}))
+        self._turns, self._ties = [0] * len(self._queues), count()
+        self._known: dict[Key, int] = {}
+        self._best: Key | None = None
+        operators = space.ground.operators
+        #: Those that change only numbers, under a condition on numbers.
+        compared = sum(map(space.ground.mask, space.ground.gauges.facts.values()))
+        self._repeatable = {
+            number
+            for number, op in enumerate(operators)
+            if op.keeps == -1 and not op.adds and op.test[0] & compared and op.changes[0].fixed
+        }
+
+    def search(self) -> Generator[int, None, list[int] | None]:
+        """Yields the work that it does. Returns a plan's operators, or None if there is no plan."""
+        space, queues, turns = self._space, self._queues, self._turns
+        holding = set(space.relaxed.holding(space.start[0]))
+        agenda = Agenda(tuple(goal for goal in space.relaxed.goal if goal not in holding))
+        visit, which = Visit(space.start, None, (), agenda, {}), 0
+        while not space.is_goal(visit.state):
+            if visit.state not in self._seen:
+                self._seen.add(visit.state)
+                if self._frontier.admits(visit.state):
+                    turns[which] += 1
+                    yield self._visit(visit)
+            if not queues[0]:
+                return None
+            which = min((i for i, queue in enumerate(queues) if queue), key=turns.__getitem__)
             _, _, parent, number, repeats = heappop(queues[which])
-            visit = _jump(space, parent, number, repeats)
-            turns[which] += visit is not None and visit.state not in seen
-        if visit is None or visit.state in seen:
-            visit = None
-            yield 10
-            continue
-        seen.add(state := visit.state)
-        if space.is_goal(state):
-            return _steps(visit)
-        estimate = relaxed.estimate(*state, weights)
-        yield relaxed.effort + 10 * len(visit.steps)
-        if estimate is None:
-            visit = None
-            continue
-        distance = estimate.additive if style.additive else estimate.cost
-        if is_progress := best is None or distance < best:
-            best, turns[1] = distance, min(turns[0], turns[2]) - _BOOST
-        is_novel = state[0] & ~known.get(distance, 0)
-        known[distance] = known.get(distance, 0) | state[0]
-        applicable = space.applicable(state[0])
-        preferred = [number for number in estimate.steps if number in applicable]
-        jumps = [(n, estimate.steps[n]) for n in preferred if estimate.steps[n] > 1]
-        for number, repeats in (*jumps, *((n, 1) for n in preferred)):
-            entry = distance, next(ties), visit, number, repeats
+            leap = self._leap(parent, number, repeats)
+            credit = parent.credit - 1 if len(leap.steps) > 1 else 0
+            visit = Visit(leap.state, parent, leap.steps, parent.agenda, {}, credit)
+            yield leap.work
+        return _steps(visit)
+
+    def _leap(self, parent: Visit, number: int, repeats: int) -> Leap:
+        leap = Leap(self._space, parent.state)
+        if number == _AHEAD:
+            leap.follow(parent.plan)
+        elif repeats == _TO_THE_LIMIT:
+            leap.exhaust(number)
+        elif not leap.jump(number, repeats) and self._style.pursues:
+            if not leap.pursue(number, repeats, self._weights):
+                leap.state = parent.state
+                return leap
+            # What else has become possible on the way is done while we are here.
+            before = {number, *leap.steps, *self._space.applicable(parent.state[0])}
+            operators, before = self._space.ground.operators, before | self._repeatable
+            for other, due in parent.plan.items():
+                if other not in before and not operators[number].test[1] & ~operators[other].keeps:
+                    leap.jump(other, due)
+        return leap
+
+    def _visit(self, visit: Visit) -> int:
+        """Estimate a state, and put its steps into the queues. Returns the work."""
+        relaxed, style, agenda = self._space.relaxed, self._style, visit.agenda
+        found, goals = relaxed.explore(*visit.state, self._weights), relaxed.goal
+        stocks, is_stranded = visit.state[1] if style.balanced else None, False
+        if style.serial:
+            if not any(found.distance[goal] for goal in agenda.aims):
+                if (whole := relaxed.summed(found, goals, stocks)) is None:
+                    return relaxed.work(found)
+                agenda, is_stranded = self._advanced(agenda, found.distance), whole.is_stranded
+                found.forget()
+            goals = list(agenda.aims)
+        if estimate := relaxed.summed(found, goals, stocks):
+            stage = len(agenda.waiting) - agenda.is_second * len(relaxed.goal)
+            distance = estimate.additive if style.additive else estimate.cost
+            key = is_stranded or estimate.is_stranded, stage, distance
+            return relaxed.work(found) + self._expand(
+                visit._replace(agenda=agenda, plan=estimate.steps), key
+            )
+        return relaxed.work(found)
+
+    def _advanced(self, agenda: Agenda, distance: list[int]) -> Agenda:
+        goals = self._space.relaxed.goal
+        waiting, is_second = [goal for goal in agenda.waiting if distance[goal]], agenda.is_second
+        if is_second or not waiting:
+            waiting, is_second = [goal for goal in goals if distance[goal]], True
+        if not waiting:  # only what the relaxation overlooks is missing
+            return Agenda((), tuple(goals), True)
+        waiting.remove(nearest := min(waiting, key=distance.__getitem__))
+        kept = [goal for goal in goals if not distance[goal]] if is_second else []
+        return Agenda(tuple(waiting), (nearest, *kept), is_second)
+
+    def _expand(self, visit: Visit, key: Key) -> int:
+        queues, turns, ties, bits = self._queues, self._turns, self._ties, visit.state[0]
+        if is_progress := self._best is None or key < self._best:
+            self._best, turns[1] = key, min(turns[0], turns[2]) - _BOOST
+            visit = visit._replace(credit=_CREDIT)
+        is_novel = bits & ~self._known.get(key, 0)
+        self._known[key] = self._known.get(key, 0) | bits
+        applicable, plan = self._space.applicable(bits), visit.plan
+        preferred = [number for number in plan if number in applicable]
+        moves = []
+        if self._style.looks_ahead and (is_progress or len(visit.steps) == 1):
+            moves.append((_AHEAD, 1))
+        if self._style.pursues:
+            later = [pair for pair in plan.items() if pair[0] not in preferred]
+            moves += later[: _PURSUITS if is_progress or is_novel else 1]
+        if moves and visit.credit > 0 and not key[0]:
+            heappush(queues[1], (self._best, -next(ties), visit, *moves[0]))
+        moves += [(number, plan[number]) for number in preferred if plan[number] > 1]
+        moves += [(number, 1) for number in preferred]
+        favoured = len(moves)
+        moves += [(number, _TO_THE_LIMIT) for number in applicable if number in self._repeatable]
+        moves += [(number, 1) for number in applicable if number not in plan]
+        for position, (number, repeats) in enumerate(moves):
+            entry = key, next(ties), visit, number, repeats
             heappush(queues[0], entry)
-            heappush(queues[1], entry)
-        for number in applicable:
-            entry = distance, next(ties), visit, number, 1
-            if number not in estimate.steps:
-                heappush(queues[0], entry)
+            if position < favoured:
+                heappush(queues[1], entry)
             if is_novel:
                 heappush(queues[2], entry)
-        is_fresh = is_progress or len(visit.steps) == 1
-        visit = (
-            _look_ahead(space, visit, estimate.steps) if style.looks_ahead and is_fresh else None
-        )
-    return None
-
-
-def _jump(space: NumericStates, parent: Visit, number: int, repeats: int) -> Visit | None:
-    """Do the operator that often, or as often as it can be done."""
-    state, cost, done = parent.state, parent.cost, 0
-    while done < min(repeats, _LEAP) and (made := space.after(number, state)):
-        state, cost, done = made[0], cost + made[1], done + 1
-        if space.is_goal(state):
-            break
-    return Visit(state, cost, parent, [number] * done) if done else None
-
-
-def _look_ahead(space: NumericStates, parent: Visit, plan: dict[int, int]) -> Visit | None:
-    """Do as much of the relaxed plan as can be done."""
-    state, cost, steps, left = parent.state, parent.cost, list[int](), dict(plan)
-    before = -1
-    while before < len(steps) < _LEAP:
-        before = len(steps)
-        for number in list(left):
-            while left[number] and len(steps) < _LEAP and (made := space.after(number, state)):
-                state, cost = made[0], cost + made[1]
-                steps.append(number)
-                left[number] -= 1
-                if space.is_goal(state):
-                    return Visit(state, cost, parent, steps)
-            if not left[number]:
-                del left[number]
-    return Visit(state, cost, parent, steps) if len(steps) > 1 else None
+        return 50 + 6 * len(moves)
 
 
 def _steps(last: Visit) -> list[int]:

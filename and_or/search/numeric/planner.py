@@ -12,19 +12,23 @@ from ...lifted.model import Problem
 from ..control.incumbent import Incumbent
 from ..control.time_sharing import SearchThread, TimeSharing
 from .cheapest import Cheapest, Record
-from .greedy import Style, greedy
+from .greedy import Greedy, Style
 from .shortening import shorten
 from .spaces import NumericProgression, NumericSpace, NumericStates
 
 #: Work is counted in units of about a fifth of a microsecond. This much goes into one turn, into
-#: shortening the first plan, and into looking for a cheaper one before it is given out.
-_TURN, _SHORTENING, _POLISH = 20_000, 5_000_000, 1_500_000
+#: shortening the first plan, and, for each share, into finding a cheaper one in its place.
+_TURN, _SHORTENING, _POLISH = 20_000, 5_000_000, 400_000
 #: Seconds before the limit at which the first plan is given out as it is.
 _MARGIN = 0.3
-_STYLES = (
-    Style(by_cost=True, additive=False, looks_ahead=True),
-    Style(by_cost=False, additive=True, looks_ahead=False),
-)
+#: Each with its share of the work.
+_STYLES = {
+    Style(by_cost=True, balanced=True, pursues=True): 2,
+    Style(balanced=True, serial=True, pursues=True): 1,
+    Style(additive=True, pursues=True): 1,
+    Style(balanced=True): 1,
+    Style(by_cost=True, balanced=True, looks_ahead=True): 0.5,
+}
 
 #: A search that yields its work, and its share of all work.
 Entrant = tuple[Iterator[int], float]
@@ -57,28 +61,30 @@ class NumericPortfolio:
     def _first(self, thread: SearchThread) -> bool:
         self._prepare(thread)
         space, record, cheapest = self._space, self._record, self._cheapest
-        entrants: list[Entrant] = [(cheapest.improving(thread, (inf,)), 1)]
+        entrants: list[Entrant]
         if isinstance(space, NumericStates):
-            entrants = [(self._greedy(space, style, thread), 1) for style in _STYLES]
+            entrants = [(self._greedy(space, s, thread), share) for s, share in _STYLES.items()]
         else:  # a recursion can lead a greedy search on for ever
-            entrants.append((cheapest.improving(thread, (3,)), 0.3))
+            entrants = [(cheapest.improving(thread, (f,)), 1) for f in (inf, 3)]
         for _ in self._turns(entrants, thread):
             if record.moves is not None:
                 break
         if record.moves is None:
             return True
         self._shorten(thread)
-        before = record.cost
-        if record.bound < before:
-            self._spend(_POLISH, cheapest.improving(thread, (3, 2, 1.5)), thread)
-        if record.cost < before:
-            self._shorten(thread)
+        # The quickest search seldom has the best plan, so the others get a little longer.
+        for search, share in [*entrants, (cheapest.improving(thread, (3, 2, 1.5)), 2)]:
+            before = record.cost
+            if record.bound < before:
+                self._spend(int(_POLISH * share), search, thread)
+            if record.cost < before:
+                self._shorten(thread)
         self._offer()
         return False
 
     def _greedy(self, space: NumericStates, style: Style, thread: SearchThread) -> Iterator[int]:
         weights = (style.by_cost and self._cheapest.weights) or space.relaxed.weights()
-        if (steps := (yield from greedy(space, weights, style, thread))) is not None:
+        if (steps := (yield from Greedy(space, weights, style, thread).search())) is not None:
             state = space.start
             cost: Number = 0
             for number in steps:
@@ -86,7 +92,8 @@ class NumericPortfolio:
                 made = space.after(number, state)
                 assert made is not None
                 state, cost = made[0], cost + made[1]
-            self._record.moves, self._record.cost = steps, cost + self._cheapest.final(state)
+            if (cost := cost + self._cheapest.final(state)) < self._record.cost:
+                self._record.moves, self._record.cost = steps, cost
 
     def _best(self, hurry: bool, thread: SearchThread) -> bool:
         cheapest, record = self._cheapest, self._record
