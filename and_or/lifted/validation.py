@@ -37,7 +37,7 @@ from .simultaneity import check_independent
 from .tolerance import leniency
 
 #: Planners print durations with three places or more.
-_USUAL = Decimal("0.001")
+TOLERANCE = Decimal("0.001")
 #: For plans whose times lie closer, as ours do where the problem's own times need it.
 _FINER = Decimal("0.0001"), Decimal("1e-9")
 
@@ -83,7 +83,7 @@ def carried_out(
     if tolerance is not None:
         return _carried_out(problem, plan, tick, as_cost(tolerance, "tolerance"))
     try:
-        return _carried_out(problem, plan, tick, _USUAL)
+        return _carried_out(problem, plan, tick, TOLERANCE)
     except PlanFault:
         times = [t for time in plan.times or () for t in (time.start, time.end)]
         if any(places(time) > 3 for time in (*times, *(timed.time for timed in problem.timed))):
