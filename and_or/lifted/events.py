@@ -50,7 +50,7 @@ class Event(NamedTuple):
         return PlanFault(f"{when}{self} {text}", self.step)
 
 
-class Change(NamedTuple):
+class WorkedUpdate(NamedTuple):
     """An update, worked out: `amount` is added to the function, or else is its new value."""
 
     function: Atom
@@ -164,9 +164,11 @@ def due_updates(
             yield update, match
 
 
-def numeric_changes(history: History, event: Event, updates: Iterable[Update]) -> list[Change]:
-    found: list[Change] = []
-    first: dict[Atom, Change] = {}
+def numeric_changes(
+    history: History, event: Event, updates: Iterable[Update]
+) -> list[WorkedUpdate]:
+    found: list[WorkedUpdate] = []
+    first: dict[Atom, WorkedUpdate] = {}
     for update, match in due_updates(history, event, updates):
         change = _worked_out(history, event._replace(binding=match), update)
         other = first.setdefault(change.function, change)
@@ -176,23 +178,25 @@ def numeric_changes(history: History, event: Event, updates: Iterable[Update]) -
     return found
 
 
-def _worked_out(history: History, event: Event, update: Update) -> Change:
+def _worked_out(history: History, event: Event, update: Update) -> WorkedUpdate:
     function = bound(update.function, event.binding)
     what = f"its {update.operator} of {function}"
     amount = value_for(history, event, update.value, what, update.origin)
     if update.operator == "assign":
-        return Change(function, amount, is_added=False)
+        return WorkedUpdate(function, amount, is_added=False)
     old = value_for(history, event, function, what, update.origin)
     if update.operator in ADDITIVE:
-        return Change(function, amount if update.operator == "increase" else -amount, is_added=True)
+        return WorkedUpdate(
+            function, amount if update.operator == "increase" else -amount, is_added=True
+        )
     if update.operator == "scale-up":
-        return Change(function, old * amount, is_added=False)
+        return WorkedUpdate(function, old * amount, is_added=False)
     if not amount:
         raise event.fault(f"divides by zero in {what}{cited(update.origin)}")
-    return Change(function, old / amount, is_added=False)
+    return WorkedUpdate(function, old / amount, is_added=False)
 
 
-def new_values(history: History, found: Iterable[Change]) -> dict[Atom, Fraction]:
+def new_values(history: History, found: Iterable[WorkedUpdate]) -> dict[Atom, Fraction]:
     values: dict[Atom, Fraction] = {}
     for function, amount, is_added in found:
         if is_added and function not in values:

@@ -24,8 +24,8 @@ from .conditions import (
 from .continuous import turning_points
 from .doers import doers
 from .events import (
-    Change,
     Event,
+    WorkedUpdate,
     changes,
     check_arguments,
     cited,
@@ -58,7 +58,7 @@ def timed_plan(problem: Problem, plan: Plan) -> Plan:
     return with_doers(replace(plan, times=tuple(times)), doers(problem, plan.actions))
 
 
-class Execution:
+class TimedRun:
     """A `timed_plan` under way, which takes `history` along."""
 
     def __init__(self, problem: Problem, history: History, tolerance: Cost, lenient: Leniency):
@@ -113,7 +113,7 @@ class Execution:
 
     def _apply(self, events: list[Event]) -> None:
         history = self._history
-        deleted, added, updated = set[Atom](), set[Atom](), list[Change]()
+        deleted, added, updated = set[Atom](), set[Atom](), list[WorkedUpdate]()
         for event in events:
             gone, new = changes(event.action, event.binding, history)
             deleted |= gone

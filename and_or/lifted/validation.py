@@ -29,7 +29,7 @@ from .events import (
     unmet_part,
 )
 from .expressions import TOTAL_COST, TOTAL_TIME
-from .happenings import Execution, timed_plan
+from .happenings import TimedRun, timed_plan
 from .history import History
 from .model import Action, Problem, is_temporal
 from .plan import Plan, PlanFault
@@ -103,7 +103,7 @@ def _carried_out(problem: Problem, plan: Plan, tick: Callable[[], object], slack
         spent: Cost = 0
         if is_temporal(problem):
             plan, lenient = timed_plan(problem, plan), leniency(problem.domain, slack)
-            spent = as_decimal(Execution(problem, history, slack, lenient).run(plan, tick))
+            spent = as_decimal(TimedRun(problem, history, slack, lenient).run(plan, tick))
         else:
             plan = plan if plan.times is None else replace(plan, times=None)
             for action in plan.actions:

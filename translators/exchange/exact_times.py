@@ -8,7 +8,7 @@ from typing import Any
 
 from and_or.lifted.arithmetic import RELATIONS, as_decimal
 from and_or.lifted.conditions import comparisons
-from and_or.lifted.happenings import Execution
+from and_or.lifted.happenings import TimedRun
 from and_or.lifted.history import History
 from and_or.lifted.model import Problem
 from and_or.lifted.plan import Plan, PlanFault, Timing
@@ -46,7 +46,7 @@ def exact_durations(problem: Problem, plan: Plan) -> list[Fraction | None]:
 def _missed_bounds(problem: Problem, plan: Plan, durations: list[Any]) -> dict[int, Fraction]:
     history, missed = History(problem), {}
     times = (Timing(t.start, d) for t, d in zip(plan.times or (), durations, strict=True))
-    execution = Execution(problem, history, _TOLERANCE, leniency(problem.domain, _TOLERANCE))
+    execution = TimedRun(problem, history, _TOLERANCE, leniency(problem.domain, _TOLERANCE))
     with suppress(PlanFault):
         execution.run(replace(plan, times=tuple(times)), bool)
     for event, before in execution.starts:
