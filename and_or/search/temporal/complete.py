@@ -6,6 +6,7 @@ from heapq import heappop, heappush
 from itertools import count
 from math import inf
 
+from ..control.time_sharing import SearchThread
 from .doubts import Doubts
 from .greedy import Turns
 from .network import dominates
@@ -21,10 +22,13 @@ class CompleteSearch:
     With a `limit` it goes by the least price, and looks only for plans below `limit()`.
     """
 
-    def __init__(self, space: TimedSpace, limit: Callable[[], Price] | None = None) -> None:
+    def __init__(
+        self, space: TimedSpace, thread: SearchThread, limit: Callable[[], Price] | None = None
+    ) -> None:
         self._space, self._limit = space, limit
         self._relaxation, self._doubts = TimedRelaxation(space), Doubts(space)
-        self._seen: dict[Hashable, list[Prefix]] = {}
+        self._seen: dict[Hashable, list[Prefix]] = thread.keep({})
+        self._queue: list[tuple[Price, int, int, Prefix]] = thread.keep([(-inf, 0, 0, space.root)])
         #: Why plans may have been missed, each with the least price that such a plan can have.
         self._missed: dict[str, Price] = {}
         self._frontier: Price = -inf
@@ -44,8 +48,8 @@ class CompleteSearch:
 
     def turns(self) -> Turns:
         space, serial = self._space, count(0, -1)
-        effort = 60 + len(space.task.relaxed.counts) // 6
-        queue: list[tuple[Price, int, int, Prefix]] = [(-inf, 0, 0, space.root)]
+        effort = self._relaxation.effort
+        queue = self._queue
         self._is_new(space.root)
         while queue:
             rank, _, depth, prefix = heappop(queue)

@@ -19,6 +19,7 @@ TIMELESS = "an action that takes no time escapes its invariant"
 ROUNDED = "some durations were rounded"
 CONDITIONAL = "conditional effects were kept apart whether or not they take place"
 FLOWING = "continuous effects and chosen durations were not searched in full"
+NOT_LINEAR = "the metric rewards a longer plan, or is not linear in the makespan"
 Literal = tuple[Atom, bool]
 
 
@@ -78,10 +79,14 @@ class Doubts:
         broken = [start for start in running if not passes(task.invariants[start], made[0])]
         if not broken:
             return OVERLAP if running.count(step) > space.most_copies(step) else None
-        is_mutual = step in self._mutual or (
-            task.kinds[step] is SnapKind.END and step - 1 in broken
-        )
-        return TOGETHER if is_mutual or any(task.use(s).entangled for s in broken) else None
+        return TOGETHER if self.might_coincide(step, broken) else None
+
+    def might_coincide(self, step: int, broken: list[int]) -> bool:
+        """Whether other happenings at the step's own time might excuse these broken invariants."""
+        task = self._space.task
+        if step in self._mutual or (task.kinds[step] is SnapKind.END and step - 1 in broken):
+            return True
+        return any(task.use(start).entangled for start in broken)
 
 
 def _may_take_no_time(action: DurativeAction) -> bool:

@@ -5,7 +5,9 @@ The search leaves them out of its states. A linear program over the happenings j
 
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
+from fractions import Fraction
 from itertools import islice, product
+from math import inf
 
 from ...grounding.arithmetic import Number, exact
 from ...grounding.instances import GroundAction
@@ -113,6 +115,8 @@ class FlowSpace(TimedSpace):
         super().__init__(task, ticks, gap, copies)
         model = task.model
         flowing = flowing_functions(model)
+        priced = functions_in(model.objective.expression) if model.objective else ()
+        self._is_priced_by_flows = not flowing.isdisjoint(priced)
         self.originals = [snap.action for snap in instants(model)]
         self._touches = [_reads_or_sets(action, flowing) for action in self.originals]
         for call, whole in model.durative_actions.items():
@@ -138,6 +142,10 @@ class FlowSpace(TimedSpace):
 
     def key(self, prefix: Prefix) -> Hashable:
         return super().key(prefix), *(step for step in prefix.steps() if self._touches[step])
+
+    def price(self, prefix: Prefix, makespan: int | None = None) -> float | Fraction:
+        """Only the makespan is known without the program."""
+        return -inf if self._is_priced_by_flows else super().price(prefix, makespan)
 
     def effort(self, prefix: Prefix) -> int:
         return 300 + 60 * len(prefix.history())

@@ -4,13 +4,15 @@ from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from heapq import heappop, heappush
-from itertools import count
+from itertools import chain, count
 from math import inf
 
+from ..control.time_sharing import SearchThread
 from ..ground.masks import passes
 from .network import latest
 from .relaxation import TimedRelaxation
 from .space import Prefix, TimedSpace
+from .task import TemporalTask
 
 #: A search gives the work that it has done since it last gave anything, or a plan.
 Turns = Iterator[int | Prefix]
@@ -29,6 +31,9 @@ class Tactic:
     haste: float = 0
     #: Whether the shortest relaxed plan is measured by its durations and costs.
     weighted: bool = False
+    #: How many steps each goal that is not met counts, and whether h-add is the estimate.
+    goals: int = 0
+    additive: bool = False
 
 
 def greedy(
@@ -36,14 +41,16 @@ def greedy(
     relaxation: TimedRelaxation,
     tactic: Tactic,
     limit: Callable[[], float | Fraction],
+    thread: SearchThread,
 ) -> Turns:
     """It passes over prefixes that cost `limit()` already, and goes on after a plan."""
     task, serial = space.task, count()
-    effort = 60 + len(task.relaxed.counts) // 8
+    effort = relaxation.effort
     #: All steps, the preferred ones, and those after a prefix that has a fact new at its estimate.
-    queues: list[list[_Entry]] = [[(0, 0, 0, space.root, [-1])], [], []]
+    queues: list[list[_Entry]] = [thread.keep([]) for _ in range(3)]
+    queues[0].append((0, 0, 0, space.root, [-1]))
     turns, best = [0, 0, 0], inf
-    seen: dict[Hashable, list[tuple[float, ...]]] = {}
+    seen: dict[Hashable, list[tuple[float, ...]]] = thread.keep({})
     known: dict[int, int] = {}
     while any(queues):
         number = min((n for n in range(3) if queues[n]), key=turns.__getitem__)
@@ -71,7 +78,7 @@ def greedy(
             yield effort
             end = prefix.makespan
             if tactic.thrift is None:
-                if (found := relaxation.shortest(prefix, tactic.weighted)) is None:
+                if (found := relaxation.shortest(prefix, tactic.weighted, tactic.additive)) is None:
                     break
                 distance, relaxed = found
             else:
@@ -79,6 +86,7 @@ def greedy(
                     break
                 end, relaxed = max(end, found[0]), found[1]
                 distance = len(relaxed)
+            distance += tactic.goals * (task.ground.goal[1] & ~prefix.bits).bit_count()
             if distance < best:
                 best, turns[1] = distance, turns[1] - _BOOST
             delay = end / relaxation.typical
@@ -117,24 +125,51 @@ def _is_new(
 
 
 def _looked_ahead(space: TimedSpace, prefix: Prefix, steps: list[int]) -> tuple[Prefix, int]:
-    """Do as much of a relaxed plan as can be done; but no step that spoils another which can."""
-    operators, due, tries = space.task.operators, list(steps), 0
+    """Do as much of a relaxed plan as can be done, and give the number of steps that were tried.
+
+    A step that spoils no other comes first. When none is left that can be done, another action
+    stands in for one, if it adds something for which that was wanted.
+    """
+    task, due, tries = space.task, list(steps), 0
+    operators, deletes, goal = task.operators, task.deletes, task.ground.goal[1]
     while due:
-        ready = [step for step in due if passes(operators[step].test, prefix.bits)]
-        harmless = (
-            step
-            for step in ready
-            if not any(
-                o != step and ~operators[step].keeps & ~operators[step].adds & operators[o].test[1]
-                for o in ready
-            )
-        )
-        for step in dict.fromkeys([*harmless, *ready]):
+        bits, needed, twice = prefix.bits, 0, 0
+        ready = [step for step in due if passes(operators[step].test, bits)]
+        for step in ready:
+            twice |= needed & operators[step].test[1]
+            needed |= operators[step].test[1]
+        ready.sort(key=lambda s: bool(deletes[s] & (twice | needed & ~operators[s].test[1])))
+        tries += 1 + len(due) // 16
+        for step, replaced in chain(
+            zip(ready, ready, strict=True), _stand_ins(task, bits, due, goal)
+        ):
             tries += 1
             if after := space.after(prefix, step):
                 prefix = after
-                due.remove(step)
+                due.remove(replaced)
                 break
         else:
             break
     return prefix, tries
+
+
+def _stand_ins(
+    task: TemporalTask, bits: int, due: list[int], goal: int
+) -> Iterator[tuple[int, int]]:
+    operators, wanted = task.operators, goal
+    for step in due:
+        wanted |= operators[step].test[1]
+    # What is wanted of a step most is a goal, if it adds one.
+    possible = [
+        s
+        for s in task.applicable(bits)
+        if operators[s].adds & wanted & ~bits and not task.deletes[s] & goal
+    ]
+    for replaced in due:
+        if (
+            gain := operators[replaced].adds & goal & ~bits
+            or operators[replaced].adds & wanted & ~bits
+        ):
+            able = [step for step in possible if operators[step].adds & gain == gain]
+            able.sort(key=lambda step: (task.deletes[step] & wanted).bit_count())
+            yield from ((step, replaced) for step in able)

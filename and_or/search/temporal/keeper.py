@@ -13,6 +13,7 @@ from ...lifted.conditions import comparisons
 from ...lifted.model import Problem
 from ...lifted.plan import Plan, PlanFault
 from ...lifted.validation import carried_out
+from .flows import FlowSpace
 from .schedule import earliest_times, moments_of, plan_at
 from .space import FINEST, Prefix, TimedSpace
 
@@ -54,7 +55,7 @@ class Keeper:
 
     def consider(self, space: TimedSpace, last: Prefix) -> int:
         """Gives the work that it took."""
-        if space.price(last) > self.price and not space.task.is_relaxed:
+        if space.price(last) > self.price:
             return 1
         fault = "a plan needs its happenings closer together than can be written"
         for plan, gap in _scheduled(space, last):
@@ -82,10 +83,7 @@ class Keeper:
 
 def _scheduled(space: TimedSpace, last: Prefix) -> Iterator[tuple[Plan, Fraction]]:
     """Plans to try in turn: a duration that an effect reads may be rounded the wrong way."""
-    if space.task.is_relaxed:
-        from .flows import FlowSpace
-
-        assert isinstance(space, FlowSpace)
+    if isinstance(space, FlowSpace):
         yield from ((plan, Fraction(space.gap, space.ticks)) for plan in space.plans(last))
         return
     for gap in (gap for gap in GAPS if gap * space.ticks >= 1):
@@ -98,7 +96,5 @@ def _scheduled(space: TimedSpace, last: Prefix) -> Iterator[tuple[Plan, Fraction
             if (times := earliest_times(spaced, moments)) is None:
                 break
             yield plan_at(spaced, moments, times), gap
-            if not spaced.has_rounded:
-                return
-            if not rounds_up:
+            if not (spaced.has_rounded and rounds_up):
                 return

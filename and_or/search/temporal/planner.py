@@ -1,6 +1,6 @@
 """The temporal searches. They take turns by the work done, so a problem always gets one plan."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property, partial
 from math import inf
@@ -11,7 +11,8 @@ from ...lifted.model import Problem
 from ..control.incumbent import Incumbent
 from ..control.time_sharing import SearchThread, TimeSharing
 from .complete import CompleteSearch, Price
-from .doubts import FLOWING, OVERLAP
+from .doubts import FLOWING, NOT_LINEAR, OVERLAP
+from .flows import FlowSpace, flow_task
 from .footprints import Footprints
 from .greedy import Tactic, greedy
 from .keeper import Keeper, Precision, precision_of
@@ -21,20 +22,23 @@ from .relaxation import TimedRelaxation
 from .snaps import Compressor, halves, instants, is_flowing
 from .space import Prefix, TimedSpace
 from .task import TemporalTask
+from .untimed import has_no_order
 
-#: Work is counted in units of about a microsecond. This much goes into one turn, into the quick
-#: searches before the complete one joins them, and into a better plan before the first is given.
-_TURN, _HEAD_START, _REFINING = 5_000, 1_000_000, 600_000
+#: Work is counted in units of about a microsecond. This much goes into one turn; into each quick
+#: search before the complete one joins them; and into a better plan before the first is given.
+_TURN, _HEAD_START, _REFINING = 5_000, 300_000, 400_000
 #: Seconds before the limit at which the first plan is given out as it is.
 _MARGIN = 0.3
 #: The most copies of one action that the complete search lets run at once.
-_COPIES = 3
-FIRST = [
-    (Tactic(thrift=2, looks_ahead=True), 1.0),
-    (Tactic(), 1.0),
-    (Tactic(looks_ahead=True), 1.0),
-]
-BETTER = [Tactic(thrift=3, haste=1), Tactic(thrift=2, haste=0.3), Tactic(weighted=True, haste=1)]
+_COPIES = 2
+#: A gap this much smaller than a tick stands for any gap at all: no plan adds them up to a tick.
+_FINER = 10**9
+_FOR_ANY = (Tactic(thrift=2, looks_ahead=True, goals=2), Tactic(), Tactic(looks_ahead=True))
+_FOR_BETTER = (
+    Tactic(thrift=3, haste=1),
+    Tactic(thrift=2, haste=0.3, looks_ahead=True),
+    Tactic(weighted=True, haste=1),
+)
 
 #: A search that gives its work and hands its plans to the keeper; and its share of all work.
 Entrant = tuple[Iterator[int], float]
@@ -45,8 +49,7 @@ class TemporalPortfolio:
         self._problem, self._incumbent, self._deadline = problem, incumbent, deadline
         self._keeper = Keeper(problem)
         self._is_proved = False
-        incumbent.bound = -inf
-        incumbent.unit = Fraction(self._keeper.sign)
+        incumbent.bound, incumbent.unit = -inf, Fraction(self._keeper.sign)
 
     def for_any_plan(self, searches: TimeSharing) -> None:
         searches.add(self._first)
@@ -61,27 +64,24 @@ class TemporalPortfolio:
         task = TemporalTask(model, Compressor(model).snaps(), self._footprints)
         self._space = TimedSpace(task, *self._precision)
         self._relaxation = TimedRelaxation(self._space)
-        quick = [(self._greedy(tactic), share) for tactic, share in FIRST]
-        keeper, spent = self._keeper, 0
-        for spent in self._turns([*quick, (self._verdict(), 0.3)], thread, 0.3 * _HEAD_START):  # noqa: B007
+        entrants: list[Entrant] = [(self._greedy(tactic, thread), 1) for tactic in _FOR_ANY]
+        entrants.append((self._verdict(thread), 0.5))
+        keeper, most = self._keeper, 0
+        for spent in self._turns(entrants, thread):
+            most = min(_REFINING, 20 * spent)
             if keeper.plan or self._is_proved:
                 break
         if keeper.plan is None:
             return self._is_proved
-        self._spend([(self._polish(), 1)], 3 * _REFINING, thread)
-        self._spend(
-            [(self._greedy(tactic), 1) for tactic in BETTER],
-            min(_REFINING, 20 * spent + 50_000),
-            thread,
-        )
-        self._spend([(self._polish(), 1)], _REFINING, thread)
+        self._incumbent.doubt = None
+        self._spend(self._polish(), _REFINING, thread)
+        self._spend(self._improving(thread), most, thread)
         self._incumbent.offer(keeper.plan, keeper.price)
         return False
 
     def _best(self, hurry: bool, thread: SearchThread) -> bool:
-        keeper = self._keeper
-        entrants: list[Entrant] = [(self._improving(), 3 if hurry else 0.5), (self._proof(), 1)]
-        for _ in self._turns(entrants, thread):
+        keeper, share = self._keeper, 3 if hurry else 0.5
+        for _ in self._turns([(self._proof(thread), 1), (self._improving(thread), share)], thread):
             if keeper.plan and keeper.price < self._incumbent.limit:
                 self._incumbent.offer(keeper.plan, keeper.price)
                 thread.pause()
@@ -89,12 +89,9 @@ class TemporalPortfolio:
                 break
         return self._is_proved
 
-    def _turns(
-        self, entrants: Sequence[Entrant], thread: SearchThread, lag: float = 0
-    ) -> Iterator[int]:
-        """Gives all the work so far, after each turn. The last entrant starts `lag` behind."""
+    def _turns(self, entrants: Sequence[Entrant], thread: SearchThread) -> Iterator[int]:
+        """Gives all the work so far, after each turn."""
         used = dict.fromkeys(range(len(entrants)), 0.0)
-        used[len(entrants) - 1] = lag
         spent, keeper = 0, self._keeper
         while used:
             number = min(used, key=used.__getitem__)
@@ -109,8 +106,8 @@ class TemporalPortfolio:
                 del used[number]
             yield (spent := spent + work)
 
-    def _spend(self, entrants: Sequence[Entrant], most: int, thread: SearchThread) -> None:
-        for spent in self._turns(entrants, thread):
+    def _spend(self, search: Iterator[int], most: int, thread: SearchThread) -> None:
+        for spent in self._turns([(search, 1)], thread):
             if spent > most or self._deadline.left < _MARGIN:
                 return
 
@@ -121,22 +118,21 @@ class TemporalPortfolio:
     def _limit(self) -> Price:
         return self._keeper.price
 
-    def _greedy(self, tactic: Tactic) -> Iterator[int]:
-        return self._kept(self._space, greedy(self._space, self._relaxation, tactic, self._limit))
+    def _greedy(self, tactic: Tactic, thread: SearchThread) -> Iterator[int]:
+        search = greedy(self._space, self._relaxation, tactic, self._limit, thread)
+        return self._kept(self._space, search)
 
     def _polish(self) -> Iterator[int]:
         space, prefix = self._keeper.source
         return self._kept(space, polished(space, prefix))
 
-    def _improving(self) -> Iterator[int]:
-        searches = [self._greedy(tactic) for tactic in BETTER]
+    def _improving(self, thread: SearchThread) -> Iterator[int]:
+        searches = [self._greedy(tactic, thread) for tactic in _FOR_BETTER]
         while searches:
-            price = self._keeper.price
-            if (work := next(searches[0], None)) is None:
-                del searches[0]
-                continue
-            yield work
-            searches.append(searches.pop(0))
+            price, search = self._keeper.price, searches.pop(0)
+            if (work := next(search, None)) is not None:
+                searches.append(search)
+                yield work
             if self._keeper.price < price:
                 yield from self._polish()
 
@@ -145,8 +141,6 @@ class TemporalPortfolio:
         """With every action in halves."""
         model = self._model
         if self._flows:
-            from .flows import flow_task
-
             return flow_task(model, self._footprints)
         snaps = instants(model)
         for call, action in model.durative_actions.items():
@@ -154,52 +148,53 @@ class TemporalPortfolio:
             snaps += halves(call, action)
         return TemporalTask(model, snaps, self._footprints)
 
-    def _searched(self, precision: Precision, is_priced: bool) -> Iterator[int]:
-        """The complete search, with more and more copies of an action while that might help."""
-        doubts = [FLOWING]
-        for copies in range(1, _COPIES + 1) if self._split else ():
-            assert self._split
-            if self._flows:
-                from .flows import FlowSpace
+    def _verdict(self, thread: SearchThread) -> Iterator[int]:
+        """A plan that compression has lost, or the proof that there is none."""
+        yield _HEAD_START // 2
+        if (task := self._split) is None:
+            self._conclude([FLOWING])
+            return
+        ticks, gap = self._precision if self._flows else (self._precision.ticks * _FINER, 1)
+        space, doubts = TimedSpace(task, ticks, gap), [OVERLAP]
+        if (yield from has_no_order(space)):
+            doubts, space.has_refused = [], False
+        for copies in range(1, _COPIES + 1):
+            if OVERLAP in doubts:
+                space = (FlowSpace if self._flows else TimedSpace)(task, ticks, gap, copies)
+                doubts = yield from self._exhausted(space, CompleteSearch(space, thread))
+        if self._keeper.plan is None:
+            if not doubts:
+                self._incumbent.reason = why_no_plan(space, self._deadline)
+            self._conclude(doubts)
 
-                space: TimedSpace = FlowSpace(self._split, *precision, copies)
-            else:
-                space = TimedSpace(self._split, *precision, copies)
-            self._complete_space = space
-            search = CompleteSearch(space, self._limit if is_priced else None)
-            is_sure = not self._flows and self._split.is_linear
-            for work in self._kept(space, search.turns()):
-                if is_priced and is_sure and not self._keeper.faults:
-                    self._incumbent.bound = max(
-                        self._incumbent.bound,
-                        min(search.bound(), self._incumbent.limit, self._keeper.price),
-                    )
-                yield work
-            doubts = [*search.doubts(), *self._keeper.faults]
-            if self._flows and (is_priced or space.has_refused):
-                doubts.insert(0, FLOWING)
-            elif is_priced and not is_sure:
-                doubts.insert(0, "the metric is not linear in the makespan, or rewards it")
-            if OVERLAP not in doubts:
-                break
+    def _proof(self, thread: SearchThread) -> Iterator[int]:
+        """The best plan, of those that keep the usual gap or that of the plan at hand."""
+        if (task := self._split) is None:
+            self._conclude([FLOWING])
+            return
+        ticks, gap = self._precision
+        precision = Precision(ticks, max(1, min(gap, int(self._keeper.gap * ticks))))
+        doubts = [OVERLAP]
+        for copies in range(1, _COPIES + 1):
+            if OVERLAP in doubts:
+                space = (FlowSpace if self._flows else TimedSpace)(task, *precision, copies)
+                search = CompleteSearch(space, thread, self._limit)
+                doubts = yield from self._exhausted(space, search, is_priced=True)
+        self._conclude(doubts if task.is_linear else [NOT_LINEAR])
+
+    def _exhausted(
+        self, space: TimedSpace, search: CompleteSearch, is_priced: bool = False
+    ) -> Generator[int, None, list[str]]:
+        """Gives what stands in the way of a proof."""
+        incumbent, keeper = self._incumbent, self._keeper
+        for work in self._kept(space, search.turns()):
+            if is_priced and not self._flows and not keeper.faults:
+                incumbent.bound = max(incumbent.bound, min(search.bound(), keeper.price))
+            yield work
+        flows = self._flows and (is_priced or space.has_refused)
+        return [*([FLOWING] if flows else []), *search.doubts(), *keeper.faults]
+
+    def _conclude(self, doubts: list[str]) -> None:
         self._is_proved = not doubts
         if doubts:
             self._incumbent.doubt = f"the search ended without a proof: {doubts[0]}"
-
-    def _verdict(self) -> Iterator[int]:
-        ticks, gap = self._precision
-        # A gap too small for any plan to add up to a tick stands for any gap above 0.
-        yield from self._searched(
-            Precision(ticks, gap) if self._flows else Precision(ticks * 10**9, 1), False
-        )
-        if self._keeper.plan is None and self._split:
-            reason = why_no_plan(self._complete_space, self._deadline)
-            if self._is_proved:
-                self._incumbent.reason = reason
-
-    def _proof(self) -> Iterator[int]:
-        self._incumbent.doubt = None
-        ticks = self._precision.ticks
-        yield from self._searched(
-            Precision(ticks, min(self._precision.gap, int(self._keeper.gap * ticks))), True
-        )

@@ -18,6 +18,8 @@ class TimedRelaxation:
         self._space, task = space, space.task
         self._task, relaxed = task, task.relaxed
         self._relaxed, self._ones = relaxed, relaxed.weights()
+        #: The work of one relaxed plan.
+        self.effort = 30 + sum(relaxed.counts) // 6
         usual = [self._usual_duration(step) for step in range(len(task.kinds))]
         known = sorted(filter(None, usual)) or [space.ticks]
         self.typical = known[len(known) // 2]
@@ -106,13 +108,18 @@ class TimedRelaxation:
                 counts[arc] = 0
         return counts
 
-    def shortest(self, prefix: Prefix, weighted: bool = False) -> tuple[int, list[int]] | None:
+    def shortest(
+        self, prefix: Prefix, weighted: bool = False, additive: bool = False
+    ) -> tuple[int, list[int]] | None:
         """The number of its steps and those, in a likely order. None at a dead end."""
         weights = self._weighted if weighted else self._ones
         found = self._relaxed.estimate(
             prefix.bits, prefix.values, weights, self._goals(prefix), self._counts(prefix)
         )
-        return found and (sum(found.steps.values()), list(found.steps))
+        return found and (
+            found.additive if additive else sum(found.steps.values()),
+            list(found.steps),
+        )
 
     def earliest(self, prefix: Prefix, thrift: int) -> tuple[int, list[int]] | None:
         """When it ends, in ticks, and its steps by their starts. None if the goal comes too late.

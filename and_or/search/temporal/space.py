@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import ceil, floor, inf
 
 from ...grounding.arithmetic import Number
-from ...lifted.conditions import comparisons
+from ...lifted.conditions import Comparison, comparisons
 from ..ground.masks import passes
 from ..numeric.problem import State
 from .footprints import HOLD, LATENESS, MAKESPAN, Footprint
@@ -102,12 +102,25 @@ class TimedSpace:
             self._limits[step] = found
         return found
 
+    def has_duration(self, step: int, state: State) -> bool:
+        """False only if a limit is negative or has no value."""
+        self.limits(step, state)  # it notes an action that takes no time
+        return all(
+            self._limit(step, p, state) is not None
+            for p in comparisons(self.task.snaps[step].duration)
+        )
+
+    def _limit(self, step: int, part: Comparison, state: State) -> Number | None:
+        value = self.task.value(part.right, state)
+        if value is None or (value < 0 and ">" not in part.operator):
+            self.bad_durations.setdefault(step, value)
+            return None
+        return value
+
     def _worked_out(self, step: int, state: State) -> tuple[int, int] | None:
         low, high = 0, 0 if self.task.kinds[step] is INSTANT else NEVER
         for part in comparisons(self.task.snaps[step].duration):
-            value = self.task.value(part.right, state)
-            if value is None or (value < 0 and ">" not in part.operator):
-                self.bad_durations.setdefault(step, value)
+            if (value := self._limit(step, part, state)) is None:
                 return None
             ticks = value * self.ticks
             if ticks.denominator != 1:

@@ -42,11 +42,10 @@ class TemporalTask:
             for part in comparisons(snap.invariant):
                 watched += (*functions_in(part.left), *functions_in(part.right))
         self.ground = ground = NumericProblem(grounder, actions, values, tariff, watched)
-        #: Whether it has a goal of its own, since what flows is left out.
-        self.is_relaxed = goal is not None
         if goal is not None:
             ground.goal = ground.test(goal)
         self.operators, self.kinds = ground.operators, [snap.kind for snap in snaps]
+        self.deletes = [~operator.keeps & ~operator.adds for operator in self.operators]
         starts = [step for step, kind in enumerate(self.kinds) if kind is SnapKind.START]
         self.invariants = {step: ground.test(snaps[step].invariant) for step in starts}
         #: By start: the bit that is set while the action runs.
