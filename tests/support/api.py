@@ -52,8 +52,8 @@ def _notes(lines, body):
 def _alias_notes():
     """A type alias or a constant cannot have a docstring, so it has a comment."""
     found = {}
-    for name in ("and_or.lifted.conditions", "and_or.online.choice", "and_or.planners.plugin"):
-        text = inspect.getsource(import_module(name))
+    for name in ("lifted.conditions", "lifted.expressions", "online.choice", "planners.plugin"):
+        text = inspect.getsource(import_module(f"and_or.{name}"))
         found.update(_notes(text.split("\n"), ast.parse(text).body))
     return found
 
