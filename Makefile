@@ -52,6 +52,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/hierarchies.py $(ANDOR_DATA)/hddl
 	$(BIN)/python benchmarks/native_hierarchies.py $(ANDOR_DATA)/hddl
 	$(BIN)/python benchmarks/native_classical.py $(ANDOR_DATA)/classical
+	$(BIN)/python benchmarks/time_numbers.py $(ANDOR_DATA)
 
 clean:
 	rm -rf .venv build *.egg-info
