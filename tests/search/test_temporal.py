@@ -1,0 +1,237 @@
+"""The temporal planner on problems that can be solved by eye, and on published ones."""
+
+import shutil
+from decimal import Decimal
+
+import pytest
+
+from and_or import Status, lifted
+from and_or.translators import load_problem, parse_problem, save_plan
+from outside import data, problem_rows, val_value
+
+pytestmark = pytest.mark.filterwarnings("ignore::and_or.AndOrWarning")
+
+
+def action(name, duration, condition="", effect="", parameters=""):
+    limits = duration if "?duration" in str(duration) else f"(= ?duration {duration})"
+    return (
+        f"\n(:durative-action {name} :parameters ({parameters}) :duration {limits}"
+        f" :condition (and {condition}) :effect (and {effect}))"
+    )
+
+
+@pytest.fixture
+def solved(tmp_path):
+    """VAL must accept the plan, at the cost that we give."""
+
+    def solve(actions, init, goal, metric="minimize (total-time)", **options):
+        texts = (
+            "(define (domain d) (:requirements :adl :fluents :durative-actions :derived-predicates"
+            " :duration-inequalities :continuous-effects :timed-initial-literals) (:constants a b)"
+            " (:predicates (p) (q) (r) (s) (free ?x) (done ?x)) (:functions (f) (g) (size ?x))"
+            f"{actions})",
+            f"(define (problem p) (:domain d) (:init {init}) (:goal (and {goal})) (:metric {metric}))",
+        )
+        result = lifted.solve(parse_problem(*texts), timeout=60, **options)
+        if result.plan and ":derived " not in actions:
+            for name, text in zip(("domain", "problem"), texts, strict=True):
+                (tmp_path / f"{name}.pddl").write_text(text)
+            save_plan(result.plan, tmp_path / "plan")
+            assert val_value(tmp_path, "plan", "0.0001") == pytest.approx(
+                float(result.cost), abs=1e-3
+            )
+        return result
+
+    return solve
+
+
+WORK = action(
+    "work",
+    4,
+    "(at start (free ?r))",
+    "(at start (not (free ?r))) (at end (free ?r)) (at end (done ?x))",
+    "?r ?x",
+)
+LIGHT = action(
+    "light", 5, "(at start (p))", "(at start (not (p))) (at start (q)) (at end (not (q)))"
+)
+MEND = WORK.replace("(at start (free ?r))", "(at start (free ?r)) (over all (q))", 1)
+BOTH = "(done a) (done b)"
+
+
+def test_two_robots_work_at_once(solved):
+    assert solved(WORK, "(free a) (free b)", BOTH).cost == 4
+    alone = solved(WORK, "(free a)", BOTH, optimal=True)
+    assert (alone.status, alone.cost) == (Status.OPTIMAL, Decimal("8.001"))
+
+
+def test_required_concurrency(solved):
+    assert solved(LIGHT + MEND, "(p) (free a) (free b)", BOTH).cost == 5
+    result = solved(LIGHT + MEND, "(p) (free a)", BOTH)
+    assert result.status is Status.UNSOLVABLE
+    assert "in the time that the durations allow" in result.reason.text
+
+
+def test_a_window_that_opens_late_pulls_a_start_along(solved):
+    hand_over = action("hand", 2, "(over all (q)) (at start (r))", "(at end (s))")
+    result = solved(LIGHT + hand_over, "(p) (at 20 (r))", "(s)")
+    assert [time.start for time in result.plan.times] == [Decimal("17.001"), Decimal("20.001")]
+
+
+@pytest.mark.parametrize(("closing", "cost"), [("18.001", "18.001"), ("18", None)])
+def test_a_deadline(solved, closing, cost):
+    result = solved(MEND, f"(free a) (at 10 (q)) (at {closing} (not (q)))", BOTH)
+    assert result.cost == (cost and Decimal(cost))
+    assert result.status is (Status.SOLVED if cost else Status.UNSOLVABLE)
+
+
+def test_the_gap_shrinks_only_where_it_must(solved):
+    result = solved(MEND, "(free a) (q) (at 8.0005 (not (q)))", BOTH)
+    assert result.cost == Decimal("8.0001")
+
+
+def test_a_timed_fluent():
+    domain = "(define (domain d) (:predicates (s)) (:functions (f))"
+    domain += action("go", "(f)", "(at start (< (f) 5))", "(at end (s))") + ")"
+    problem = "(define (problem p) (:domain d) (:init (= (f) 9) (at 3 (= (f) 2))) (:goal (s)))"
+    assert lifted.solve(parse_problem(domain, problem)).cost == Decimal("5.001")
+
+
+def test_an_action_overlaps_itself(solved):
+    pump = action(
+        "pump", 5, "(over all (q))", "(at start (r)) (at end (not (r))) (at end (increase (f) 1))"
+    )
+    user = action("use", 1, "(at start (r))", "(at end (s))")
+    result = solved(pump + user, "(= (f) 0) (q) (at 6 (not (q)))", "(= (f) 2) (s)")
+    assert result.cost < 6
+
+
+def test_starts_that_need_each_other_are_not_called_unsolvable(solved):
+    left = action("left", 2, "(over all (q))", "(at start (p)) (at end (r))")
+    right = action("right", 2, "(over all (p))", "(at start (q)) (at end (s))")
+    result = solved(left + right, "", "(r) (s)")
+    assert result.status is Status.GAVE_UP and "one and the same time" in result.notes[0]
+
+
+CHARGE = action(
+    "charge",
+    "(and (>= ?duration 1) (<= ?duration 50))",
+    "(at start (p))",
+    "(at start (not (p))) (increase (f) (* #t 2))",
+)
+
+
+def test_a_chosen_duration_just_reaches_what_is_needed(solved):
+    assert solved(CHARGE, "(p) (= (f) 1)", "(>= (f) 10)").cost == Decimal("4.5")
+    by_effect = CHARGE.replace("(increase (f) (* #t 2))", "(at end (increase (f) (* ?duration 3)))")
+    assert solved(by_effect, "(p) (= (f) 0)", "(>= (f) 10)").cost == Decimal("3.333334")
+
+
+def test_continuous_effects_that_must_overlap(solved):
+    burn = action(
+        "burn",
+        10,
+        "(over all (>= (f) 0)) (over all (<= (f) 6))",
+        "(decrease (f) (* #t 1)) (at end (s))",
+    )
+    result = solved(CHARGE + burn, "(p) (= (f) 3)", "(s)")
+    assert result.cost == 10 and len(result.plan.actions) == 2
+
+
+def test_a_value_is_read_while_it_flows(solved):
+    rise = action("rise", 10, "(at start (p))", "(at start (not (p))) (increase (f) (* #t 1))")
+    note = "(:action note :parameters () :precondition (and (> (f) 3) (< (f) 4)) :effect (s))"
+    result = solved(rise + note, "(p) (= (f) 0)", "(s)")
+    assert 3 < result.plan.times[1].start < 4
+
+
+def test_derived_facts_and_conditional_effects(solved):
+    rule = "(:derived (r) (and (done a) (done b)))"
+    finish = action("finish", 1, "(over all (r))", "(when (at end (free a)) (at end (s)))")
+    assert solved(rule + WORK + finish, "(free a) (free b)", "(s)").cost == 5
+
+
+@pytest.mark.parametrize(
+    ("metric", "cost"),
+    [
+        ("minimize (total-time)", 1),
+        ("minimize (+ (total-time) (f))", 6),
+        ("maximize (- 0 (f))", -1),
+    ],
+)
+def test_the_metric_decides(solved, metric, cost):
+    ways = "".join(
+        action(
+            name,
+            time,
+            "(at start (p))",
+            f"(at start (not (p))) (at end (s)) (at end (increase (f) {fuel}))",
+        )
+        for name, time, fuel in [("run", 1, 9), ("walk", 3, 3), ("crawl", 9, 1)]
+    )
+    result = solved(ways, "(p) (= (f) 0)", "(s)", metric, optimal=True)
+    assert (result.status, result.cost, result.bound) == (Status.OPTIMAL, cost, cost)
+
+
+@pytest.mark.parametrize(
+    ("values", "cause"),
+    [
+        ("(= (size a) -3) (= (g) 1)", "is negative, -3"),
+        ("(= (g) 1)", "(size a) was never set"),
+        ("(= (size a) 3) (= (g) 0)", "divides by zero"),
+    ],
+)
+def test_a_bad_duration_is_named(solved, values, cause):
+    result = solved(
+        action("make", "(/ (size ?x) (g))", "", "(at end (done ?x))", "?x"), values, "(done a)"
+    )
+    assert result.status is Status.UNSOLVABLE
+    assert all(part in result.reason.text for part in ("(make a)", "<domain>:2", cause))
+
+
+def test_a_duration_that_the_state_makes_negative(solved):
+    make = action("make", "(- 2 (f))", "", "(at end (s)) (at end (increase (f) 1))")
+    assert "is negative, -3" in solved(make, "(= (f) 5)", "(s)").reason.text
+
+
+def test_the_reason_follows_durative_actions(solved):
+    text = solved(LIGHT + MEND, "(free a)", "(done a)").reason.text
+    assert "(light) needs (p)" in text
+
+
+def published(name):
+    folder = data("time-numbers/temporal") / name
+    return load_problem(folder / "domain.pddl", folder / "instance-1.pddl")
+
+
+def test_anytime_improves_and_a_problem_always_gets_one_plan():
+    problem = published("zenotravel-time")
+    results = list(lifted.solve_anytime(problem))
+    assert results[0].plan == lifted.solve(problem).plan
+    costs = [result.cost for result in results]
+    assert costs == sorted(costs, reverse=True)
+
+
+def is_decided(row):
+    return "durative" in row["features"] and row["verdict"] in ("plan", "unsolvable")
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        *problem_rows("robotics-pddl/instances.tsv", is_decided),
+        *problem_rows(
+            "time-numbers/instances.tsv",
+            lambda row: row["problem"].endswith("-1.pddl") and row["problem"][9] in "dmrt",
+        ),
+    ],
+)
+def test_published_problems(row, tmp_path):
+    files = [shutil.copy(data(row[key]), tmp_path / f"{key}.pddl") for key in ("domain", "problem")]
+    result = lifted.solve(load_problem(*files))
+    if row.get("verdict") == "unsolvable":
+        assert result.status is Status.UNSOLVABLE and result.reason.node
+    elif result.plan.actions:
+        save_plan(result.plan, tmp_path / "plan")
+        is_fine = any(0 < (time.duration or 1) < 0.0001 for time in result.plan.times)
+        assert val_value(tmp_path, "plan", "0.000001" if is_fine else "0.0001") is not None
