@@ -64,6 +64,8 @@ class DurativeReader:
         due = self.condition(parts.get(":condition", Form()), form, scope, 0)
         self.effect(parts.get(":effect", Form()), form, Context(scope), {})
         self.symbols.built_in = ()
+        if self.memories:
+            due[START] = self.exclusive(form, due.get(START, TRUE))
         at_end = conjuncts(all_of([*bounds[END], due.get(END, TRUE)]))
         return DurativeAction(
             parameters=self.parameters,
@@ -194,12 +196,24 @@ class DurativeReader:
 
     def remembered(self, condition: Condition, each: Parameters) -> Atom:
         """As PDDL 2.1 defines it: a new fact, made at the start if `condition` holds."""
-        if (condition, each) in self.memories:
-            return self.memories[condition, each]
+        if (condition, each) not in self.memories:
+            self.memories[condition, each] = self.lasting("held", condition, each)
+        return self.memories[condition, each]
+
+    def exclusive(self, form: Form, at_start: Condition) -> Condition:
+        """Two runs with the same arguments would share their memories, so they may not overlap."""
+        taken = (e for e in self.changes[START].effects if not e.add and e.condition == TRUE)
+        if not any(effect.atom in conjuncts(at_start) for effect in taken):
+            cause = f"an end effect of {self.name!r} has a condition `at start`"
+            self.source.warn(form, f"{cause}, so plans in which it overlaps itself are left out")
+        return all_of([at_start, Not(self.lasting("running", TRUE, ()))])
+
+    def lasting(self, word: str, condition: Condition, each: Parameters) -> Atom:
+        """A new fact, true from the start to the end."""
         table, parameters = self.symbols.predicates, self.parameters + each
-        name = table.declare(free_name(f"{self.name}-held".lower(), table.entries), len(parameters))
-        self.predicates[name] = parameters
-        memory = self.memories[condition, each] = Atom(name, names_of(parameters))
+        name = free_name(f"{self.name}-{word}".lower(), table.entries)
+        self.predicates[table.declare(name, len(parameters))] = parameters
+        memory = Atom(name, names_of(parameters))
         self.changes[START].effects.append(Effect(memory, True, condition, each))
         self.changes[END].effects.append(Effect(memory, False, TRUE, each))
         return memory

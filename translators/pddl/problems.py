@@ -63,12 +63,14 @@ def read_problem(
     if htn and (start.timed or domain.durative_actions):
         raise source.unsupported(htn, TIMED_HIERARCHY)
     wanted = read_condition(symbols, goal[1], goal, {}) if goal and goal[1:] else TRUE
-    objective = _objective(symbols, only(source, sections[":metric"]))
+    objective = _objective(symbols, measure := only(source, sections[":metric"]))
     if symbols.cost_is_fluent:
         domain = with_cost_as_fluent(domain)
     if TOTAL_COST.name in domain.functions:
         start.values.setdefault(TOTAL_COST, 0)
     metric = objective == Objective(TOTAL_COST) and TOTAL_COST.name not in domain.functions
+    if objective and measure and not metric:  # which spares a classical problem the count of lines
+        objective = replace(objective, origin=source.origin(measure))
     problem = Problem(
         name=name,
         domain=domain,
@@ -113,9 +115,13 @@ class _InitialState:
 
     def set_value(self, form: Form) -> None:
         symbols = self.symbols
-        if word_of(form[1]) in (TOTAL_COST.name, TOTAL_TIME.name) and not self.number(form):
+        if type(head := form[1]) is Form and head.head in symbols.functions.entries:
+            atom = symbols.atom(head, symbols.functions, {})
+        elif word_of(head) in (TOTAL_COST.name, TOTAL_TIME.name) and not self.number(form):
             return
-        atom, value = read_function(symbols, form[1], form, {}), self.number(form)
+        else:
+            atom = read_function(symbols, head, form, {})
+        value = self.number(form)
         if value < 0 and atom.name in self.costs:
             symbols.negative_costs.append((str(value), form))
         if self.values.setdefault(atom, value) != value:
@@ -164,6 +170,4 @@ def _objective(symbols: Symbols, form: Form | None) -> Objective | None:
     expression = read_expression(symbols, form[2], form, {})
     symbols.built_in = ()
     objective = Objective(expression, word_of(form[1]) == "maximize")
-    if objective == Objective(TOTAL_TIME):
-        return None
-    return replace(objective, origin=symbols.source.origin(form))
+    return None if objective == Objective(TOTAL_TIME) else objective

@@ -124,6 +124,7 @@ def test_each_part_lands_in_its_place():
         ),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*overlaps itself")
 def test_spellings_of_one_thing(part, spellings, tmp_path):
     first, *others = (read(**{part: text}) for text in spellings.split(";"))
     assert all(other == first for other in [*others, rewritten(first)])
@@ -155,6 +156,7 @@ def test_total_cost_is_a_function_only_if_it_must_be(parts, is_cost):
 
 
 @pytest.mark.parametrize("held", [True, False])
+@pytest.mark.filterwarnings("ignore:.*overlaps itself")
 def test_an_end_effect_remembers_its_condition_from_the_start(held, tmp_path):
     effect = f"(and (at start {'(not (q))' if held else '(q)'}) (when (at start (q)) (at end (r))))"
     parts = PARTS | {"effect": effect, "init": "(q)" * held, "goal": "(r)"}
@@ -207,6 +209,15 @@ def test_an_end_effect_remembers_its_condition_from_the_start(held, tmp_path):
 def test_faults_have_their_line(part, text, kind, message):
     with pytest.raises(kind, match=message):
         read(**{part: text})
+
+
+def test_an_action_that_remembers_does_not_overlap_itself():
+    with pytest.warns(AndOrWarning, match=":4: .* plans in which it overlaps itself are left out"):
+        problem = read(effect="(when (at start (q)) (at end (r)))")
+    for start, is_valid in (2, False), (4, True):
+        times = lifted.Timing(1, 2), lifted.Timing(start, 2)
+        plan = lifted.Plan((Atom("a", ("o",)),) * 2, times=times)
+        assert bool(lifted.validate(problem, plan)) == is_valid
 
 
 def test_a_function_without_any_value_is_warned_of():

@@ -3,15 +3,25 @@ from dataclasses import replace
 
 import pytest
 
-from and_or import AndOrWarning, InputError
+from and_or import AndOrWarning, InputError, lifted
 from and_or.cells.model import index_of
 from and_or.domains import example_cell
 from and_or.planners import schedule_with
 from and_or.scheduling import schedule, validate
-from and_or.translators import load_cell, load_schedule, save_schedule, to_temporal
+from and_or.translators import (
+    load_cell,
+    load_plan,
+    load_schedule,
+    parse_problem,
+    save_plan,
+    save_schedule,
+    to_temporal,
+)
 from outside import data, require_planner, val_makespan
 from patience import with_enough_time
 from scheduling_by_hand import random_cell
+
+SEEDS = 20
 
 
 def through_val(cell, found, folder):
@@ -36,6 +46,22 @@ def test_val_accepts_our_schedules_as_plans_of_the_export(tmp_path):
             assert 0 < late < 0.1 + 0.06 * len(found.tasks) + 0.3
             accepted += 1
     assert accepted > 60
+
+
+def test_the_native_planner_and_the_validator_agree_with_the_scheduler(tmp_path):
+    solved, plan = 0, tmp_path / "plan"
+    for cell in map(random_cell, range(SEEDS)):
+        export, best = to_temporal(cell), schedule(cell).schedule
+        result = lifted.solve(export.model, timeout=60 if best else 0.2)
+        assert (result.plan is None) == (best is None)
+        if best and best.tasks:
+            assert parse_problem(export.domain, export.problem) == export.model
+            plan.write_text(export.plan(best))
+            assert 0 < load_plan(export.model, plan).cost - best.makespan < 1
+            save_plan(result.plan, plan)
+            assert export.schedule(plan.read_text()).makespan >= best.makespan
+            solved += 1
+    assert solved > SEEDS / 3
 
 
 def test_val_and_we_reject_a_plan_in_which_an_agent_does_two_things(tmp_path):
