@@ -107,7 +107,7 @@ def linear(expression: Expression) -> LinearSum | None:
     parts = [part for part in map(linear, expression.parts) if part is not None]
     if len(parts) < len(expression.parts):
         return None
-    factors: list[Number]
+    factors: Sequence[Number]
     if expression.operator == "+":
         factors = [1] * len(parts)
     elif expression.operator == "-":

@@ -73,6 +73,8 @@ def range_of(expression: Expression, ranges: Mapping[Atom, Range], known: Known)
     assert isinstance(expression, Operation)
     parts = [range_of(part, ranges, known) for part in expression.parts]
     low, high = parts[-1]
+    if expression.operator == "*" and expression.parts == (expression.parts[0],) * 2:
+        return _meet(_product(parts[0], parts[1]), Range(0, inf))
     if expression.operator == "-":
         parts[-1] = Range(-high, -low)
     elif expression.operator == "/":
@@ -90,7 +92,7 @@ def reachable_ranges(
     actions: Sequence[GroundAction], values: Mapping[Atom, Number], deadline: Deadline
 ) -> dict[Atom, Range]:
     """A function that is not listed may have any value."""
-    cases: dict[tuple[Update, tuple[Condition, ...], bool], None] = {}
+    cases: dict[tuple[Update, tuple[Comparison, ...], bool], None] = {}
     for action in actions:
         deadline.check()
         targets = [update.function for update in action.updates]

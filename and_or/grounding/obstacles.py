@@ -78,7 +78,7 @@ class Relaxation:
 
     def may_hold(self, condition: Condition, binding: Binding) -> bool:
         ground = self.grounder.condition(condition, binding)
-        self._true.update(filter(self.quantities.may_hold, comparisons(ground)))
+        self._true.update(part for part in comparisons(ground) if self.quantities.may_hold(part))
         return follows(ground, self._true)
 
     def obstacles(

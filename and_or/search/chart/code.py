@@ -18,6 +18,7 @@ from ...lifted.conditions import (
     Atom,
     Condition,
     Exists,
+    Forall,
     Not,
     Or,
     conjuncts,
@@ -166,6 +167,7 @@ class Code:
         if isinstance(condition, And | Or):
             word, empty = (" and ", "True") if isinstance(condition, And) else (" or ", "False")
             return f"({word.join(self.test(part, scope) for part in condition.parts) or empty})"
+        assert isinstance(condition, Exists | Forall), "the chart gets no problem with numbers"
         exists = isinstance(condition, Exists)
         _, loops = self.each(condition.parameters, normal(condition.body, exists), scope)
         return f"any(True {loops})" if exists else f"not any(True {loops})"

@@ -80,7 +80,9 @@ class Achievers:
             moved = [(i, weight) for i, weight in gauge.weights if i in change.amounts]
             if all(i in fixed for i, _ in moved):
                 if amount := sum(weight * fixed[i] for i, weight in moved):
-                    under(True).fixed.append((2 * gauge.number + (amount < 0), abs(amount)))
+                    under(True).fixed.append(
+                        (2 * gauge.number + (amount < 0), max(amount, -amount))
+                    )
                 continue
             key = gauge, tuple([(i, change.amounts[i]) for i, _ in moved])
             if key not in self._drifts:

@@ -101,7 +101,7 @@ class Cheapest(Generic[N]):
         path: Path
         while queue:
             total, assumed, _, node, path, cost = heappop(queue)
-            if factor is None:
+            if factor is None and not space.ground.is_cut:
                 record.bound = max(record.bound, min(quotient(total, 2), record.cost))
             if record.bound >= record.cost:
                 return

@@ -171,20 +171,23 @@ def consequences(gauges: Gauges, given: Sequence[Threshold], most: int) -> list[
     sides: dict[tuple[int, bool], list[tuple[Threshold, Number]]] = {}
     for one in given:
         for position, weight in one.gauge.weights or ():
-            sides.setdefault((position, weight * one.sign > 0), []).append((one, abs(weight)))
+            sides.setdefault((position, weight * one.sign > 0), []).append(
+                (one, max(weight, -weight))
+            )
     tries = 20 * most
     for first in found:
         own = first.gauge.weights or ()
         for position, weight in own:
+            size = max(weight, -weight)
             for second, factor in sides.get((position, weight * first.sign < 0), ()):
                 if (tries := tries - 1) < 0 or len(found) >= len(given) + most:
                     return found[len(given) :]
                 total = {i: w * first.sign * factor for i, w in own}
                 for i, w in second.gauge.weights or ():
-                    total[i] = total.get(i, 0) + w * second.sign * abs(weight)
+                    total[i] = total.get(i, 0) + w * second.sign * size
                 weights = tuple(sorted(pair for pair in total.items() if pair[1]))
                 if 0 < len(weights) <= len(own):
-                    level = first.level * factor + second.level * abs(weight)
+                    level = first.level * factor + second.level * size
                     new = gauges.threshold(weights, level, first.strict or second.strict)
                     if (new.gauge, new.sign) not in known:
                         known.add((new.gauge, new.sign))

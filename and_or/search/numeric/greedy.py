@@ -1,8 +1,10 @@
 """Greedy search for any plan, with jumps and look-ahead along the relaxed plan."""
 
+from collections import Counter
 from collections.abc import Generator, Sequence
 from heapq import heappop, heappush
 from itertools import count
+from random import Random
 from typing import Any, NamedTuple
 
 from ..control.time_sharing import SearchThread
@@ -61,22 +63,24 @@ class Greedy:
     """A successor is made only when it leaves a queue.
 
     The queues alternate: all steps; preferred ones; those from states with a bit that none with the
-    same estimate had; and all steps again, from the estimate that has been tried least.
+    same estimate had; and all steps again, by chance, but first from estimates that are rare.
     """
 
     def __init__(
         self, space: NumericStates, weights: list[int], style: Style, thread: SearchThread
     ) -> None:
         self._space, self._weights, self._style = space, weights, style
-        self._queues: list[list[tuple[Any, ...]]] = [thread.keep([]) for _ in range(3)]
+        self._queues: list[list[tuple[Any, ...]]] = [thread.keep([]) for _ in range(4)]
         self._seen: set[State] = thread.keep(set())
         self._frontier = Frontier(space.ground, thread.keep({}))
         self._turns, self._ties = [0] * len(self._queues), count()
         self._known: dict[Key, int] = {}
+        self._tried = Counter[tuple[Key, int]]()
         self._best: Key | None = None
         operators = space.ground.operators
         #: Those that change only numbers, under a condition on numbers.
         compared = sum(map(space.ground.mask, space.ground.gauges.facts.values()))
+        self._facts, self._random = ~compared, Random(0).random
         self._repeatable = {
             number
             for number, op in enumerate(operators)
@@ -158,7 +162,7 @@ class Greedy:
     def _expand(self, visit: Visit, key: Key) -> int:
         queues, turns, ties, bits = self._queues, self._turns, self._ties, visit.state[0]
         if is_progress := self._best is None or key < self._best:
-            self._best, turns[1] = key, min(turns[0], turns[2]) - _BOOST
+            self._best, turns[1] = key, min(turns[0], *turns[2:]) - _BOOST
             visit = visit._replace(credit=_CREDIT)
         is_novel = bits & ~self._known.get(key, 0)
         self._known[key] = self._known.get(key, 0) | bits
@@ -177,7 +181,12 @@ class Greedy:
         favoured = len(moves)
         moves += [(number, _TO_THE_LIMIT) for number in applicable if number in self._repeatable]
         moves += [(number, 1) for number in applicable if number not in plan]
+        kind = key, (visit.state[0] & self._facts).bit_count()
+        self._tried[kind] += 1
         for position, (number, repeats) in enumerate(moves):
+            heappush(
+                queues[3], (self._tried[kind] + position, self._random(), visit, number, repeats)
+            )
             entry = key, next(ties), visit, number, repeats
             heappush(queues[0], entry)
             if position < favoured:

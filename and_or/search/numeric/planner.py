@@ -7,12 +7,14 @@ from math import inf
 from typing import Any
 
 from ...base.deadline import Deadline
+from ...base.errors import LimitError
 from ...grounding.arithmetic import Number
 from ...lifted.model import Problem
 from ..control.incumbent import Incumbent
 from ..control.time_sharing import SearchThread, TimeSharing
 from .cheapest import Cheapest, Record
 from .greedy import Greedy, Style
+from .problem import MOST_BITS
 from .shortening import shorten
 from .spaces import NumericProgression, NumericSpace, NumericStates
 
@@ -53,7 +55,7 @@ class NumericPortfolio:
             self._space = NumericStates(problem, thread)
         else:
             self._space = NumericProgression(problem, incumbent, thread)
-        self._cheapest, ground = Cheapest(self._space, self._record), self._space.ground
+        self._cheapest, ground = Cheapest[Any](self._space, self._record), self._space.ground
         sign = -1 if problem.objective and problem.objective.maximize else 1
         incumbent.unit = Fraction(sign, ground.unit)
         incumbent.offset = sign * ground.tariff.first + self._cheapest.least_rest * incumbent.unit
@@ -70,7 +72,7 @@ class NumericPortfolio:
             if record.moves is not None:
                 break
         if record.moves is None:
-            return True
+            return self._is_proved()
         self._shorten(thread)
         # The quickest search seldom has the best plan, so the others get a little longer.
         for search, share in [*entrants, (cheapest.improving(thread, (3, 2, 1.5)), 2)]:
@@ -107,6 +109,15 @@ class NumericPortfolio:
                 self._offer()
                 thread.pause()
         self._offer()
+        return self._is_proved()
+
+    def _is_proved(self) -> bool:
+        """Once a search has ended."""
+        if self._space.ground.is_cut:
+            raise LimitError(
+                f"some steps were left out, since they make numbers of over {MOST_BITS} bits",
+                "bound the functions in the actions' preconditions",
+            )
         return True
 
     def _turns(self, entrants: Sequence[Entrant], thread: SearchThread) -> Iterator[None]:

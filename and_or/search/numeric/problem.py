@@ -18,7 +18,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import floor, inf, lcm
 
-from ...grounding.arithmetic import Number, compared, constant_of, exact, linear
+from ...grounding.arithmetic import Number, compared, exact, linear
 from ...grounding.instances import GroundAction, Grounder
 from ...grounding.intervals import (
     Limit,
@@ -37,7 +37,6 @@ from ...lifted.conditions import (
     Or,
     all_of,
     any_of,
-    comparisons,
     conjuncts,
 )
 from ...lifted.expressions import Atom, Expression, Operation, functions_in
@@ -47,11 +46,12 @@ from ..ground.masks import Test, passes
 from ..ground.problem import GroundOperator, GroundProblem
 from .gauges import Gauge, Gauges, Reading, Threshold, Values, consequences, measured, quotient
 from .metric import Tariff, spelled_out
+from .updates import ADDITIVE, clashes, divisors, relevant
 
 State = tuple[int, tuple[Number, ...]]
 #: How many implied comparisons are added to the goal, and to a precondition.
 _FOR_GOAL, _FOR_ACTION = 800, 4
-_ADDITIVE = ("increase", "decrease")
+MOST_BITS = 4096
 _SIGNS = {"<": (-1,), "<=": (-1,), "=": (1, -1), ">=": (1,), ">": (1,)}
 
 
@@ -71,6 +71,8 @@ class Change:
     #: The positions that it changes, and those of them that it sets, whatever else has.
     touches: tuple[int, ...]
     resets: tuple[int, ...]
+    #: Whether it is not linear, so that a few steps may make a number fill the memory.
+    explodes: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,7 +97,7 @@ class NumericProblem(GroundProblem):
         """`values` are the first ones. Without a `tariff`, each step is free."""
         self.tariff = tariff = tariff or Tariff()
         self._values, self._lowered = values, dict[Comparison, Condition]()
-        functions = _relevant(grounder, actions, [*watched, *functions_in(tariff.rest)], tariff)
+        functions = relevant(grounder, actions, [*watched, *functions_in(tariff.rest)], tariff)
         updates = [update for action in actions for update in action.updates]
         sums = {u: terms for u in updates if (terms := linear(u.value))}
         steps = (terms.constant for u, terms in sums.items() if u.function in functions)
@@ -121,6 +123,8 @@ class NumericProblem(GroundProblem):
         self.least_rest = range_of(tariff.rest, self.ranges, {}).low * self.unit
         #: Whether no step can cost less than nothing.
         self.is_monotone = True
+        #: Whether a step was left out for the size of its numbers. Nothing is proved after that.
+        self.is_cut = False
         self.operators = list(map(self._compiled, actions))
 
     def initial(self) -> State:
@@ -159,6 +163,9 @@ class NumericProblem(GroundProblem):
                 new[position] += amount
             for position, read in change.varying:
                 new[position] += read(values)
+            if change.explodes and any(_is_huge(new[position]) for position in change.touches):
+                self.is_cut = True
+                return None
             cost += change.price if change.surcharge is None else change.surcharge(values)
         if operator.gauges:
             after = measured(operator.gauges, after, new)
@@ -232,7 +239,7 @@ class NumericProblem(GroundProblem):
         return [_has_value(f) for f in functions_in(expression) if f not in self._values]
 
     def _defined(self, expression: Expression) -> Condition:
-        zeros = (compared("=", divisor, 0, False) for divisor in _divisors(expression))
+        zeros = (compared("=", divisor, 0, False) for divisor in divisors(expression))
         return all_of([*self._set(expression), *zeros])
 
     def _compiled(self, action: GroundAction) -> NumericOperator:
@@ -246,13 +253,14 @@ class NumericProblem(GroundProblem):
         needs = {
             when: all_of(self._defined(result_of(u)) for u in some) for when, some in groups.items()
         }
-        for when, agreement in _clashes(action.updates):
+        for when, agreement in clashes(action.updates):
             groups.setdefault(when, [])
             needs[when] = all_of([needs.get(when, TRUE), agreement])
         changes = []
         least: Limit = 0
         for when, some in groups.items():
             price = self._price(some) if needs[when] != FALSE else 0
+            low: Limit
             if (fixed := linear(price)) and not fixed.weights:
                 low = fixed.constant
             else:
@@ -282,7 +290,7 @@ class NumericProblem(GroundProblem):
                 amount, earlier = change_of(update), amounts.get(position)
                 amounts[position] = (
                     amount
-                    if earlier is None or update.operator not in _ADDITIVE
+                    if earlier is None or update.operator not in ADDITIVE
                     else Operation("+", (earlier, amount))
                 )
         fixed, varying = [], []
@@ -304,9 +312,14 @@ class NumericProblem(GroundProblem):
             tuple(
                 gauges.positions[u.function]
                 for u in updates
-                if u.operator not in _ADDITIVE and u.function in gauges.positions
+                if u.operator not in ADDITIVE and u.function in gauges.positions
             ),
+            any(linear(amounts[position]) is None for position, _ in varying),
         )
+
+
+def _is_huge(number: Number) -> bool:
+    return max(number.numerator.bit_length(), number.denominator.bit_length()) > MOST_BITS
 
 
 def _has_value(function: Atom) -> Atom:
@@ -319,54 +332,3 @@ def _unit(numbers: Iterable[Number]) -> int:
     for below in sorted({number.denominator for number in numbers}):
         unit = larger if (larger := lcm(unit, below)) < 10**24 else unit
     return unit
-
-
-def _divisors(expression: Expression) -> list[Expression]:
-    found, stack = [], [expression]
-    while stack:
-        if isinstance(part := stack.pop(), Operation):
-            stack += part.parts
-            if part.operator == "/" and not constant_of(part.parts[1]):
-                found.append(part.parts[1])
-    return found
-
-
-def _clashes(updates: Sequence[Update]) -> list[tuple[Condition, Condition]]:
-    """When two updates of one function take place that do not add up, and when they agree."""
-    by_function: dict[Atom, list[Update]] = {}
-    found = []
-    for update in updates:
-        for other in by_function.setdefault(update.function, []):
-            if (adding := (update.operator in _ADDITIVE) + (other.operator in _ADDITIVE)) < 2:
-                same = FALSE if adding else compared("=", result_of(update), result_of(other), True)
-                found.append((all_of([update.condition, other.condition]), same))
-        by_function[update.function].append(update)
-    return found
-
-
-def _relevant(
-    grounder: Grounder, actions: Sequence[GroundAction], watched: list[Atom], tariff: Tariff
-) -> dict[Atom, None]:
-    """The functions that a condition or a price depends on."""
-    conditions = [grounder.condition(grounder.problem.goal, {})]
-    conditions += (body for _, body in grounder.rules())
-    found, sources = list(watched), dict[Atom, list[Atom]]()
-    for action in actions:
-        grounder.deadline.check()
-        conditions += [action.precondition, *(effect.condition for effect in action.effects)]
-        conditions += (agreement for _, agreement in _clashes(action.updates))
-        for update in action.updates:
-            conditions.append(update.condition)
-            reads = (
-                found
-                if update.function in tariff.rates
-                else sources.setdefault(update.function, [])
-            )
-            reads += functions_in(update.value)
-            found += (f for part in _divisors(result_of(update)) for f in functions_in(part))
-    for condition in conditions:
-        for part in comparisons(condition) if condition is not TRUE else ():
-            found += (*functions_in(part.left), *functions_in(part.right))
-    for function in found:
-        found += sources.pop(function, ())
-    return dict.fromkeys(found)

@@ -3,7 +3,7 @@
 from operator import ge
 from typing import NamedTuple
 
-from ...grounding.arithmetic import Number, exact
+from ...grounding.arithmetic import Number, exact, linear
 from ...lifted.expressions import functions_in
 from ..ground.masks import Test
 from ..ground.relaxed import NOBODY
@@ -63,7 +63,7 @@ class Balance:
             for arc, repeats in found.used.items():
                 for i, amount in self._shifts.get(arc, {}).items():
                     net[i] = net.get(i, 0) + amount * repeats
-                    turnover[i] = turnover.get(i, 0) + abs(amount) * repeats
+                    turnover[i] = turnover.get(i, 0) + max(amount, -amount) * repeats
                     steps[i] = steps.get(i, 0) + repeats
             before = len(seen)
             for i, change in net.items():
@@ -136,8 +136,14 @@ def _preferences(ground: NumericProblem) -> list[int]:
                 signs[position].add(1 if weight * one.sign > 0 else -1)
     for change in changes:
         for position, _ in change.varying:
+            terms = linear(change.amounts[position])
             for function in functions_in(change.amounts[position]):
-                signs[gauges.positions[function]] |= {1, -1}
+                is_refill = (
+                    terms
+                    and gauges.positions[function] == position
+                    and terms.weights[function] == -1
+                )
+                signs[gauges.positions[function]] |= set() if is_refill else {1, -1}
     return [sum(some) for some in signs]
 
 
