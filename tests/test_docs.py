@@ -95,7 +95,7 @@ def test_the_sample_experiments(tmp_path):
     [
         "graph.actions",
         "graph.model",
-        "solver.native",
+        "binding.front",
         "solver.ranking",
         "online.live",
         "cells.knowledge",
