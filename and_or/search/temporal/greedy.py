@@ -6,9 +6,11 @@ from fractions import Fraction
 from heapq import heappop, heappush
 from itertools import chain, count
 from math import inf
+from random import Random
 
 from ..control.time_sharing import SearchThread
 from ..ground.masks import passes
+from ..numeric.resources import Frontier
 from .network import latest
 from .relaxation import TimedRelaxation
 from .space import Prefix, TimedSpace
@@ -31,26 +33,33 @@ class Tactic:
     haste: float = 0
     #: Whether the shortest relaxed plan is measured by its durations and costs.
     weighted: bool = False
-    #: How many steps each goal that is not met counts, and whether h-add is the estimate.
+    #: Whether it also makes up for what it uses up.
+    balanced: bool = False
+    #: How many steps each goal that is not met counts.
     goals: int = 0
-    additive: bool = False
+    #: If not 0, it stirs the order in which preferred steps are tried.
+    seed: int = 0
 
 
 def greedy(
-    space: TimedSpace,
     relaxation: TimedRelaxation,
     tactic: Tactic,
     limit: Callable[[], float | Fraction],
-    thread: SearchThread,
+    root: Prefix,
+    thread: SearchThread | None = None,
 ) -> Turns:
     """It passes over prefixes that cost `limit()` already, and goes on after a plan."""
-    task, serial = space.task, count()
+    space, task, serial = relaxation.space, relaxation.space.task, count()
+    shuffle = Random(tactic.seed).shuffle
     effort = relaxation.effort
     #: All steps, the preferred ones, and those after a prefix that has a fact new at its estimate.
-    queues: list[list[_Entry]] = [thread.keep([]) for _ in range(3)]
-    queues[0].append((0, 0, 0, space.root, [-1]))
+    queues: list[list[_Entry]] = [[(0, 0, 0, root, [-1])], [], []]
     turns, best = [0, 0, 0], inf
-    seen: dict[Hashable, list[tuple[float, ...]]] = thread.keep({})
+    seen: dict[Hashable, list[tuple[float, ...]]] = {}
+    if thread:
+        thread.keep(seen)
+        queues = list(map(thread.keep, queues))
+    frontier = Frontier(task.ground, {}) if tactic.balanced else None
     known: dict[int, int] = {}
     while any(queues):
         number = min((n for n in range(3) if queues[n]), key=turns.__getitem__)
@@ -70,6 +79,9 @@ def greedy(
             bound = limit()
             if not _is_new(space, seen, prefix, bound < inf):
                 break
+            is_plain = not (task.timed or prefix.network.anchors)
+            if frontier and is_plain and not frontier.admits((prefix.bits, prefix.values)):
+                break
             if bound < inf and space.price(prefix) >= bound:
                 break
             turns[number] += 1
@@ -78,7 +90,7 @@ def greedy(
             yield effort
             end = prefix.makespan
             if tactic.thrift is None:
-                if (found := relaxation.shortest(prefix, tactic.weighted, tactic.additive)) is None:
+                if (found := relaxation.shortest(prefix, tactic.weighted, tactic.balanced)) is None:
                     break
                 distance, relaxed = found
             else:
@@ -92,6 +104,8 @@ def greedy(
             delay = end / relaxation.typical
             first = distance + tactic.haste * delay
             helpful = [s for s in relaxed if passes(task.operators[s].test, prefix.bits)]
+            if tactic.seed:
+                shuffle(relaxed if tactic.looks_ahead and prefix is root else helpful)
             heappush(queues[0], (first, delay, next(serial), prefix, None))
             heappush(queues[1], (first, delay, next(serial), prefix, helpful[::-1]))
             if prefix.bits & ~known.get(distance, 0):

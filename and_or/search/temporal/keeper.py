@@ -55,11 +55,16 @@ class Keeper:
 
     def consider(self, space: TimedSpace, last: Prefix) -> int:
         """Gives the work that it took."""
-        if space.price(last) > self.price:
+        if space.price(last) > self.price or (
+            space.price(last) == self.price and len(last.history()) >= len(self.source[1].history())
+        ):
             return 1
         fault = "a plan needs its happenings closer together than can be written"
         for plan, gap in _scheduled(space, last):
-            tolerance = Decimal("0.0001" if gap >= GAPS[1] else "1e-9")
+            is_fine = gap < GAPS[1] or any(
+                0 < (t.duration or 1) < GAPS[1] for t in plan.times or ()
+            )
+            tolerance = Decimal("1e-9" if is_fine else "0.0001")
             try:
                 checked = carried_out(
                     self._problem,

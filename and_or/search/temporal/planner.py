@@ -3,6 +3,7 @@
 from collections.abc import Generator, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property, partial
+from itertools import repeat
 from math import inf
 
 from ...base.deadline import Deadline
@@ -15,8 +16,8 @@ from .doubts import FLOWING, NOT_LINEAR, OVERLAP
 from .flows import FlowSpace, flow_task
 from .footprints import Footprints
 from .greedy import Tactic, greedy
-from .keeper import Keeper, Precision, precision_of
-from .polish import polished
+from .keeper import GAPS, Keeper, Precision, precision_of
+from .polish import replanned, shortened
 from .reasons import why_no_plan
 from .relaxation import TimedRelaxation
 from .snaps import Compressor, halves, instants, is_flowing
@@ -24,16 +25,22 @@ from .space import Prefix, TimedSpace
 from .task import TemporalTask
 from .untimed import has_no_order
 
-#: Work is counted in units of about a microsecond. This much goes into one turn; into each quick
-#: search before the complete one joins them; and into a better plan before the first is given.
-_TURN, _HEAD_START, _REFINING = 5_000, 300_000, 400_000
+#: Work is counted in units of about a microsecond. This much goes into one turn; into the quick
+#: searches before the complete one joins them; and into a better plan before the first is given.
+_TURN, _HEAD_START, _REFINING = 5_000, 100_000, 400_000
+#: Turns for which plans are still improved once it is clear that there will be no proof.
+_LAST_CHANCE = 40
 #: Seconds before the limit at which the first plan is given out as it is.
 _MARGIN = 0.3
 #: The most copies of one action that the complete search lets run at once.
 _COPIES = 2
 #: A gap this much smaller than a tick stands for any gap at all: no plan adds them up to a tick.
 _FINER = 10**9
-_FOR_ANY = (Tactic(thrift=2, looks_ahead=True, goals=2), Tactic(), Tactic(looks_ahead=True))
+_FOR_ANY = (
+    (Tactic(thrift=2, looks_ahead=True, goals=2), 2),
+    (Tactic(), 1),
+    (Tactic(looks_ahead=True, balanced=True), 1),
+)
 _FOR_BETTER = (
     Tactic(thrift=3, haste=1),
     Tactic(thrift=2, haste=0.3, looks_ahead=True),
@@ -62,20 +69,21 @@ class TemporalPortfolio:
         self._footprints, self._precision = Footprints(model), precision_of(model)
         self._flows = any(map(is_flowing, model.durative_actions.values()))
         task = TemporalTask(model, Compressor(model).snaps(), self._footprints)
-        self._space = TimedSpace(task, *self._precision)
+        ticks = self._precision.ticks
+        self._space = TimedSpace(task, ticks, int(GAPS[0] * ticks))
         self._relaxation = TimedRelaxation(self._space)
-        entrants: list[Entrant] = [(self._greedy(tactic, thread), 1) for tactic in _FOR_ANY]
+        entrants: list[Entrant] = [(self._greedy(t, thread), share) for t, share in _FOR_ANY]
         entrants.append((self._verdict(thread), 0.5))
-        keeper, most = self._keeper, 0
+        keeper = self._keeper
         for spent in self._turns(entrants, thread):
-            most = min(_REFINING, 20 * spent)
+            self._first_work = max(spent, _TURN)
             if keeper.plan or self._is_proved:
                 break
         if keeper.plan is None:
             return self._is_proved
         self._incumbent.doubt = None
         self._spend(self._polish(), _REFINING, thread)
-        self._spend(self._improving(thread), most, thread)
+        self._spend(self._improving(thread), min(_REFINING, 20 * self._first_work), thread)
         self._incumbent.offer(keeper.plan, keeper.price)
         return False
 
@@ -85,7 +93,7 @@ class TemporalPortfolio:
             if keeper.plan and keeper.price < self._incumbent.limit:
                 self._incumbent.offer(keeper.plan, keeper.price)
                 thread.pause()
-            if self._is_proved:
+            if self._is_proved or self._incumbent.doubt:
                 break
         return self._is_proved
 
@@ -119,22 +127,30 @@ class TemporalPortfolio:
         return self._keeper.price
 
     def _greedy(self, tactic: Tactic, thread: SearchThread) -> Iterator[int]:
-        search = greedy(self._space, self._relaxation, tactic, self._limit, thread)
+        search = greedy(self._relaxation, tactic, self._limit, self._space.root, thread)
         return self._kept(self._space, search)
 
     def _polish(self) -> Iterator[int]:
         space, prefix = self._keeper.source
-        return self._kept(space, polished(space, prefix))
+        if not isinstance(space, FlowSpace):
+            prefix = yield from shortened(space, prefix)
+            yield self._keeper.consider(space, prefix)
+
+    def _best_prefix(self) -> Prefix | None:
+        space, prefix = self._keeper.source
+        return prefix if space is self._space else None
 
     def _improving(self, thread: SearchThread) -> Iterator[int]:
-        searches = [self._greedy(tactic, thread) for tactic in _FOR_BETTER]
-        while searches:
-            price, search = self._keeper.price, searches.pop(0)
-            if (work := next(search, None)) is not None:
-                searches.append(search)
-                yield work
+        """Restarts, and searches that pass over all that costs as much as the best plan."""
+        restarts = replanned(self._relaxation, self._best_prefix, self._first_work)
+        entrants: list[Entrant] = [(self._kept(self._space, restarts), 4)]
+        entrants += [(self._greedy(tactic, thread), 1) for tactic in _FOR_BETTER]
+        price, before = self._keeper.price, 0
+        for spent in self._turns(entrants, thread):
+            yield spent - before
             if self._keeper.price < price:
                 yield from self._polish()
+            price, before = self._keeper.price, spent
 
     @cached_property
     def _split(self) -> TemporalTask | None:
@@ -150,7 +166,7 @@ class TemporalPortfolio:
 
     def _verdict(self, thread: SearchThread) -> Iterator[int]:
         """A plan that compression has lost, or the proof that there is none."""
-        yield _HEAD_START // 2
+        yield _HEAD_START + 100 * len(self._model.durative_actions)  # with the work of splitting
         if (task := self._split) is None:
             self._conclude([FLOWING])
             return
@@ -180,6 +196,8 @@ class TemporalPortfolio:
                 space = (FlowSpace if self._flows else TimedSpace)(task, *precision, copies)
                 search = CompleteSearch(space, thread, self._limit)
                 doubts = yield from self._exhausted(space, search, is_priced=True)
+        if doubts or not task.is_linear:  # the other searches get a last chance
+            yield from repeat(_TURN, _LAST_CHANCE)
         self._conclude(doubts if task.is_linear else [NOT_LINEAR])
 
     def _exhausted(

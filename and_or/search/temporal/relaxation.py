@@ -11,11 +11,13 @@ from .space import Prefix, TimedSpace
 
 #: Times are counted in this fraction of a typical duration.
 GRAIN = 32
+#: The steps that it counts if too little fuel is left to fetch more.
+_STRANDED = 100
 
 
 class TimedRelaxation:
     def __init__(self, space: TimedSpace) -> None:
-        self._space, task = space, space.task
+        self.space, task = space, space.task
         self._task, relaxed = task, task.relaxed
         self._relaxed, self._ones = relaxed, relaxed.weights()
         #: The work of one relaxed plan.
@@ -55,7 +57,7 @@ class TimedRelaxation:
             return None
         limits = (p.right for p in comparisons(task.snaps[step].duration) if "<" not in p.operator)
         values = (task.value(limit, task.initial) or 0 for limit in limits)
-        return int(max([0, *values]) * self._space.ticks)
+        return int(max([0, *values]) * self.space.ticks)
 
     def _by_arc(self, durations: list[int]) -> list[int]:
         task = self._task
@@ -75,7 +77,7 @@ class TimedRelaxation:
             for effect in snap.action.effects
             if effect.add and snap.kind is not SnapKind.TIMED
         }
-        for step, time in self._space.times.items():
+        for step, time in self.space.times.items():
             for effect in task.snaps[step].action.effects[1:]:
                 if effect.add or effect.atom in added:
                     closing.pop(effect.atom, None)
@@ -109,17 +111,19 @@ class TimedRelaxation:
         return counts
 
     def shortest(
-        self, prefix: Prefix, weighted: bool = False, additive: bool = False
+        self, prefix: Prefix, weighted: bool = False, balanced: bool = False
     ) -> tuple[int, list[int]] | None:
-        """The number of its steps and those, in a likely order. None at a dead end."""
-        weights = self._weighted if weighted else self._ones
-        found = self._relaxed.estimate(
-            prefix.bits, prefix.values, weights, self._goals(prefix), self._counts(prefix)
-        )
-        return found and (
-            found.additive if additive else sum(found.steps.values()),
-            list(found.steps),
-        )
+        """The number of its steps and those, in a likely order. None at a dead end.
+
+        If `balanced`, it makes up for the fuel that it uses up, and counts more if it cannot.
+        """
+        relaxed, weights = self._relaxed, self._weighted if weighted else self._ones
+        reached = relaxed.explore(prefix.bits, prefix.values, weights, self._counts(prefix))
+        found = relaxed.summed(reached, self._goals(prefix), prefix.values if balanced else None)
+        if found is None:
+            return None
+        size = sum(found.steps.values()) if weighted else found.cost
+        return size + _STRANDED * found.is_stranded, list(found.steps)
 
     def earliest(self, prefix: Prefix, thrift: int) -> tuple[int, list[int]] | None:
         """When it ends, in ticks, and its steps by their starts. None if the goal comes too late.

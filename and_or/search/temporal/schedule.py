@@ -57,7 +57,16 @@ def earliest_times(space: TimedSpace, moments: Sequence[Moment]) -> list[int] | 
         clocks: Clocks = {}
         is_settled = True
         for number, (_, step, footprint, start, low, high) in enumerate(moments):
-            time = latest(clocks, footprint.waits, times[number])
+            is_whole = space.task.kinds[step] is SnapKind.WHOLE
+            if is_whole and start is None:  # its end keeps no gap from its own start
+                times[number + 1] = latest(
+                    clocks, moments[number + 1].footprint.waits, times[number + 1]
+                )
+            time = (
+                times[number]
+                if is_whole and start is not None
+                else latest(clocks, footprint.waits, times[number])
+            )
             if time > space.times.get(step, time):
                 return None
             if start is not None:

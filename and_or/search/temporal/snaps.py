@@ -138,8 +138,9 @@ class Compressor:
         found = instants(self._model)
         for call, action in self._model.durative_actions.items():
             self._model.grounder.deadline.check()
-            wholes = list(self._wholes(call, action))
-            if is_flowing(action) or (wholes and not self._is_envelope(call, action)):
+            reads = reads_duration(action)
+            wholes = list(self._wholes(call, action, reads))
+            if (reads and is_flowing(action)) or (wholes and not self._is_envelope(call, action)):
                 found += wholes
                 continue
             first, last = halves(call, action)
@@ -156,11 +157,11 @@ class Compressor:
             found += [first, last]
         return found
 
-    def _wholes(self, call: Atom, action: DurativeAction) -> Iterator[Snap]:
+    def _wholes(self, call: Atom, action: DurativeAction, reads: bool) -> Iterator[Snap]:
         changed = [effect.atom for effect in action.start_effects]
         changed += (update.function for update in action.start_updates + action.rates)
         derived = () if self._ruling.isdisjoint(changed) else self._derived
-        if not reads_duration(action):
+        if not reads:
             choices: list[Expression | None] = [None]
         else:
             fixed = fixed_duration(action)

@@ -136,7 +136,9 @@ class TimedSpace:
             self.has_timeless |= bool(self.task.use(step).guarded)
             low = min(self.gap, high)
         if self.task.use(step).is_tied:
-            low = max(low, self.gap)
+            # Compressed, an action may be shorter than the gap that all else keeps.
+            is_whole = self.task.kinds[step] is WHOLE
+            low = max(low, min(self.gap, max(high, 1)) if is_whole else self.gap)
         self.has_refused |= low > high
         return (low, high) if 0 <= low <= high else None
 

@@ -1,6 +1,6 @@
 """Snap actions compiled for search, with their relaxation and what the metric charges."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from ...grounding.arithmetic import Number, constant_of, evaluated
@@ -79,6 +79,17 @@ class TemporalTask:
             for step, mask, wanted in self._waiting[key]:
                 if bits & mask == wanted and passes(self.operators[step].test, bits):
                     yield step
+
+    def reaches_goal(self, state: State, steps: Iterable[int]) -> bool:
+        """By those of the steps that can be done, and with no regard to time."""
+        bits, values = state
+        for step in steps:
+            operator = self.operators[step]
+            if passes(operator.test, bits) and (
+                made := self.ground.successor(operator, bits, values)
+            ):
+                bits, values, _ = made
+        return passes(self.ground.goal, bits)
 
     def use(self, step: int) -> Occupation:
         if (found := self._uses[step]) is None:
