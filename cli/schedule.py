@@ -32,7 +32,7 @@ _NO_SCHEDULE: dict[str, Any] = {"makespan": None, "synergy": None, "cost": None,
     type=planner_name,
     default="native",
     metavar="NAME",
-    help="native, aries or aries-opt.",
+    help="native, kairos, aries or aries-opt.",
 )
 @click.option("--timeout", type=float, metavar="S", help="Stop after S seconds (default 20).")
 @click.option("--best", type=click.IntRange(min=1), metavar="K", help="The K shortest schedules.")

@@ -52,7 +52,7 @@ LOG_EVERY = 5
     default="native",
     metavar="NAME",
     help="native (default), pyperplan, fast-downward, symk, enhsp or aries, with -opt for optimal "
-    "search; or another engine of Unified Planning.",
+    "search; kairos; or another engine of Unified Planning.",
 )
 @click.option("--optimal", is_flag=True, help="Insist on a proof that the plan is the cheapest.")
 @click.option("--anytime", is_flag=True, help="Report, and write, each better plan until the best.")

@@ -3,7 +3,7 @@
 Call `register` once, or name the classes in ``up.ini``.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from enum import Enum, auto
@@ -27,7 +27,8 @@ from and_or.translators.exchange.up_plans import as_up_plan
 from and_or.translators.export.exporting import to_pddl
 
 from .proofs import is_out_of_reach
-from .up_kinds import PLANNED, PROVED, VALIDATED, flattened_kind, is_within, kind_with
+from .self_overlap import one_at_a_time, overlapping_step
+from .up_kinds import PROVED, TAKEN, flattened_kind, is_within, kind_with
 from .up_validation import validation_result
 
 __all__ = ["Compilation", "HierarchyRemover", "OptimalPlanner", "Planner", "Validator", "register"]
@@ -66,7 +67,7 @@ def _their_errors(refusal: type[Exception] = UPUnsupportedProblemTypeError) -> I
 
 class _Engine(engines.Engine):
     NAME = ""
-    _TAKES = VALIDATED
+    _TAKES = TAKEN
 
     def __init__(self, **params: Any) -> None:
         engines.Engine.__init__(self)
@@ -94,7 +95,6 @@ class Planner(_Engine, mixins.OneshotPlannerMixin, mixins.AnytimePlannerMixin):
     """Any plan or, as an anytime planner, better and better ones. `memory` is in megabytes."""
 
     NAME = "and-or"
-    _TAKES = PLANNED
 
     def __init__(self, memory: int | None = None, **params: Any) -> None:
         _Engine.__init__(self, **params)
@@ -163,24 +163,19 @@ class Planner(_Engine, mixins.OneshotPlannerMixin, mixins.AnytimePlannerMixin):
             if stream is not None:
                 stream.write(f"{progress}\n")
 
-        def report(result: Result[lifted.Plan], outcome: Any = None) -> Any:
-            plan = result.plan and as_up_plan(result.plan, model, problem)
-            return self._report(_for_their_time(result, model), plan, outcome)
-
-        if not anytime:
+        def search(task: lifted.Problem) -> Iterable[Result[lifted.Plan]]:
+            limits: dict[str, Any] = {"timeout": deadline.left, "memory": self._memory}
+            if anytime:
+                return lifted.solve_anytime(task, progress=show, **limits)
             optimal = self.satisfies(engines.OptimalityGuarantee.SOLVED_OPTIMALLY)
-            result = lifted.solve(
-                model, optimal=optimal, timeout=deadline.left, memory=self._memory, progress=show
-            )
-            yield report(result)
-            return
+            return [lifted.solve(task, optimal=optimal, progress=show, **limits)]
+
         best = None
-        for result in lifted.solve_anytime(
-            model, timeout=deadline.left, memory=self._memory, progress=show
-        ):
-            is_news = result.status is Status.SOLVED and result.cost != best
-            best = result.cost
-            yield report(result, _Outcome.INTERMEDIATE if is_news else None)
+        for result in search(model) if problem.self_overlapping else _apart(search, model):
+            is_news = anytime and result.status is Status.SOLVED and result.cost != best
+            best, plan = result.cost, result.plan and as_up_plan(result.plan, model, problem)
+            outcome = _Outcome.INTERMEDIATE if is_news else None
+            yield self._report(_for_their_time(result, model), plan, outcome)
 
     def _report(self, result: Result[lifted.Plan], plan: Any, outcome: Any = None) -> Any:
         metrics = {
@@ -277,6 +272,31 @@ class HierarchyRemover(_Engine, mixins.CompilerMixin):
             return as_up_plan(found, model, problem)
 
         return results.CompilerResult(bridge.problem, None, self.name, log, metrics, back)
+
+
+def _apart(
+    search: Callable[[lifted.Problem], Iterable[Result[lifted.Plan]]], model: lifted.Problem
+) -> Iterator[Result[lifted.Plan]]:
+    """Results in which no action overlaps itself. Few do, so that is barred only once one has."""
+    kept = None
+    for result in search(model):
+        if result.plan is not None and overlapping_step(result.plan) is not None:
+            break
+        yield (kept := result)
+    else:
+        return
+    sign = -1 if model.objective and model.objective.maximize else 1
+    is_last = False
+    for result in search(one_at_a_time(model)):
+        is_last = (
+            kept is None
+            or kept.cost is None
+            or (result.cost is not None and sign * result.cost <= sign * kept.cost)
+        )
+        if is_last:
+            yield (kept := result)
+    if kept is not None and not is_last:
+        yield kept
 
 
 def _for_their_time(result: Result[lifted.Plan], model: lifted.Problem) -> Result[lifted.Plan]:

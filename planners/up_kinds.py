@@ -17,10 +17,9 @@ _CLASSICAL = {
 }
 _CONDITIONS = {name for name in FEATURES if name.endswith(("_CONDITIONS", "EQUALITIES"))}
 
-#: What the validator, the planner and the optimal planner take. Unified Planning lets steps that
+#: What the engines take, and the optimal planner. Unified Planning lets steps that
 #: interfere share a time, and PDDL does not, so our proofs about time do not carry over.
-VALIDATED = FEATURES | NUMBERS | TIME
-PLANNED = VALIDATED - {"SELF_OVERLAPPING"}
+TAKEN = FEATURES | NUMBERS | TIME
 PROVED = (FEATURES | NUMBERS) - {"FINAL_VALUE", "FLUENTS_IN_ACTIONS_COST"}
 
 

@@ -24,6 +24,7 @@ from and_or.translators.exchange.up_plans import action_instances, method_instan
 from .every_order import MAX_STEPS, critical_orders, reordered
 from .ground_steps import StepGrounder, is_true
 from .partial_order import PartialOrder
+from .self_overlap import overlapping_step
 
 _Status, _Reason = results.ValidationResultStatus, results.FailedValidationReason
 _DISPUTE = (
@@ -74,7 +75,7 @@ def _cost(problem: Any, model: lifted.Problem, plan: Any) -> Cost:
     if is_temporal(model):
         return _timed_cost(problem, model, plan, ours, instances)
     if isinstance(flat, plans.TimeTriggeredPlan) and any(d for _, _, d in flat.timed_actions):
-        raise UnsupportedError("a step has a duration, but the problem has no durative action")
+        raise UnsupportedError("the plan is not a sequence of actions without duration")
     if isinstance(flat, plans.SequentialPlan):
         return _checked(model, ours, instances).cost or 0
     shares_times = False
@@ -121,6 +122,9 @@ def _timed_cost(
 ) -> Cost:
     if not isinstance(plan, plans.TimeTriggeredPlan):
         raise _Rejection("the problem is temporal, so its plan must be a TimeTriggeredPlan")
+    if not problem.self_overlapping and (step := overlapping_step(ours)) is not None:
+        message = f"{instances[step]} overlaps itself, and the problem's self_overlapping is off"
+        raise _Rejection(message, instances[step])
     times = (time or 0 for start, _, duration in plan.timed_actions for time in (start, duration))
     is_rounded = any(decimal_factor(meant(time)) > 1 for time in times)
     with _judged(problem, plan, instances):

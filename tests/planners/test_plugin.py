@@ -41,23 +41,36 @@ def cases():
 
 @pytest.mark.filterwarnings("ignore:We cannot establish")
 def test_every_example_is_solved_or_truthfully_refused(up):
-    solved = hierarchical = 0
+    from and_or.planners.plugin import OptimalPlanner
+
+    solved = hierarchical = timed = 0
     for name, case in cases().items():
         problem = case.problem
-        with up.OneshotPlanner(
-            name="and-or-opt" if case.optimum is not None else "and-or"
-        ) as planner:
+        proves = case.optimum is not None and OptimalPlanner.supports(problem.kind)
+        with up.OneshotPlanner(name="and-or-opt" if proves else "and-or") as planner:
             result = planner.solve(problem, timeout=60)
-            assert (result.status.name == "UNSUPPORTED_PROBLEM") != planner.supports(
-                problem.kind
-            ), name
+            # A kind does not show whether timed goals and intermediate conditions can be kept.
+            is_exact = problem.kind.features & {
+                "TIMED_GOALS",
+                "INTERMEDIATE_CONDITIONS_AND_EFFECTS",
+            }
+            is_refused = result.status.name == "UNSUPPORTED_PROBLEM"
+            assert is_refused != planner.supports(problem.kind) or is_exact, name
         if result.status.name == "UNSUPPORTED_PROBLEM":
             assert result.plan is None and "cannot hold" in result.log_messages[0].message
         elif not case.solvable:
-            assert result.status.name == "UNSOLVABLE_PROVEN", name
+            how = "INCOMPLETELY" if problem.kind.has_continuous_time() else "PROVEN"
+            assert result.status.name == f"UNSOLVABLE_{how}", name
         else:
             solved += 1
             assert up.PlanValidator(name="and-or-val").validate(problem, result.plan), name
+            if result.plan.kind.name == "TIME_TRIGGERED_PLAN":
+                timed += 1
+                theirs = up.PlanValidator(name="up_time_triggered_validator")
+                assert not theirs.supports(problem.kind) or theirs.validate(problem, result.plan), (
+                    name
+                )
+                continue
             # Theirs knows no hierarchies, but it can still judge the actions.
             theirs, is_htn = (
                 up.PlanValidator(name="sequential_plan_validator"),
@@ -70,12 +83,12 @@ def test_every_example_is_solved_or_truthfully_refused(up):
                 == "VALID"
             ), name
             hierarchical += is_htn
-            if case.optimum is not None:
+            if proves:
                 assert (result.status.name, Fraction(result.metrics["cost"])) == (
                     "SOLVED_OPTIMALLY",
                     case.optimum,
                 ), name
-    assert solved > 30 and hierarchical > 8
+    assert solved > 50 and hierarchical > 8 and timed > 9
 
 
 def flattened(problem):
@@ -166,7 +179,7 @@ def test_the_compiler_lets_a_classical_engine_solve_a_hierarchy(up):
 def test_a_choice_by_name_is_still_checked(up):
     from unified_planning.exceptions import UPUnsupportedProblemTypeError
 
-    numeric = cases()["robot"]
+    numeric = cases()["basic_oversubscription"]
     with pytest.raises(UPUnsupportedProblemTypeError):
         up.PlanValidator(name="and-or-val").validate(numeric.problem, numeric.valid_plans[0])
     with pytest.raises(UPUnsupportedProblemTypeError):

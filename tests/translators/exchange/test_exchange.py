@@ -103,16 +103,19 @@ def test_unified_plannings_examples_are_read_or_refused_by_name():
     from unified_planning.test.examples import get_example_problems
 
     read = 0
-    for case in get_example_problems().values():
+    # The first two have steps that interfere at one time; the plan of the third misses its goal.
+    disputed = "temporal_conditional", "logistic", "basic_undef_numeric"
+    for name, case in get_example_problems().items():
         try:
             problem = translators.from_up(case.problem)
         except UnsupportedError as error:
             assert "cannot hold" in str(error)
             continue
         read += 1
-        assert all(validate(problem, translators.plan_from_up(plan)) for plan in case.valid_plans)
+        verdicts = [validate(problem, translators.plan_from_up(p)) for p in case.valid_plans]
+        assert all(verdicts) == (name not in disputed), name
         assert not any(validate(problem, translators.plan_from_up(p)) for p in case.invalid_plans)
-    assert read > 15
+    assert read > 40
 
 
 def test_unified_planning_removes_negations_wrongly():
