@@ -158,5 +158,6 @@ def test_numbers_too_large_to_follow_prove_nothing():
 def test_numbers_that_never_change_go_to_the_classical_searches(monkeypatch):
     monkeypatch.setattr("and_or.search.numeric.planner.NumericPortfolio", None)
     actions = """(:action far :precondition (> (k) 3) :effect (q))
-        (:action a :precondition (<= (k) 3) :effect (p)) (:action b :precondition (p) :effect (q))"""
+        (:action a :precondition (<= (k) 3) :effect (p))
+        (:action b :precondition (p) :effect (q))"""
     assert solve(small(actions, "(= (k) 3)", "(q)"), optimal=True).cost == 2

@@ -32,8 +32,8 @@ def text(form):
 class RandomNumeric(Random):
     """With `fuel`, plans are short and the metric is anything. Without, steps cost 0 or more.
 
-    A `tame` one has what VAL judges as the definition does: no undefined values, no rules, and no
-    two updates of one function.
+    A `tame` one has what VAL judges as the definition does: no undefined values, no rules, no
+    two updates of one function, and no quantified one, which fails its check of types.
     """
 
     def __init__(self, seed, fuel=True, hierarchical=False, tame=False):
@@ -86,7 +86,8 @@ class RandomNumeric(Random):
         needs, effects = [self.condition(1) for _ in range(self.randint(0, 1))], []
         pick = self.sample if self.tame else self.choices
         for target in pick(
-            [("x",), ("y",), ("z", self.choice([*OBJECTS, "?o"]))], k=self.randint(1, 2)
+            [("x",), ("y",), ("z", self.choice([*OBJECTS, *["?o"] * (not self.tame)]))],
+            k=self.randint(1, 2),
         ):
             kinds = ["increase", "decrease", "assign"] * 3 + ["scale-up"] * self.fuel
             kind = self.choice(kinds + ["scale-down"] * (self.fuel and not self.tame))

@@ -1,13 +1,12 @@
 """Greedy search for any plan, with jumps and look-ahead along the relaxed plan."""
 
 from collections import Counter
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from heapq import heappop, heappush
 from itertools import count
 from random import Random
 from typing import Any, NamedTuple
 
-from ..control.time_sharing import SearchThread
 from .leaps import Leap
 from .problem import State
 from .resources import Frontier
@@ -67,12 +66,13 @@ class Greedy:
     """
 
     def __init__(
-        self, space: NumericStates, weights: list[int], style: Style, thread: SearchThread
+        self, space: NumericStates, weights: list[int], style: Style, keep: Callable[[Any], Any]
     ) -> None:
+        """`keep` is told of each container that may grow large."""
         self._space, self._weights, self._style = space, weights, style
-        self._queues: list[list[tuple[Any, ...]]] = [thread.keep([]) for _ in range(4)]
-        self._seen: set[State] = thread.keep(set())
-        self._frontier = Frontier(space.ground, thread.keep({}))
+        self._queues: list[list[tuple[Any, ...]]] = [keep([]) for _ in range(4)]
+        self._seen: set[State] = keep(set())
+        self._frontier = Frontier(space.ground, keep({}))
         self._turns, self._ties = [0] * len(self._queues), count()
         self._known: dict[Key, int] = {}
         self._tried = Counter[tuple[Key, int]]()

@@ -3,19 +3,20 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import partial
+from itertools import cycle
 from math import inf
+from random import Random
 from typing import Any
 
 from ...base.deadline import Deadline
 from ...base.errors import LimitError
-from ...grounding.arithmetic import Number
 from ...lifted.model import Problem
 from ..control.incumbent import Incumbent
 from ..control.time_sharing import SearchThread, TimeSharing
 from .cheapest import Cheapest, Record
 from .greedy import Greedy, Style
 from .problem import MOST_BITS
-from .shortening import shorten
+from .shortening import record_of, shorten
 from .spaces import NumericProgression, NumericSpace, NumericStates
 
 #: Work is counted in units of about a fifth of a microsecond. This much goes into one turn, into
@@ -86,20 +87,38 @@ class NumericPortfolio:
 
     def _greedy(self, space: NumericStates, style: Style, thread: SearchThread) -> Iterator[int]:
         weights = (style.by_cost and self._cheapest.weights) or space.relaxed.weights()
-        if (steps := (yield from Greedy(space, weights, style, thread).search())) is not None:
-            state = space.start
-            cost: Number = 0
-            for number in steps:
-                thread.tick()
-                made = space.after(number, state)
-                assert made is not None
-                state, cost = made[0], cost + made[1]
-            if (cost := cost + self._cheapest.final(state)) < self._record.cost:
-                self._record.moves, self._record.cost = steps, cost
+        steps = yield from Greedy(space, weights, style, thread.keep).search()
+        if steps is not None:
+            self._note(record_of(space, self._cheapest, steps))
+
+    def _restarts(self, space: NumericStates) -> Iterator[int]:
+        """Greedy searches with weights that are off by chance. Each finds another plan."""
+        chance, usual = Random(0), self._cheapest.weights or space.relaxed.weights()
+        for attempt, style in enumerate(cycle(_STYLES)):
+            weights = [weight * chance.randint(4, 8) for weight in usual]
+            search = Greedy(space, weights, style, lambda store: store).search()
+            budget = _POLISH * min(5 + attempt // 4, 25)
+            try:
+                while budget > 0:
+                    budget -= (work := next(search))
+                    yield work
+            except StopIteration as end:
+                if end.value is not None:
+                    yield from shorten(
+                        space, self._cheapest, own := record_of(space, self._cheapest, end.value)
+                    )
+                    self._note(own)
+            yield _TURN
+
+    def _note(self, other: Record) -> None:
+        if other.cost < self._record.cost:
+            self._record.moves, self._record.cost = other.moves, other.cost
 
     def _best(self, hurry: bool, thread: SearchThread) -> bool:
         cheapest, record = self._cheapest, self._record
         entrants: list[Entrant] = [(cheapest.improving(thread, (3, 2, 1.5, 1)), 4 if hurry else 1)]
+        if isinstance(self._space, NumericStates):
+            entrants.append((self._restarts(self._space), 4 if hurry else 0.5))
         if cheapest.is_bounded:
             entrants += [(cheapest.proving(thread, informed), 2) for informed in (True, False)]
         for _ in self._turns(entrants, thread):
@@ -137,7 +156,7 @@ class NumericPortfolio:
 
     def _shorten(self, thread: SearchThread) -> None:
         if isinstance(self._space, NumericStates):
-            self._spend(_SHORTENING, shorten(self._space, self._cheapest), thread)
+            self._spend(_SHORTENING, shorten(self._space, self._cheapest, self._record), thread)
 
     def _spend(self, budget: int, search: Iterator[int], thread: SearchThread) -> None:
         for work in search:

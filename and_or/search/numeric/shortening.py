@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ...grounding.arithmetic import Number
-from .cheapest import Cheapest
+from .cheapest import Cheapest, Record
 from .problem import State
 from .spaces import NumericStates
 
@@ -11,12 +11,18 @@ from .spaces import NumericStates
 _STEP = 12
 
 
-def shorten(space: NumericStates, cheapest: Cheapest[State]) -> Iterator[int]:
+def record_of(space: NumericStates, cheapest: Cheapest[State], steps: Sequence[int]) -> Record:
+    kept, cost = _followed(space, cheapest, space.start, steps)
+    assert cost is not None
+    return Record(kept, cost)
+
+
+def shorten(space: NumericStates, cheapest: Cheapest[State], record: Record) -> Iterator[int]:
     """Improve the record's plan, and yield the work. A change stays unless the plan gets dearer.
 
     A step goes together with all that cannot be done without it, or with one that undoes it.
     """
-    record, shifts = cheapest.record, [op.changes[0].fixed for op in space.ground.operators]
+    shifts = [op.changes[0].fixed for op in space.ground.operators]
     is_shorter = True
     while is_shorter:
         is_shorter, position, state = False, 0, space.start
