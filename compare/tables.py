@@ -5,7 +5,7 @@ import io
 import re
 from decimal import Decimal
 
-from and_or.base.costs import spelled
+from and_or.base.costs import as_number, spelled
 
 from .records import PHASES
 from .scores import Comparison, runs_of
@@ -57,7 +57,8 @@ def by_model(comparison: Comparison) -> Table:
             runs = runs_of(comparison, model, planner)[:1]
             rows[-1].append(next((str(r.status) if r.cost is None else r.cost for r in runs), None))
             if is_timed:
-                rows[-1].append(next((run.measures.get("makespan") for run in runs), None))
+                spans = (run.measures["makespan"] for run in runs if "makespan" in run.measures)
+                rows[-1].append(next(map(as_number, spans), None))
             rows[-1].append(comparison.seconds(model, planner))
     return rows
 

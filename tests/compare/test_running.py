@@ -359,7 +359,7 @@ SLOW_VALIDATOR = """import sys, time
 if "and_or.compare.trial" in sys.orig_argv:
     from and_or.lifted import validation
     quick, delays = validation.carried_out, iter([10])
-    validation.carried_out = lambda *args: time.sleep(next(delays, 0)) or quick(*args)
+    validation.carried_out = lambda *a, **k: time.sleep(next(delays, 0)) or quick(*a, **k)
 """
 
 
