@@ -7,7 +7,7 @@ from ...grounding.intervals import range_of
 from ...lifted.expressions import Expression, Operation
 from .gauges import Gauge, Reading, Threshold, Values, weighted
 from .metric import spelled_out
-from .problem import Change, NumericProblem
+from .problem import NumericProblem, UpdateGroup
 
 #: The most comparisons that are made up as subgoals.
 _SUBGOALS = 2000
@@ -50,7 +50,7 @@ class Achievers:
             if count == len(ground.gauges.facts):
                 break
 
-    def _helps_of(self, change: Change, is_alone: bool) -> Helps:
+    def _helps_of(self, change: UpdateGroup, is_alone: bool) -> Helps:
         self._numeric.grounder.deadline.check()
         helps: Helps = {}
 
@@ -129,7 +129,7 @@ class Achievers:
         return self._gauges.threshold(signed, level, one.strict)
 
 
-def _trial(gauge: Gauge, change: Change, sign: int) -> Reading:
+def _trial(gauge: Gauge, change: UpdateGroup, sign: int) -> Reading:
     """How far the change would move the gauge, in the direction of `sign`."""
 
     def moved(values: Values) -> Number:

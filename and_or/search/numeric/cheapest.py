@@ -123,7 +123,7 @@ class Cheapest(Generic[N]):
                 continue
             work = 10
             for step, move, price, child in space.successors(node):
-                work += 15
+                work += space.ground.effort
                 paid = cost + price
                 if paid < cheapest.get(child, inf) and (back or child not in cheapest):
                     cheapest[child] = paid

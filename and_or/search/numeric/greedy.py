@@ -39,7 +39,7 @@ class Style(NamedTuple):
     pursues: bool = False
 
 
-class Agenda(NamedTuple):
+class GoalAgenda(NamedTuple):
     """Where a serial search stands. In its second round, the goals that it has met must stay."""
 
     waiting: tuple[int, ...]
@@ -47,11 +47,11 @@ class Agenda(NamedTuple):
     is_second: bool = False
 
 
-class Visit(NamedTuple):
+class Arrival(NamedTuple):
     state: State
-    parent: "Visit | None"
+    parent: "Arrival | None"
     steps: Sequence[int]
-    agenda: Agenda
+    agenda: GoalAgenda
     #: Its relaxed plan, once it has one.
     plan: dict[int, int]
     #: How many more leaps follow at once, even if this one seems to have made things worse.
@@ -91,8 +91,8 @@ class Greedy:
         """Yields the work that it does. Returns a plan's operators, or None if there is no plan."""
         space, queues, turns = self._space, self._queues, self._turns
         holding = set(space.relaxed.holding(space.start[0]))
-        agenda = Agenda(tuple(goal for goal in space.relaxed.goal if goal not in holding))
-        visit, which = Visit(space.start, None, (), agenda, {}), 0
+        agenda = GoalAgenda(tuple(goal for goal in space.relaxed.goal if goal not in holding))
+        visit, which = Arrival(space.start, None, (), agenda, {}), 0
         while not space.is_goal(visit.state):
             if visit.state not in self._seen:
                 self._seen.add(visit.state)
@@ -105,11 +105,11 @@ class Greedy:
             _, _, parent, number, repeats = heappop(queues[which])
             leap = self._leap(parent, number, repeats)
             credit = parent.credit - 1 if len(leap.steps) > 1 else 0
-            visit = Visit(leap.state, parent, leap.steps, parent.agenda, {}, credit)
+            visit = Arrival(leap.state, parent, leap.steps, parent.agenda, {}, credit)
             yield leap.work
         return _steps(visit)
 
-    def _leap(self, parent: Visit, number: int, repeats: int) -> Leap:
+    def _leap(self, parent: Arrival, number: int, repeats: int) -> Leap:
         leap = Leap(self._space, parent.state)
         if number == _AHEAD:
             leap.follow(parent.plan)
@@ -127,7 +127,7 @@ class Greedy:
                     leap.jump(other, due)
         return leap
 
-    def _visit(self, visit: Visit) -> int:
+    def _visit(self, visit: Arrival) -> int:
         """Estimate a state, and put its steps into the queues. Returns the work."""
         relaxed, style, agenda = self._space.relaxed, self._style, visit.agenda
         found, goals = relaxed.explore(*visit.state, self._weights), relaxed.goal
@@ -148,18 +148,18 @@ class Greedy:
             )
         return relaxed.work(found)
 
-    def _advanced(self, agenda: Agenda, distance: list[int]) -> Agenda:
+    def _advanced(self, agenda: GoalAgenda, distance: list[int]) -> GoalAgenda:
         goals = self._space.relaxed.goal
         waiting, is_second = [goal for goal in agenda.waiting if distance[goal]], agenda.is_second
         if is_second or not waiting:
             waiting, is_second = [goal for goal in goals if distance[goal]], True
         if not waiting:  # only what the relaxation overlooks is missing
-            return Agenda((), tuple(goals), True)
+            return GoalAgenda((), tuple(goals), True)
         waiting.remove(nearest := min(waiting, key=distance.__getitem__))
         kept = [goal for goal in goals if not distance[goal]] if is_second else []
-        return Agenda(tuple(waiting), (nearest, *kept), is_second)
+        return GoalAgenda(tuple(waiting), (nearest, *kept), is_second)
 
-    def _expand(self, visit: Visit, key: Key) -> int:
+    def _expand(self, visit: Arrival, key: Key) -> int:
         queues, turns, ties, bits = self._queues, self._turns, self._ties, visit.state[0]
         if is_progress := self._best is None or key < self._best:
             self._best, turns[1] = key, min(turns[0], *turns[2:]) - _BOOST
@@ -196,7 +196,7 @@ class Greedy:
         return 50 + 6 * len(moves)
 
 
-def _steps(last: Visit) -> list[int]:
+def _steps(last: Arrival) -> list[int]:
     parts, visit = [], last
     while visit.parent:
         parts.append(visit.steps)

@@ -9,8 +9,6 @@ from .subgoaling import Want, gap_of
 _STEPS, _ROUNDS = 5000, 30
 #: A jump to the limit is given up after so many steps.
 _LIMIT = 100
-#: The work of one step.
-STEP = 20
 
 
 class Leap:
@@ -19,7 +17,7 @@ class Leap:
     def __init__(self, space: NumericStates, state: State) -> None:
         self._space, self.state = space, state
         self.steps: list[int] = []
-        self.work = STEP
+        self.work = self._effort = 5 + space.ground.effort
 
     def jump(self, number: int, repeats: int) -> int:
         """Do an operator that often, or as often as it can be done. Returns how often that was."""
@@ -29,7 +27,7 @@ class Leap:
                 break
             self.state, done = made[0], done + 1
         self.steps += [number] * done
-        self.work += STEP * done + 2
+        self.work += self._effort * done + 2
         return done
 
     def exhaust(self, number: int) -> None:
@@ -75,7 +73,7 @@ class Leap:
         gain: Number = 0
         for number in space.applicable(self.state[0]):
             if operators[number].keeps == -1 and (made := space.after(number, self.state)):
-                self.work += STEP + 2 * len(wanted)
+                self.work += self._effort + 2 * len(wanted)
                 if (own := gap - _gap(wanted, made[0])) > gain:
                     gain, best = own, number
         while gain and len(self.steps) < _STEPS and (made := space.after(best, self.state)):

@@ -56,7 +56,7 @@ _SIGNS = {"<": (-1,), "<=": (-1,), "=": (1, -1), ">=": (1,), ">": (1,)}
 
 
 @dataclass(frozen=True, slots=True)
-class Change:
+class UpdateGroup:
     """The updates of one operator that have one condition. Each adds something to a position."""
 
     #: If the first passes and the second does not, a value is missing and the step is impossible.
@@ -80,7 +80,7 @@ class NumericOperator(GroundOperator):
     """Its `cost` is only a lower bound, and never negative."""
 
     #: The first is unconditional.
-    changes: tuple[Change, ...]
+    changes: tuple[UpdateGroup, ...]
     #: The gauges that it may move. `initial` fills them in.
     gauges: list[Gauge]
 
@@ -135,6 +135,9 @@ class NumericProblem(GroundProblem):
             self.grounder.deadline.check()
             moved = (g for c in operator.changes for i in c.touches for g in gauges.readers[i])
             operator.gauges[:] = dict.fromkeys(moved)
+        moving = sum(len(operator.gauges) for operator in self.operators)
+        #: About the work of one step.
+        self.effort = 12 + len(gauges.positions) // 20 + 3 * moving // (len(self.operators) or 1)
         values = tuple(exact(self._values.get(f, 0) * gauges.scale) for f in gauges.positions)
         bits = measured((g for g in gauges.all.values() if g.thresholds), self.start(), values)
         for stratum in self.strata:
@@ -283,7 +286,7 @@ class NumericProblem(GroundProblem):
 
     def _change(
         self, when: Condition, needs: Condition, updates: Sequence[Update], price: Expression
-    ) -> Change:
+    ) -> UpdateGroup:
         gauges, amounts = self.gauges, dict[int, Expression]()
         for update in updates if needs != FALSE else ():
             if (position := gauges.positions.get(update.function)) is not None:
@@ -300,7 +303,7 @@ class NumericProblem(GroundProblem):
             else:
                 varying.append((position, gauges.reading(amount, gauges.scale)))
         terms = linear(price)
-        return Change(
+        return UpdateGroup(
             self.test(when),
             self.test(needs),
             tuple(fixed),

@@ -7,9 +7,6 @@ from .cheapest import Cheapest, Record
 from .problem import State
 from .spaces import NumericStates
 
-#: The work of one step.
-_STEP = 12
-
 
 def record_of(space: NumericStates, cheapest: Cheapest[State], steps: Sequence[int]) -> Record:
     kept, cost = _followed(space, cheapest, space.start, steps)
@@ -38,7 +35,7 @@ def shorten(space: NumericStates, cheapest: Cheapest[State], record: Record) -> 
                 tails = [later, *(later[:i] + later[i + 1 :] for i in opposite[:1])]
             for tail in tails:
                 kept, cost = _followed(space, cheapest, state, tail)
-                yield _STEP * len(tail)
+                yield space.ground.effort * len(tail)
                 if cost is not None and paid + cost <= record.cost:
                     record.moves, record.cost = steps[:position] + kept, paid + cost
                     is_shorter = True
