@@ -1,7 +1,9 @@
 """The temporal planner on problems that can be solved by eye, and on published ones."""
 
+import re
 import shutil
 from decimal import Decimal
+from itertools import islice
 
 import pytest
 
@@ -30,7 +32,8 @@ def solved(tmp_path):
             " :duration-inequalities :continuous-effects :timed-initial-literals) (:constants a b)"
             " (:predicates (p) (q) (r) (s) (free ?x) (done ?x)) (:functions (f) (g) (size ?x))"
             f"{actions})",
-            f"(define (problem p) (:domain d) (:init {init}) (:goal (and {goal})) (:metric {metric}))",
+            f"(define (problem p) (:domain d) (:init {init}) (:goal (and {goal}))"
+            f" (:metric {metric}))",
         )
         result = lifted.solve(parse_problem(*texts), timeout=60, **options)
         if result.plan and ":derived " not in actions:
@@ -199,17 +202,12 @@ def test_the_reason_follows_durative_actions(solved):
     assert "(light) needs (p)" in text
 
 
-def published(name):
-    folder = data("time-numbers/temporal") / name
-    return load_problem(folder / "domain.pddl", folder / "instance-1.pddl")
-
-
-def test_anytime_improves_and_a_problem_always_gets_one_plan():
-    problem = published("zenotravel-time")
-    results = list(lifted.solve_anytime(problem))
-    assert results[0].plan == lifted.solve(problem).plan
-    costs = [result.cost for result in results]
-    assert costs == sorted(costs, reverse=True)
+def test_anytime_improves_on_the_one_first_plan():
+    folder = data("time-numbers/temporal/satellite-time")
+    problem = load_problem(folder / "domain.pddl", folder / "instance-6.pddl")
+    first, second = islice(lifted.solve_anytime(problem), 2)
+    assert first.plan == lifted.solve(problem).plan
+    assert second.bound < second.cost < first.cost
 
 
 def is_decided(row):
@@ -222,7 +220,10 @@ def is_decided(row):
         *problem_rows("robotics-pddl/instances.tsv", is_decided),
         *problem_rows(
             "time-numbers/instances.tsv",
-            lambda row: row["problem"].endswith("-1.pddl") and row["problem"][9] in "dmrt",
+            lambda row: (
+                row["problem"].endswith("-1.pddl")
+                and bool(re.search("depots|rovers|pipes|match", row["problem"]))
+            ),
         ),
     ],
 )

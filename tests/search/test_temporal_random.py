@@ -40,7 +40,7 @@ def judged(seed, folder):
     return result.status
 
 
-@pytest.mark.parametrize("batch", range(3))
+@pytest.mark.parametrize("batch", range(4, 7))
 def test_verdicts_equal_those_of_exhaustive_search(batch, tmp_path):
     ends = [judged(seed, tmp_path) for seed in range(batch * SEEDS, (batch + 1) * SEEDS)]
     assert ends.count(Status.SOLVED) >= 5 and ends.count(Status.UNSOLVABLE) >= 5

@@ -17,7 +17,7 @@ Price = float | Fraction
 
 
 class CompleteSearch:
-    """It drops a prefix only for one with the same state whose network allows all that its own does.
+    """It drops a prefix only for one with the same state, whose network allows at least as much.
 
     With a `limit` it goes by the least price, and looks only for plans below `limit()`.
     """
@@ -28,7 +28,7 @@ class CompleteSearch:
         self._space, self._limit = space, limit
         self._relaxation, self._doubts = TimedRelaxation(space), Doubts(space)
         self._seen: dict[Hashable, list[Prefix]] = thread.keep({})
-        self._queue: list[tuple[Price, int, int, Prefix]] = thread.keep([(-inf, 0, 0, space.root)])
+        self._queue: list[tuple[Price, int, int, Prefix]] = thread.keep([])
         #: Why plans may have been missed, each with the least price that such a plan can have.
         self._missed: dict[str, Price] = {}
         self._frontier: Price = -inf
@@ -51,6 +51,8 @@ class CompleteSearch:
         effort = self._relaxation.effort
         queue = self._queue
         self._is_new(space.root)
+        if (found := self._rank(space.root, 0)) is not None:
+            queue.append((found, 0, 0, space.root))
         while queue:
             rank, _, depth, prefix = heappop(queue)
             if self._limit:

@@ -6,16 +6,15 @@ plan must meet. The exceptions are named here, and a search that met one has pro
 
 from collections.abc import Iterable, Mapping
 
-from ...grounding.arithmetic import constant_of
-from ...lifted.conditions import TRUE, Atom, comparisons, literals
-from ...lifted.model import DurativeAction, Effect, Update
+from ...lifted.conditions import TRUE, Atom, literals
+from ...lifted.model import Effect, Update
 from ..ground.masks import passes
 from .snaps import SnapKind, fixed_duration
 from .space import Prefix, TimedSpace
 
 OVERLAP = "an action can overlap itself more often than was tried"
 TOGETHER = "happenings at one and the same time might keep an invariant that each breaks alone"
-TIMELESS = "an action that takes no time escapes its invariant"
+TIMELESS = "an action might take no time at all"
 ROUNDED = "some durations were rounded"
 CONDITIONAL = "conditional effects were kept apart whether or not they take place"
 FLOWING = "continuous effects and chosen durations were not searched in full"
@@ -38,17 +37,14 @@ class Doubts:
         harms = {s: {(e.atom, not e.add) for e in a.end_effects} for s, a in self._actions.items()}
         #: The starts that may need each other for their invariants, and the ends likewise.
         self._mutual = _circular(gives, kept) | {step + 1 for step in _circular(harms, kept)}
-        self._is_timeless = any(
-            a.over_all != TRUE and _may_take_no_time(a) for a in self._actions.values()
-        )
 
     def about_all(self, is_timed: bool) -> str | None:
-        """`is_timed` says whether the result rests on the times, or only on what can follow what."""
+        """`is_timed` says whether the result rests on the times, and not only on the order."""
         if is_timed and self._space.has_rounded:
             return ROUNDED
         if is_timed and self._is_conditional:
             return CONDITIONAL
-        return TIMELESS if self._is_timeless or self._space.has_timeless else None
+        return TIMELESS if is_timed and self._space.has_stretched else None
 
     def is_needless(self, prefix: Prefix, step: int) -> bool:
         """Whether it starts a second copy, which can only repeat what the first does for good."""
@@ -76,27 +72,20 @@ class Doubts:
             running.remove(step - 1)
         elif task.kinds[step] is SnapKind.START:
             running.append(step)
+            space.limits(step, (prefix.bits, prefix.values))  # it notes one that may take no time
         broken = [start for start in running if not passes(task.invariants[start], made[0])]
         if not broken:
             return OVERLAP if running.count(step) > space.most_copies(step) else None
-        return TOGETHER if self.might_coincide(step, broken) else None
+        return self.about_invariants(step, broken)
 
-    def might_coincide(self, step: int, broken: list[int]) -> bool:
-        """Whether other happenings at the step's own time might excuse these broken invariants."""
+    def about_invariants(self, step: int, broken: list[int]) -> str | None:
+        """Whether something at the step's own time might excuse those of these running actions."""
         task = self._space.task
+        if step in broken and step in self._space.timeless:
+            return TIMELESS
         if step in self._mutual or (task.kinds[step] is SnapKind.END and step - 1 in broken):
-            return True
-        return any(task.use(start).entangled for start in broken)
-
-
-def _may_take_no_time(action: DurativeAction) -> bool:
-    """As far as its fixed limits say. The space sees to the others."""
-    limits = [(p.operator, constant_of(p.right)) for p in comparisons(action.duration)]
-    return not any(
-        value is None or value > 0 or (operator == ">" and not value)
-        for operator, value in limits
-        if "<" not in operator
-    )
+            return TOGETHER
+        return TOGETHER if any(task.use(start).entangled for start in broken) else None
 
 
 def _circular(acts: Mapping[int, set[Literal]], kept: Mapping[int, set[Literal]]) -> set[int]:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ...grounding.arithmetic import RELATIONS, Number, exact
 from ...lifted.expressions import Atom, Expression, Operation
 from .network import NEVER
-from .schedule import Moment
+from .schedule import Occurrence
 from .space import TimedSpace
 
 #: Weights by variable. A happening's number stands for its time, and no variable is negative.
@@ -22,7 +22,7 @@ class NotLinear(Exception):
     """An expression is not linear in the times, or has no value."""
 
 
-class Row(NamedTuple):
+class TimeRow(NamedTuple):
     """The form is ``=``, ``>=`` or ``>`` zero."""
 
     form: Form
@@ -54,7 +54,7 @@ def form_of(expression: Expression, values: Mapping[Atom, Form]) -> Form:
             total = combined(total, other, 1 if expression.operator == "+" else -1)
             continue
         if expression.operator == "*" and other.keys() - {ONE}:
-            total, other = other, total  # noqa: PLW2901
+            total, other = other, total
         factor = other.get(ONE, 0)
         if other.keys() - {ONE} or (expression.operator == "/" and not factor):
             raise NotLinear
@@ -62,32 +62,32 @@ def form_of(expression: Expression, values: Mapping[Atom, Form]) -> Form:
     return total
 
 
-def time_rows(space: TimedSpace, moments: Sequence[Moment]) -> Iterator[Row]:
+def time_rows(space: TimedSpace, moments: Sequence[Occurrence]) -> Iterator[TimeRow]:
     """The temporal network. The variable after the moments is the makespan."""
     gap = Fraction(space.gap, space.ticks)
     pushers: dict[int, list[tuple[int, Number]]] = {}
     for number, (_, step, footprint, start, low, high) in enumerate(moments):
         earlier = {pair for clock in footprint.waits for pair in pushers.get(clock, ())}
         for other, distance in sorted(earlier):
-            yield Row({number: 1, other: -1, ONE: -distance}, ">=")
+            yield TimeRow({number: 1, other: -1, ONE: -distance}, ">=")
         for clocks, distance in (footprint.strict, gap), (footprint.weak, 0):
             for clock in clocks:
                 pushers.setdefault(clock, []).append((number, distance))
         if step in space.times:
-            yield Row({number: 1, ONE: -Fraction(space.times[step], space.ticks)}, "=")
+            yield TimeRow({number: 1, ONE: -Fraction(space.times[step], space.ticks)}, "=")
         else:
-            yield Row({len(moments): 1, number: -1}, ">=")
+            yield TimeRow({len(moments): 1, number: -1}, ">=")
         if start is not None:
-            yield Row({number: 1, start: -1, ONE: -Fraction(low, space.ticks)}, ">=")
+            yield TimeRow({number: 1, start: -1, ONE: -Fraction(low, space.ticks)}, ">=")
             if high < NEVER:
-                yield Row({number: -1, start: 1, ONE: Fraction(high, space.ticks)}, ">=")
+                yield TimeRow({number: -1, start: 1, ONE: Fraction(high, space.ticks)}, ">=")
 
 
 def solved(
-    count: int, network: Sequence[Row], rows: Sequence[Row], metric: Form, margin: float
+    count: int, network: Sequence[TimeRow], rows: Sequence[TimeRow], metric: Form, margin: float
 ) -> list[float] | None:
     """The first `count` variables, such that the inequalities of `rows` hold by `margin`."""
-    from ortools.linear_solver import pywraplp
+    from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
 
     solver = pywraplp.Solver.CreateSolver("GLOP")
     variables: dict[int, Any] = {}

@@ -34,7 +34,7 @@ class TimedRelaxation:
             scale = space.ticks / (task.time_price * task.ground.unit)
             prices = [int(max(0, p) * scale) for p in task.ground.usual_prices(task.initial[1])]
         elif any(usual_prices := task.ground.usual_prices(task.initial[1])):
-            scale = 4 * self.typical / max(map(abs, usual_prices))
+            scale = 4 * self.typical / max(max(usual_prices), -min(usual_prices))
             prices, durations = [int(max(0, p) * scale) for p in usual_prices], prices
             self._spans = [0] * len(self._spans)
         self._tolls = relaxed.weights([price // self._grain for price in prices])

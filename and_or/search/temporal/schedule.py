@@ -12,7 +12,7 @@ from .snaps import SnapKind
 from .space import Prefix, TimedSpace
 
 
-class Moment(NamedTuple):
+class Occurrence(NamedTuple):
     """One happening of a sequence."""
 
     #: The prefix before its step, and the step.
@@ -25,9 +25,9 @@ class Moment(NamedTuple):
     high: int = 0
 
 
-def moments_of(space: TimedSpace, last: Prefix) -> list[Moment] | None:
+def moments_of(space: TimedSpace, last: Prefix) -> list[Occurrence] | None:
     """None if a duration is impossible with this space's gap."""
-    task, found = space.task, list[Moment]()
+    task, found = space.task, list[Occurrence]()
     running: dict[int, list[tuple[int, int, int]]] = {}
     for before, step in zip(last.history(), last.steps(), strict=False):
         kind, use = task.kinds[step], task.use(step)
@@ -36,20 +36,20 @@ def moments_of(space: TimedSpace, last: Prefix) -> list[Moment] | None:
             entangled = task.use(anchor.step).entangled
             first, second = space.within(entangled, first), space.within(entangled, second)
         if kind is SnapKind.END:
-            found.append(Moment(before, step, second, *running[step - 1].pop(0)))
+            found.append(Occurrence(before, step, second, *running[step - 1].pop(0)))
             continue
-        found.append(Moment(before, step, first))
+        found.append(Occurrence(before, step, first))
         if kind in (SnapKind.START, SnapKind.WHOLE):
             if (limits := space.limits(step, (before.bits, before.values))) is None:
                 return None
             if kind is SnapKind.WHOLE:
-                found.append(Moment(before, step, second, len(found) - 1, *limits))
+                found.append(Occurrence(before, step, second, len(found) - 1, *limits))
             else:
                 running.setdefault(step, []).append((len(found) - 1, *limits))
     return found
 
 
-def earliest_times(space: TimedSpace, moments: Sequence[Moment]) -> list[int] | None:
+def earliest_times(space: TimedSpace, moments: Sequence[Occurrence]) -> list[int] | None:
     """In ticks. None if there are none. Each round lets the ends pull their starts along."""
     times = [space.times.get(moment.step, 0) for moment in moments]
     for _ in range(len(moments) + 1):
@@ -80,7 +80,7 @@ def earliest_times(space: TimedSpace, moments: Sequence[Moment]) -> list[int] | 
     return None
 
 
-def plan_at(space: TimedSpace, moments: Sequence[Moment], times: Sequence[int]) -> Plan:
+def plan_at(space: TimedSpace, moments: Sequence[Occurrence], times: Sequence[int]) -> Plan:
     """Its steps are in the order of their starts."""
 
     def spelled(ticks: int) -> Cost:

@@ -95,7 +95,10 @@ def halves(call: Atom, action: DurativeAction) -> list[Snap]:
         kept = Update("assign", remembered(call), duration)
         first, duration = replace(first, updates=(*first.updates, kept)), remembered(call)
     invariant = lasting(GroundAction(call, action.over_all, (), 0), duration).precondition
-    needs = all_of([ripe(call), action.at_end, action.over_all])
+    # The invariant holds right up to the end, unless there is no time between that and the start.
+    lows = (constant_of(p.right) for p in comparisons(action.duration) if "<" not in p.operator)
+    lasts = any(low is not None and low > 0 for low in lows)
+    needs = all_of([ripe(call), action.at_end, action.over_all if lasts else TRUE])
     last = lasting(GroundAction(call, needs, action.end_effects, 0, action.end_updates), duration)
     return [Snap(SnapKind.START, first, action.duration, invariant), Snap(SnapKind.END, last)]
 
@@ -124,7 +127,8 @@ class Compressor:
     def _note(self, call: Atom | None, conditions: list[Condition], is_needed: bool = True) -> None:
         self._model.grounder.deadline.check()
         whole = all_of(conditions)
-        for key in (*literals(whole), *functions_of([whole])) if is_needed else ():
+        keys: list[tuple[Atom, bool] | Atom] = [*literals(whole), *functions_of([whole])]
+        for key in keys if is_needed else ():
             if len(users := self._users.setdefault(key, set())) < 2:
                 users.add(call)
         for part in comparisons(whole):

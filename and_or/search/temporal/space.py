@@ -76,8 +76,10 @@ class TimedSpace:
         self._limits: dict[int, tuple[int, int] | None] = {}
         self.times = {step: int(task.snaps[step].time * ticks) for step in task.timed}
         #: Whether a duration was rounded; whether a step was refused for lack of time; and whether
-        #: an action that could take no time was made to take some, or to keep its invariant.
-        self.has_rounded = self.has_refused = self.has_timeless = False
+        #: an action that could take no time was made to take some.
+        self.has_rounded = self.has_refused = self.has_stretched = False
+        #: The steps that could take no time in some state, and would then need no invariant.
+        self.timeless: set[int] = set()
         #: The steps whose duration was negative or had no value, with that value.
         self.bad_durations: dict[int, Number | None] = {}
 
@@ -133,7 +135,8 @@ class TimedSpace:
             if ">" not in part.operator:
                 high = min(high, int(ticks) - margin)
         if not low:
-            self.has_timeless |= bool(self.task.use(step).guarded)
+            self.timeless.add(step)
+            self.has_stretched |= high > 0
             low = min(self.gap, high)
         if self.task.use(step).is_tied:
             # Compressed, an action may be shorter than the gap that all else keeps.
@@ -243,12 +246,13 @@ class TimedSpace:
         task, ground = self.task, self.task.ground
         if not (task.is_linear and ground.is_monotone) or ground.least_rest == -inf:
             return -inf
-        return self._metric(prefix.cost + ground.least_rest, makespan or prefix.makespan)
+        return self.metric(prefix.cost + ground.least_rest, makespan or prefix.makespan)
 
     def worth(self, plan: Prefix) -> Fraction:
         """The metric, to be minimised. If that is not linear in the makespan, only roughly."""
-        return self._metric(plan.cost + self.task.ground.rest(plan.values), plan.makespan)
+        return self.metric(plan.cost + self.task.ground.rest(plan.values), plan.makespan)
 
-    def _metric(self, cost: Number | float, makespan: int) -> Fraction:
+    def metric(self, cost: Number | float, makespan: int) -> Fraction:
+        """For what steps cost, in the ground problem's unit, and a makespan in ticks."""
         ground, time = self.task.ground, Fraction(self.task.time_price * makespan, self.ticks)
         return ground.tariff.first + Fraction(cost) / ground.unit + time

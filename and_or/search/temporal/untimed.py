@@ -45,7 +45,7 @@ def has_no_order(space: TimedSpace) -> Generator[int, None, bool]:
                     continue
             for after in _running_after(running, step, kind):
                 if broken := [one for one in after if not passes(task.invariants[one], made[0])]:
-                    if doubts.might_coincide(step, broken):
+                    if doubts.about_invariants(step, broken):
                         return False
                     continue
                 marks = made[0] | task.running.get(step, 0)
@@ -54,7 +54,7 @@ def has_no_order(space: TimedSpace) -> Generator[int, None, bool]:
                 if (situation := (marks, made[1], after)) not in seen:
                     seen.add(situation)
                     heappush(queue, (estimate.cost, next(serial), situation))
-    return doubts.about_all(is_timed=False) is None
+    return True
 
 
 def _running_after(running: tuple[int, ...], step: int, kind: SnapKind) -> list[tuple[int, ...]]:
