@@ -67,7 +67,9 @@ def compared(files, scratch):
     mine, other = scratch / "native.plan", scratch / "kairos.plan"
     for path in mine, other:
         path.unlink(missing_ok=True)
-    ours = run([ANDOR, "solve", *files, "-o", mine, "--timeout", str(SECONDS - 0.3)], mine, problem)
+    ours = run(
+        [ANDOR, "solve", *files, "--plan", mine, "--timeout", str(SECONDS - 0.3)], mine, problem
+    )
     options = "--no-anytime", "--threads", "1", "--timeout", str(SECONDS), "--output", other
     theirs = run([KAIROS, "solve", *files, *options], other, problem)
     assert ours.verdict != "invalid", files
