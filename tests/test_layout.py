@@ -26,8 +26,8 @@ _ORDER = """
 """
 ORDER = [f"and_or.{name}" for name in _ORDER.split()]
 SETUP = tomllib.loads((PROJECT / "pyproject.toml").read_text())["tool"]["setuptools"]
-#: Public in several packages, for a graph, a lifted problem and a scene.
-NAMESAKES = {"Action", "Goal", "Plan", "Step", "Summary"}
+#: Public in several packages, for a graph, a lifted problem, a scene and an experiment.
+NAMESAKES = {"Action", "Comparison", "Goal", "Plan", "Step", "Summary"}
 
 
 def source_files():
