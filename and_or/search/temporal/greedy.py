@@ -24,6 +24,8 @@ _Entry = tuple[float, float, int, Prefix, list[int] | None]
 _BOOST = 300
 #: In place of a step: the prefix itself.
 _STAY = -1
+#: The thrift at which only the time counts.
+_ON_TIME = 30
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -35,7 +37,7 @@ class Tactic:
     haste: float = 0
     #: Whether the shortest relaxed plan is measured by its durations and costs.
     weighted: bool = False
-    #: Whether it also makes up for what it uses up.
+    #: Whether the relaxed plan also makes up for what it uses up.
     balanced: bool = False
     #: How many steps each goal that is not met counts.
     goals: int = 0
@@ -67,7 +69,7 @@ def greedy(
         queue = queues[number]
         first, delay, tie, parent, steps = queue[0]
         if steps is None:
-            steps = list(task.applicable(parent.bits))
+            steps = [step for step in task.applicable(parent.bits) if step not in task.closings]
             queue[0] = first, delay, tie, parent, steps
         if len(steps) <= 1:
             heappop(queue)
@@ -117,10 +119,18 @@ def _estimated(
         if (found := relaxation.shortest(prefix, tactic.weighted, tactic.balanced)) is None:
             return None
         distance, end = found[0], prefix.makespan
+        if relaxation.deadlines and relaxation.earliest(prefix, _ON_TIME) is None:
+            return None
     else:
         if (found := relaxation.earliest(prefix, tactic.thrift)) is None:
             return None
         distance, end = len(found[1]), max(prefix.makespan, found[0])
+        if tactic.balanced and prefix.values:
+            # That plan knows nothing of fuel, so another says whether to fetch some, and how.
+            if (fuelled := relaxation.shortest(prefix, balanced=True)) is None:
+                return None
+            supplies = [step for step in fuelled[1] if step not in found[1]]
+            distance, found = (distance + fuelled[0]) // 2, (end, found[1] + supplies)
     unmet = relaxation.space.task.ground.goal[1] & ~prefix.bits
     return distance + tactic.goals * unmet.bit_count(), end / relaxation.typical, found[1]
 

@@ -37,7 +37,7 @@ _COPIES = 2
 #: A gap this much smaller than a tick stands for any gap at all: no plan adds them up to a tick.
 _FINER = 10**9
 _FOR_ANY = (
-    (Tactic(thrift=2, looks_ahead=True, goals=2), 2),
+    (Tactic(thrift=2, looks_ahead=True, goals=2, balanced=True), 2),
     (Tactic(), 1),
     (Tactic(looks_ahead=True, balanced=True), 1),
 )

@@ -5,7 +5,7 @@ from heapq import heappop, heappush
 from ...lifted.conditions import Atom, comparisons, conjuncts
 from ..ground.masks import bits_of
 from ..ground.relaxed import NOBODY, UNREACHED
-from .footprints import READ
+from .footprints import LOWER, READ
 from .snaps import SnapKind
 from .space import Prefix, TimedSpace
 
@@ -42,13 +42,18 @@ class TimedRelaxation:
         self.efforts = [1 + (a + b) // self._grain for a, b in zip(durations, prices, strict=True)]
         self._weighted = relaxed.weights([GRAIN // 4 + effort for effort in self.efforts])
         variable = task.footprints.variable
-        self._clocks = {bit: variable(f) + READ for f, bit in task.ground.bits.items()}
+        self._clocks = {bit: variable(f) for f, bit in task.ground.bits.items()}
+        #: By fact: the arcs that use it up, and so must wait for those who still rely on it.
+        self._consumers: dict[int, list[int]] = {}
+        for step, arc in relaxed.arcs.items():
+            for bit in bits_of(task.deletes[step] & task.operators[step].test[1]):
+                self._consumers.setdefault(bit, []).append(arc)
         self._openings = {
             arc: space.times[owner] // self._grain
             for arc, owner in enumerate(relaxed.owners)
             if owner in space.times
         }
-        self._deadlines = self._closing_times()
+        self.deadlines = self._closing_times()
 
     def _usual_duration(self, step: int) -> int | None:
         """The least, in ticks; None if it depends on the state."""
@@ -134,7 +139,7 @@ class TimedRelaxation:
         relaxed, grain, column = self._relaxed, self._grain, prefix.network.columns[0]
         users, gives, counts = relaxed.users, relaxed.gives, self._counts(prefix)
         spans, tolls, efforts = self._spans, self._tolls, self._weighted
-        openings, deadlines = self._openings, self._deadlines
+        openings, deadlines = self._openings, self.deadlines
         size = len(users)
         rank, supporter = [UNREACHED] * size, [NOBODY] * size
         time, work = [0] * size, [0] * size
@@ -143,7 +148,11 @@ class TimedRelaxation:
             starts[arc] = opening
         holding, clocks = relaxed.holding(prefix.bits), self._clocks
         for node in holding:
-            time[node] = column.get(clocks.get(node, 2), 0) // grain
+            if node in clocks:
+                time[node] = column.get(clocks[node] + READ, 0) // grain
+                if (free := column.get(clocks[node] + LOWER, 0) // grain) > time[node]:
+                    for arc in self._consumers.get(node, ()):
+                        starts[arc] = max(starts[arc], free)
         for anchor in prefix.network.anchors:
             node = self._task.running[anchor.step].bit_length() - 1
             time[node] = (column[anchor.clock] + anchor.low) // grain

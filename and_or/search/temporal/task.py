@@ -56,6 +56,8 @@ class TemporalTask:
             step: ground.mask(snaps[step].action.effects[0].atom)
             for step in sorted(timed, key=lambda step: snaps[step].time)
         }
+        #: The timed effects that nothing is gained by: they only take away, and are the last.
+        self.closings = self._closings()
         self.relaxed = relaxed = Subgoaling(ground)
         #: By start: the arc from its having started to its being ripe, and the node of its end.
         self.waiting_arcs, self.ended = dict[int, int](), dict[int, int]()
@@ -73,6 +75,24 @@ class TemporalTask:
         self._uses: list[Occupation | None] = [None] * len(snaps)
         #: Whether the limits of its duration are the same in all states.
         self.is_steady = [all(constant_of(limit) is not None for limit in some) for some in limits]
+
+    def _closings(self) -> set[int]:
+        if not self.timed or self.ground.strata:
+            return set()
+        tests = [self.ground.goal, *self.invariants.values()]
+        for operator in self.operators:
+            tests += (operator.test, *(test for test, _, _ in operator.conditional))
+            tests += (change.when for change in operator.changes)
+        # It may matter to have a fact gone, or to add it again afterwards.
+        matters = 0
+        for mask, wanted, choices in tests:
+            matters |= mask & ~wanted
+            tests += (one for choice in choices for one in choice)
+        for step, operator in enumerate(self.operators):
+            for adds in operator.adds, *(adds for _, _, adds in operator.conditional):
+                matters |= 0 if step in self.timed else adds
+        last = {self.snaps[step].action.call: step for step in self.timed}.values()
+        return {step for step in last if self.deletes[step] & ~matters}
 
     def applicable(self, bits: int) -> Iterator[int]:
         for key in (-1, *bits_of(bits & self._keys)):
