@@ -197,6 +197,13 @@ def test_a_duration_that_the_state_makes_negative(solved):
     assert "is negative, -3" in solved(make, "(= (f) 5)", "(s)").reason.text
 
 
+def test_a_value_that_flows_but_was_never_set(solved):
+    use = action("use", 1, "(at start (>= (f) 3))", "(at end (s)) (at end (assign (f) 0))")
+    result = solved(CHARGE + use, "(p)", "(s)")
+    assert result.status is Status.UNSOLVABLE
+    assert "(f) (<domain>:2), which has no value" in result.reason.text
+
+
 def test_the_reason_follows_durative_actions(solved):
     text = solved(LIGHT + MEND, "(free a)", "(done a)").reason.text
     assert "(light) needs (p)" in text

@@ -16,6 +16,7 @@ from ...lifted.conditions import (
     Atom,
     Condition,
     all_of,
+    conjuncts,
 )
 from ...lifted.expressions import DURATION, functions_in
 from ...lifted.model import DurativeAction, Effect, Update
@@ -60,42 +61,61 @@ def _fed(updates: tuple[Update, ...], sources: set[Atom]) -> set[Atom]:
 
 
 def flow_task(model: GroundModel, footprints: Footprints) -> TemporalTask | None:
-    """With all that flows left out. None if a derived fact or an effect on a fact depends on it."""
+    """Of what flows, it knows only whether it has a value.
+
+    None if a derived fact or an effect on a fact depends on what flows.
+    """
     flowing = flowing_functions(model)
-    effects: list[Effect] = [effect for action in model.actions for effect in action.effects]
+    unset = flowing - model.values.keys()
+
+    def without(condition: Condition, hidden: set[Atom] = flowing) -> Condition:
+        def leaf(part: Condition) -> Condition:
+            read = functions_of([part])
+            return part if hidden.isdisjoint(read) else all_of(_set(f) for f in read if f in unset)
+
+        return mapped(condition, leaf)
+
+    def kept(updates: tuple[Update, ...]) -> tuple[Update, ...]:
+        return tuple(update for update in updates if update.function not in flowing)
+
+    def marks(updates: tuple[Update, ...]) -> tuple[Effect, ...]:
+        assigned = (update.function for update in updates if update.operator == "assign")
+        return tuple(Effect(_set(function)) for function in assigned if function in unset)
+
     snaps: list[Snap] = []
     for snap in instants(model):
-        action: GroundAction = snap.action
-        needs, updates = _without(action.precondition, flowing), _kept(action.updates, flowing)
-        snaps.append(replace(snap, action=replace(action, precondition=needs, updates=updates)))
+        old = snap.action
+        effects = old.effects + marks(old.updates)
+        new = GroundAction(
+            old.call, without(old.precondition), effects, old.cost, kept(old.updates)
+        )
+        snaps.append(replace(snap, action=new))
     for call, whole in model.durative_actions.items():
         hidden = flowing | {DURATION} if _is_open(whole, flowing) else flowing
         own = whole.start_effects + whole.end_effects
         if not hidden.isdisjoint(functions_of(effect.condition for effect in own)):
             return None
-        plain = replace(
-            whole,
-            duration=_without(whole.duration, flowing),
-            at_start=_without(whole.at_start, hidden),
-            over_all=_without(whole.over_all, hidden),
-            at_end=_without(whole.at_end, hidden),
-            start_updates=_kept(whole.start_updates, flowing),
-            end_updates=_kept(whole.end_updates, flowing),
-            rates=(),
+        limits = (part for part in conjuncts(whole.duration) if without(part) == part)
+        plain = DurativeAction(
+            duration=all_of(limits),
+            at_start=without(whole.at_start, hidden),
+            over_all=without(whole.over_all, hidden),
+            at_end=without(whole.at_end, hidden),
+            start_effects=whole.start_effects + marks(whole.start_updates),
+            end_effects=whole.end_effects + marks(whole.end_updates),
+            start_updates=kept(whole.start_updates),
+            end_updates=kept(whole.end_updates),
         )
         snaps += halves(call, plain)
-    bodies = [*(body for _, body in model.grounder.rules()), *(e.condition for e in effects)]
+    bodies = [body for _, body in model.grounder.rules()]
+    bodies += (effect.condition for action in model.actions for effect in action.effects)
     if not flowing.isdisjoint(functions_of(bodies)):
         return None
-    return TemporalTask(model, snaps, footprints, _without(model.goal, flowing))
+    return TemporalTask(model, snaps, footprints, without(model.goal))
 
 
-def _without(condition: Condition, hidden: set[Atom]) -> Condition:
-    return mapped(condition, lambda part: part if hidden.isdisjoint(functions_of([part])) else TRUE)
-
-
-def _kept(updates: tuple[Update, ...], flowing: set[Atom]) -> tuple[Update, ...]:
-    return tuple(update for update in updates if update.function not in flowing)
+def _set(function: Atom) -> Atom:
+    return Atom("(given)", (function.name, *function.args))
 
 
 class FlowSpace(TimedSpace):

@@ -18,13 +18,15 @@ from ...lifted.conditions import (
     Not,
     all_of,
     binding_of,
+    bound,
     bound_expression,
     comparisons,
+    conjuncts,
     names_of,
     normal,
     rebuilt,
 )
-from ...lifted.expressions import expression_text, functions_in
+from ...lifted.expressions import DURATION, expression_text, functions_in
 from ...lifted.model import Action, Effect, Problem, is_numeric, updates_of
 from .space import TimedSpace
 
@@ -32,8 +34,9 @@ from .space import TimedSpace
 def why_no_plan(space: TimedSpace, deadline: Deadline) -> Reason:
     """For the space of a complete search that has ended."""
     problem = space.task.model.grounder.problem
+    patience = Deadline(min(deadline.left, 1 + deadline.elapsed))
     with suppress(TimeoutError, LimitError):
-        if reason := _out_of_reach(problem, Deadline(min(deadline.left, 1 + deadline.elapsed))):
+        if reason := _out_of_reach(problem, patience):
             return reason
     text = "no order of the actions' starts and ends reaches the goal"
     if is_numeric(problem):
@@ -45,7 +48,31 @@ def why_no_plan(space: TimedSpace, deadline: Deadline) -> Reason:
         call = space.task.snaps[step].action.call
         limit = next(comparisons(problem.domain.durative_actions[call.name].duration))
         text += f"; {call} could not start where its duration{_at(limit)} {_fault(value)}"
+    with suppress(TimeoutError, LimitError):
+        text += _first_unset(problem, Grounder(_timeless(problem), patience))
     return Reason(text=text, graph=problem.name, node="", arcs=())
+
+
+def _first_unset(problem: Problem, grounder: Grounder) -> str:
+    """A likely cause: a value that an action within reach needs, and that it may lack."""
+    for name, action in problem.domain.durative_actions.items():
+        needs = all_of([action.duration, action.at_start, action.over_all, action.at_end])
+        tests = (part for part in conjuncts(needs) if isinstance(part, Comparison))
+        read = [
+            (f, t.origin) for t in tests for f in (*functions_in(t.left), *functions_in(t.right))
+        ]
+        for update in action.start_updates + action.end_updates + action.rates:
+            if not update.parameters:
+                read += ((f, update.origin) for f in functions_in(update.value))
+                read += [] if update.operator == "assign" else [(update.function, update.origin)]
+        for args in grounder.reachable.actions[name].rows:
+            grounder.deadline.check()
+            for function, origin in read:
+                value = bound(function, binding_of(action.parameters, args))
+                if value != DURATION and value not in problem.values:
+                    where = f" ({origin})" if origin else ""
+                    return f"; {Atom(name, args)} needs {value}{where}, which has no value in :init"
+    return ""
 
 
 def _out_of_reach(problem: Problem, deadline: Deadline) -> Reason | None:

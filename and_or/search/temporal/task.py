@@ -117,7 +117,7 @@ class TemporalTask:
             if self.kinds[step] is not SnapKind.TIMED:
                 found = self.footprints.of_action(action.call)
             else:
-                value = action.effects[1].add if len(action.effects) > 1 else None
+                value = next((e.add for e in action.effects if e.atom == action.call), None)
                 found = self.footprints.of_timed(action.call, value)
             self._uses[step] = found
         return found
