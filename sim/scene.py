@@ -16,6 +16,8 @@ GRASPS = ("top", "side")
 RELATIONS = ("in", "on", "at", "is", "held")
 #: Metres. Far beyond this, PyBullet's distances are noise.
 MAX_LENGTH = 1000
+#: A body's coefficient of friction, unless it has its own.
+FRICTION = 0.6
 
 
 def numbers(
@@ -96,6 +98,12 @@ class Body:
     on: Sequence[str] | None = None
     kind: str | None = None
     colour: Sequence[float] | None = None
+    #: Kilograms; by default that of wood.
+    mass: float | None = None
+    #: In its own frame, in metres; by default the middle of its volume.
+    centre_of_mass: Sequence[float] | None = None
+    #: Between two bodies, the lesser counts.
+    friction: float = FRICTION
 
     def __post_init__(self) -> None:
         _check_pose(self.pose)
@@ -105,6 +113,10 @@ class Body:
         _keep_numbers(self, "cylinder", 2, 1e-3)
         _keep_numbers(self, "colour", 3, 0)
         numbers(self.scale, 1, "a scale", 1e-6)
+        if self.mass is not None:
+            numbers(self.mass, 1, "a mass in kilograms", 1e-6)
+        _keep_numbers(self, "centre_of_mass", 3)
+        numbers(self.friction, 1, "a coefficient of friction", 0)
         for key in "grasps", "on":
             value = getattr(self, key)
             if value is not None:

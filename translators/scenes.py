@@ -112,6 +112,7 @@ def _body(folder: Path, data: object) -> Body:
     readers: dict[str, Any] = dict.fromkeys(["box", "cylinder", "colour"], reals)
     readers |= {"mesh": lambda value: str(folder / name(value)), "scale": real, "movable": flag}
     readers |= {"grasps": names, "on": names, "kind": name}
+    readers |= {"mass": real, "centre_of_mass": reals, "friction": real}
     return Body(**_posed(read_record(data, "a body", {**readers, **_POSE}, "at")))
 
 
