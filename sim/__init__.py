@@ -6,7 +6,7 @@ from and_or.base.lazy import on_first_use
 
 from .geometry import Pose
 from .plan import Plan, Step
-from .scene import Body, Goal, Process, Region, Robot, Scene
+from .scene import Body, Box, Goal, Joint, Process, Region, Robot, Scene
 
 if TYPE_CHECKING:
     from .engine import Grasp
@@ -24,8 +24,10 @@ else:  # these need NumPy, and a scene alone does not
 
 __all__ = [
     "Body",
+    "Box",
     "Goal",
     "Grasp",
+    "Joint",
     "Plan",
     "Pose",
     "Process",

@@ -14,6 +14,10 @@ from .geometry import Conf, Pose
 MODELS = ("panda", "kuka", "xarm6")
 GRASPS = ("top", "side")
 RELATIONS = ("in", "on", "at", "is", "held")
+#: What a goal may ask of a drawer or a door; and the sides at which a box may be hollow.
+STATES, SIDES = ("open", "shut"), ("+x", "-x", "+y", "-y", "+z", "-z")
+#: PyBullet makes a body of at most 16, and one may be a handle.
+MAX_BOXES = 15
 #: Metres. Far beyond this, PyBullet's distances are noise.
 MAX_LENGTH = 1000
 #: A body's coefficient of friction, unless it has its own.
@@ -80,6 +84,64 @@ class Robot:
 
 
 @dataclass(frozen=True)
+class Box:
+    """A part of a body: its `size` (x, y, z), and where its centre is `at` in the body's frame."""
+
+    size: Sequence[float]
+    at: Sequence[float] = (0.0, 0.0, 0.0)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "size", numbers(self.size, 3, "a box", 1e-3))
+        object.__setattr__(self, "at", numbers(self.at, 3, "a position"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Joint:
+    """A body `slides` along an axis, or `turns` about one through `pivot`, by its `handle`.
+
+    All are in the body's frame. At 0 the body has its pose. It is shut at the first of the
+    `limits` and open at the second, and it starts shut unless it has a `start`.
+    """
+
+    limits: Sequence[float]
+    handle: Box
+    slides: Sequence[float] | None = None
+    turns: Sequence[float] | None = None
+    pivot: Sequence[float] | None = None
+    start: float | None = None
+
+    def __post_init__(self) -> None:
+        expect(self.handle, Box, "write Box(size, at) for the handle")
+        for key in "slides", "turns":
+            if (axis := getattr(self, key)) is not None:
+                object.__setattr__(self, key, numbers(axis, 3, "an axis"))
+        _keep_numbers(self, "pivot", 3)
+        object.__setattr__(self, "limits", numbers(self.limits, 2, "a pair of limits"))
+        if (self.slides is None) == (self.turns is None):
+            raise InputError("a joint has one axis", "give `slides` or `turns`, such as [0, 0, 1]")
+        if math.hypot(*(self.slides or self.turns or ())) < 1e-6:
+            raise InputError("this axis has no direction", "give one such as [0, 0, 1]")
+        if self.turns and not self.pivot:
+            raise InputError("a joint that turns lacks its `pivot`", "give a point on the hinge")
+        if self.slides and self.pivot:
+            raise InputError("a joint that slides has no `pivot`", "leave it out, or write `turns`")
+        check_fields({"limits": self._check_limits, "start": self._check_start})
+
+    def _check_limits(self) -> None:
+        shut, wide = self.limits
+        if abs(wide - shut) < 0.01:
+            raise InputError("these limits leave no room to move", "give [shut, open]")
+        if self.turns and abs(wide - shut) > 6:
+            raise InputError("these limits are a whole turn or more apart", "give them in radians")
+
+    def _check_start(self) -> None:
+        low, high = sorted(self.limits)
+        if self.start is not None and not low <= numbers(self.start, 1, "a start")[0] <= high:
+            cause = f"the joint starts at {self.start:g}, beyond its limits"
+            raise InputError(cause, f"give {low:g} to {high:g}")
+
+
+@dataclass(frozen=True)
 class Body:
     """A `box` (x, y, z) or a `cylinder` (radius, height) about its centre, or a `mesh` file.
 
@@ -98,6 +160,13 @@ class Body:
     on: Sequence[str] | None = None
     kind: str | None = None
     colour: Sequence[float] | None = None
+    #: Instead of one shape: several boxes.
+    boxes: Sequence[Box] | None = None
+    #: The side, such as ``+z``, at which its `box` is open; the others are then as thick as `wall`.
+    hollow: str | None = None
+    wall: float = 0.01
+    #: It makes the body a drawer or a door.
+    joint: Joint | None = None
     #: Kilograms; by default that of wood.
     mass: float | None = None
     #: In its own frame, in metres; by default the middle of its volume.
@@ -107,8 +176,11 @@ class Body:
 
     def __post_init__(self) -> None:
         _check_pose(self.pose)
-        if sum(shape is not None for shape in (self.box, self.cylinder, self.mesh)) != 1:
-            raise InputError("a body has one shape", "give `box`, `cylinder` or `mesh`")
+        if (
+            sum(shape is not None for shape in (self.box, self.boxes, self.cylinder, self.mesh))
+            != 1
+        ):
+            raise InputError("a body has one shape", "give `box`, `boxes`, `cylinder` or `mesh`")
         _keep_numbers(self, "box", 3, 1e-3)
         _keep_numbers(self, "cylinder", 2, 1e-3)
         _keep_numbers(self, "colour", 3, 0)
@@ -125,6 +197,34 @@ class Body:
         _known(self.grasps, GRASPS, "grasp")
         if not self.grasps:
             raise InputError("a body allows no grasp", "give top or side, or make it fixed")
+        self._check_boxes()
+        self._check_joint()
+
+    def _check_boxes(self) -> None:
+        numbers(self.wall, 1, "the thickness of a wall", 1e-3)
+        if self.boxes is not None:
+            object.__setattr__(self, "boxes", tuple(self.boxes))
+            for box in self.boxes:
+                expect(box, Box, "write Box(size, at)")
+            if not 0 < len(self.boxes) <= MAX_BOXES:
+                cause = f"a body has {len(self.boxes)} boxes"
+                raise InputError(cause, f"give 1 to {MAX_BOXES}, or use a mesh")
+        if self.hollow is not None:
+            if self.hollow not in SIDES:
+                cause = f"a box has no side {excerpt(self.hollow)}"
+                raise InputError(cause, f"name the open one: {listing(SIDES, 6)}")
+            if not self.box:
+                raise InputError("only a `box` can be hollow", "leave out `hollow`")
+            if 2 * self.wall + 1e-3 > min(self.box):
+                raise InputError("its walls leave no room inside", "give a thinner `wall`")
+
+    def _check_joint(self) -> None:
+        if self.joint is not None:
+            expect(self.joint, Joint, "write Joint(slides=..., limits=..., handle=...)")
+            if self.movable:
+                raise InputError("a body with a joint cannot be carried", "leave out `movable`")
+            if not (self.box or self.boxes):
+                raise InputError("a body with a joint is made of boxes", "give `box` or `boxes`")
 
 
 @dataclass(frozen=True)
@@ -216,6 +316,11 @@ class Scene:
     def movable(self) -> list[str]:
         return [name for name, body in self.bodies.items() if body.movable]
 
+    @property
+    def jointed(self) -> list[str]:
+        """The drawers and doors."""
+        return [name for name, body in self.bodies.items() if body.joint]
+
     def surfaces(self, body: str) -> tuple[str, ...]:
         """The regions and bodies that a movable body may be put on, with those of its goals."""
         allowed = self.regions if (own := self.bodies[body].on) is None else own
@@ -264,6 +369,14 @@ class Scene:
     def _check_goal(self) -> None:
         for goal in self.goal:
             expect(goal, Goal, "write Goal(body, relation, target)")
+            if goal.body in self.jointed:
+                self._check_state(goal)
+                continue
+            if goal.relation == "is" and goal.target in STATES and not self.processes:
+                _known([goal.body], self.jointed, "body with a joint")
+            if goal.relation == "on" and goal.target in self.jointed:
+                cause = f"{goal.target!r} has a joint, so a goal cannot put a body on it"
+                raise InputError(cause, "give it a region, and write `in`")
             if not (goal.relation == "in" and self.bodies_of(goal)) or goal.body in self.bodies:
                 _known([goal.body], self.movable, "movable body")
             if goal.relation == "in":
@@ -272,6 +385,13 @@ class Scene:
                 _known([goal.target], [name for name in self.bodies if name != goal.body], "body")
             elif goal.relation == "is":
                 _known([goal.target], self.processes, "process")
+
+    def _check_state(self, goal: Goal) -> None:
+        if goal.relation != "is" or goal.target not in STATES:
+            cause = f"{goal.body!r} has a joint, so it cannot meet the goal {goal}"
+            raise InputError(cause, "write `is: open` or `is: shut`")
+        if any(other.body == goal.body and other.target != goal.target for other in self.goal):
+            raise InputError(f"the goals ask two things of {goal.body!r}", "keep one")
 
     def _check_skills(self) -> None:
         skills = {

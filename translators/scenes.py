@@ -11,7 +11,7 @@ from typing import Any, cast
 
 from and_or.base.errors import InputError, StrPath, excerpt, expect
 from and_or.sim.geometry import Pose
-from and_or.sim.scene import MODELS, Body, Goal, Process, Region, Robot, Scene, numbers
+from and_or.sim.scene import MODELS, Body, Box, Goal, Joint, Process, Region, Robot, Scene, numbers
 
 from .formats import read_as
 from .syntax.document import Document
@@ -113,7 +113,20 @@ def _body(folder: Path, data: object) -> Body:
     readers |= {"mesh": lambda value: str(folder / name(value)), "scale": real, "movable": flag}
     readers |= {"grasps": names, "on": names, "kind": name}
     readers |= {"mass": real, "centre_of_mass": reals, "friction": real}
+    readers |= {"boxes": lambda rows: each(rows, _box), "hollow": name, "wall": real}
+    readers |= {"joint": _joint}
     return Body(**_posed(read_record(data, "a body", {**readers, **_POSE}, "at")))
+
+
+def _box(data: object) -> Box:
+    found = read_record(data, "a box", {"box": reals, "at": reals}, "box", "at")
+    return Box(found["box"], found["at"])
+
+
+def _joint(data: object) -> Joint:
+    readers: dict[str, Any] = dict.fromkeys(["slides", "turns", "pivot", "limits"], reals)
+    readers |= {"start": real, "handle": _box}
+    return Joint(**read_record(data, "a joint", readers, "limits", "handle"))
 
 
 def _region(data: object) -> Region:
@@ -161,6 +174,8 @@ def _goal_data(goal: Goal) -> dict[str, Any]:
 
 
 def _part(part: Any, folder: Path) -> dict[str, Any]:
+    if isinstance(part, Box):
+        return {"box": part.size, "at": part.at}
     data: dict[str, Any] = {}
     for field in fields(part):
         value = getattr(part, field.name)
@@ -168,6 +183,10 @@ def _part(part: Any, folder: Path) -> dict[str, Any]:
             data |= _place(value)
         elif field.name in ("model", "mesh") and value and value not in MODELS:
             data[field.name] = Path(os.path.relpath(value, folder)).as_posix()
+        elif isinstance(value, Box | Joint):
+            data[field.name] = _part(value, folder)
+        elif field.name == "boxes" and value:
+            data[field.name] = [_part(box, folder) for box in value]
         elif value != field.default or field.name == "model":
             data[field.name] = value
     return data
