@@ -90,11 +90,16 @@ class Clearance:
         for robot in moving:
             move, held = player.moves.get(robot), player.held_by(robot)
             ends = (move.at(start), move.at(end)) if move else (engine.confs[robot],) * 2
-            spans[robot] = *ends, engine.shapes[held].span if held else 0.0
+            load = [held, *player.riders.get(held, ())] if held else []
+            spans[robot] = *ends, sum(engine.shapes[name].span for name in load)
         speeds = {robot: engine.arms[robot].sweep(*span) for robot, span in spans.items()}
         speeds |= {held: speeds[robot] for robot in moving if (held := player.held_by(robot))}
+        speeds |= {
+            n: speeds[b] for b, riding in player.riders.items() if b in speeds for n in riding
+        }
         for robot, (first, last, extra) in spans.items():
             arm, held = engine.arms[robot], player.held_by(robot)
+            riding = player.riders.get(held, []) if held else []
             if end > start and player.holders(held) > 1:
                 raise MotionFault(f"{robot} moves while two robots hold {held}")
             for name, body in engine.ids.items():
@@ -103,6 +108,11 @@ class Clearance:
                     yield _Watch(robot, speed, (arm.body, body), f"{robot} hits {name}")
                     if held and player.held_by(name) != held:
                         yield _Watch(robot, speed, (engine.ids[held], body), f"{held} hits {name}")
+                if name != held and name not in riding:
+                    for rider in riding:
+                        yield _Watch(
+                            robot, speed, (engine.ids[rider], body), f"{rider} hits {name}"
+                        )
             # Two of its links move against each other only by the joints between them.
             alone = ((*first[:n], last[n], *first[n + 1 :]) for n in range(len(first)))
             sweeps = [arm.sweep(first, conf, extra) for conf in alone]

@@ -14,8 +14,10 @@ from and_or.base.names import check_name
 from and_or.base.quiet import quiet
 
 from .arm import Arm
+from .boxes import inner_floor
 from .bullet import bullet
 from .geometry import Conf, Pose, Vector
+from .joints import carried, joint_of, pose_at, start_of, stays_level
 from .link_boxes import LinkBoxes
 from .scene import Scene
 from .shapes import RESTING, Shape, Surface, create
@@ -48,12 +50,15 @@ class Engine:
         self.closest: Callable[..., Any] = partial(p.getClosestPoints, physicsClientId=self.client)
         self.poses = {name: body.pose for name, body in scene.bodies.items()}
         self.movable = dict.fromkeys(scene.movable)
+        #: The value of each drawer's and each door's joint.
+        self.values = dict.fromkeys(scene.jointed, 0.0)
         #: PyBullet's numbers for the bodies, and then for the robots.
         self.ids: dict[str, int] = {}
         self.shapes: dict[str, Shape] = {}
         self.link_boxes: dict[str, LinkBoxes] = {}
         try:
             self._load(visuals or window)
+            self.reset_joints()
             self._refuse_collisions()
         except BaseException as error:
             self.close()
@@ -77,6 +82,19 @@ class Engine:
     def place(self, body: str, pose: Pose) -> None:
         self.poses[body] = pose
         self.put(body, pose)
+
+    def set_joint(self, body: str, value: float) -> None:
+        """Its regions move with it, but not what lies there."""
+        old, new = self.poses[body], pose_at(self.scene.bodies[body], value)
+        own = {n: self.regions[n].pose for n, r in self.scene.regions.items() if r.on == body}
+        for name, pose in carried(old, new, own):
+            self.regions[name] = Surface(pose, self.regions[name].half)
+        self.values[body] = value
+        self.place(body, new)
+
+    def reset_joints(self) -> None:
+        for name in self.values:
+            self.set_joint(name, start_of(joint_of(self.scene.bodies[name])))
 
     def move(self, robot: str, conf: Conf) -> None:
         self.confs[robot] = conf
@@ -146,6 +164,12 @@ class Engine:
     def _region(self, name: str) -> Surface:
         region = self.scene.regions[name]
         top = self.shapes[region.on].top(self.poses[region.on])
+        body = self.scene.bodies[region.on]
+        if (floor := inner_floor(body)) and region.height is None:
+            top = Surface(body.pose.then(floor[0]), floor[1])
+        if body.joint and not stays_level(body):
+            cause = f"the region {name!r} would tip as {region.on!r} turns"
+            raise InputError(cause, "put it on another body, or let that turn about z")
         if top.pose.tilt > 0.01:
             cause = f"the region {name!r} is not level"
             raise InputError(cause, f"turn {region.on!r} about z only")
@@ -162,7 +186,7 @@ class Engine:
         """Fixed bodies may run into each other, and into the foot of a robot."""
         bodies = self.scene.bodies
         for one, two in combinations(self.ids, 2):
-            fixed = [name in bodies and not bodies[name].movable for name in (one, two)]
+            fixed = [n in bodies and not (bodies[n].movable or bodies[n].joint) for n in (one, two)]
             if all(fixed) or (one in bodies and two in bodies and self.are_far(one, two)):
                 continue
             arm = self.arms.get(two)

@@ -1,7 +1,9 @@
 """Put a world in the states that a plan goes through."""
 
 from .engine import Engine, Grasp
+from .joints import joint_of, value_at
 from .plan import Plan, Step
+from .riding import ride, riders
 
 
 class Player:
@@ -12,6 +14,8 @@ class Player:
         #: Each robot's last move that has begun, and its grip on what it holds.
         self.moves: dict[str, Step] = {}
         self.grips: dict[str, Grasp] = {}
+        #: What lies on each drawer and door that is held.
+        self.riders: dict[str, list[str]] = {}
         self._todo = sorted(plan.steps, key=lambda step: step.times[0])[::-1]
 
     def advance(self, time: float) -> None:
@@ -32,6 +36,9 @@ class Player:
         elif step.kind == "release":
             engine.arms[step.by].open(engine.arms[step.by].opening)
             del self.grips[step.by]
+        if engine.values and not step.path:
+            loose = [name for name in engine.movable if not self.holders(name)]
+            self.riders = {n: riders(engine, n, loose) for n in engine.values if self.holders(n)}
 
     def held_by(self, robot: str) -> str | None:
         return self.grips[robot].body if robot in self.grips else None
@@ -44,4 +51,11 @@ class Player:
         for robot in self.moves if robots is None else robots:
             engine.move(robot, self.moves[robot].at(time))
             if grip := self.grips.get(robot):
-                engine.place(grip.body, engine.arms[robot].tool_pose().then(grip.pose))
+                pose = engine.arms[robot].tool_pose().then(grip.pose)
+                if grip.body in engine.values:
+                    body = engine.scene.bodies[grip.body]
+                    low, high = sorted(joint_of(body).limits)
+                    value = max(low, min(high, value_at(body, pose)))
+                    ride(engine, grip.body, value, self.riders[grip.body])
+                else:
+                    engine.place(grip.body, pose)

@@ -9,7 +9,9 @@ from and_or.base.result import Verdict
 
 from .clearance import Clearance, MotionFault
 from .engine import OVERLAP, Engine
+from .following import check_following, holds_handle
 from .geometry import Pose
+from .joints import is_in_state, joint_of
 from .plan import KINDS, Plan, Step
 from .playing import Player
 from .scene import Goal, Scene, matched
@@ -66,6 +68,8 @@ class _Run:
             moving = [robot for robot, move in moves.items() if move.kind == "move"]
             if not (moving == before == list(moves)):
                 self._clearance.forget()
+            for robot in moving:
+                check_following(self.player, robot, now, then)
             self._clearance.check(moving, now, then if moving else now)
             before = moving
         self.number = None
@@ -85,7 +89,8 @@ class _Run:
                 raise MotionFault(f"it starts before the last step of {step.by} has ended")
             ends[step.by] = step.times[-1]
         if step.kind not in ("move", "jump"):
-            if step.body not in self.scene.movable or step.path:
+            has_handle = step.kind != "process" and step.body in self.engine.values
+            if not (has_handle or step.body in self.scene.movable) or step.path:
                 raise MotionFault("it needs a movable body of the scene, and no path")
             return
         arm = self.engine.arms[step.by]
@@ -124,7 +129,7 @@ class _Run:
         self.player.begin(step)
         if step.kind == "grasp":
             self._check_grasp(step)
-        elif step.kind == "release" and not self.player.holders(body):
+        elif step.kind == "release" and body in engine.movable and not self.player.holders(body):
             self._check_support(body)
         if step.kind in ("grasp", "release"):
             self._clearance.forget()
@@ -136,6 +141,10 @@ class _Run:
         is_closed = touching.issuperset(arm.fingers) and not touching.isdisjoint(arm.hand)
         if not (is_closed and arm.coupling.narrowest <= step.width <= arm.opening):
             raise MotionFault("the gripper does not touch it")
+        if body in engine.values:
+            if not holds_handle(engine, step.by, body, GRIP):
+                raise MotionFault("the gripper is not on its handle")
+            return
         kind = "top" if arm.tool_pose().tilt > 0.75 * math.pi else "side"
         if kind not in self.scene.bodies[body].grasps:
             raise MotionFault(f"it may not be grasped from the {kind}")
@@ -173,6 +182,8 @@ class _Run:
     def _holds(self, goal: Goal, body: str) -> bool:
         shape, pose = self.engine.shapes[body], self.engine.poses[body]
         target, held = goal.target, self.player.holders(body) > 0
+        if body in self.engine.values:
+            return is_in_state(joint_of(self.scene.bodies[body]), self.engine.values[body], target)
         if goal.relation == "is":
             return (body, target) in self.processed
         if goal.relation == "held" or held:

@@ -5,13 +5,16 @@ from random import Random
 from typing import Self
 
 from and_or.base.deadline import Deadline
+from and_or.base.errors import InputError
 from and_or.base.names import check_name
 
 from .collisions import checking
 from .engine import Engine, Grasp
 from .geometry import Conf, Pose
+from .joints import joint_of
 from .kinematics import ik_solutions
 from .motion import plan_motion
+from .riding import ride, riders
 from .scene import Scene, numbers
 
 
@@ -33,9 +36,28 @@ class World:
     def confs(self) -> dict[str, Conf]:
         return dict(self._engine.confs)
 
+    @property
+    def joints(self) -> dict[str, float]:
+        """The value of each drawer's and each door's joint."""
+        return dict(self._engine.values)
+
+    def set_joint(self, body: str, value: float) -> None:
+        """Slide a drawer or turn a door. Its regions, and what lies on it, move with it."""
+        engine = self._engine
+        check_name(body, engine.values, "body with a joint")
+        low, high = sorted(joint_of(self.scene.bodies[body]).limits)
+        if not low <= numbers(value, 1, "a joint's value")[0] <= high:
+            cause = f"{value:g} is beyond the limits of {body!r}"
+            raise InputError(cause, f"give {low:g} to {high:g}")
+        ride(engine, body, value, riders(engine, body, engine.movable))
+
     def place(self, body: str, pose: Pose) -> None:
         """Put a body somewhere else."""
         check_name(body, self.scene.bodies, "body")
+        if body in self._engine.values:
+            raise InputError(
+                f"{body!r} has a joint, so it cannot be put anywhere", "use `set_joint`"
+            )
         self._engine.place(body, pose)
 
     def move(self, robot: str, conf: Sequence[float]) -> None:
