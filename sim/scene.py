@@ -46,6 +46,16 @@ def _check_pose(pose: Any) -> None:
         raise InputError(f"the quaternion {pose.orientation} does not have length 1")
 
 
+def _orders(symmetry: Any) -> tuple[int, ...]:
+    orders = numbers(symmetry, 3, "a symmetry", 0)
+    if any(order % 1 or order > 24 for order in orders):
+        raise InputError(f"{excerpt(symmetry)} is not a symmetry", "give whole numbers up to 24")
+    if sum(order not in (1, 2) for order in orders) > 1 and not {*orders} <= {1, 2, 4}:
+        remedy = "give 1 or 2 for two of the axes, or [4, 4, 4] for a cube"
+        raise InputError(f"only a ball has the symmetry {[*map(int, orders)]}", remedy)
+    return tuple(map(int, orders))
+
+
 def _keep_numbers(owner: object, key: str, count: int | None, least: float = -MAX_LENGTH) -> None:
     """Check a field, if it is given, and make it a tuple."""
     if (values := getattr(owner, key)) is not None:
@@ -173,6 +183,8 @@ class Body:
     centre_of_mass: Sequence[float] | None = None
     #: Between two bodies, the lesser counts.
     friction: float = FRICTION
+    #: In how many positions it is alike to a goal, about its x, y and z axes; 0 is in all.
+    symmetry: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
         _check_pose(self.pose)
@@ -189,6 +201,8 @@ class Body:
             numbers(self.mass, 1, "a mass in kilograms", 1e-6)
         _keep_numbers(self, "centre_of_mass", 3)
         numbers(self.friction, 1, "a coefficient of friction", 0)
+        if self.symmetry is not None:
+            object.__setattr__(self, "symmetry", _orders(self.symmetry))
         for key in "grasps", "on":
             value = getattr(self, key)
             if value is not None:
@@ -263,6 +277,8 @@ class Goal:
     body: str
     relation: str
     target: str | Pose | None = None
+    #: Metres and radians by which it may miss a pose.
+    tolerance: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
         as_name(self.body, "a body")
@@ -270,6 +286,9 @@ class Goal:
         _known([self.relation], RELATIONS, "relation")
         if self.relation == "at":
             _check_pose(self.target)
+        elif self.tolerance is not None:
+            raise InputError("only a goal with `at` has a tolerance", "leave it out")
+        _keep_numbers(self, "tolerance", 2, 1e-4)
 
     def __str__(self) -> str:
         where = self.target
@@ -350,8 +369,6 @@ class Scene:
             if name in self.robots:
                 raise InputError(f"{name!r} is both a robot and a body", "rename one")
             _known(body.on or (), [*self.regions, *self.bodies], "region or body")
-            if body.movable and body.pose.tilt > 0.01:
-                raise InputError(f"the movable body {name!r} is tilted", "turn it about z only")
 
     def _check_regions(self) -> None:
         fixed = [name for name, body in self.bodies.items() if not body.movable]

@@ -1,32 +1,49 @@
-"""Bodies in PyBullet, and what their bounding boxes say of where they stand."""
+"""Bodies in PyBullet, and what their shapes say of where they stand, in any pose."""
 
 import math
-from dataclasses import dataclass
+import os
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+import numpy as np
 
 from and_or.base.errors import InputError
 from and_or.base.quiet import quiet
 
 from .bullet import bullet
-from .geometry import Pose, Vector, gap, rotated
-from .meshes import readable_mesh
-from .scene import Body
+from .convex import Convex, Points, moved, pose_of
+from .decomposition import convex_parts
+from .geometry import Pose, Vector, rotated
+from .masses import mass_properties
+from .meshes import mesh_objects, readable_mesh
+from .scene import MAX_LENGTH, Body
+from .symmetry import Symmetry, up_in
 
 #: A body stands on another if the gap is no wider than this.
 RESTING = 0.003
 #: Radians by which a body that stands may lean.
 UPRIGHT = 0.02
 FIXED_COLOUR, MOVABLE_COLOUR = (0.78, 0.72, 0.62), (0.85, 0.55, 0.2)
+_CORNERS = Convex.box((1, 1, 1)).vertices
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, eq=False)
 class Shape:
-    """A body's box in its own frame."""
+    """A body's box and its convex parts, in its own frame. A fixed mesh has its hull for a part."""
 
     half: Vector
     centre: Vector
     is_round: bool
+    parts: tuple[Convex, ...]
+    symmetry: Symmetry = Symmetry()  # noqa: RUF009
+    is_mesh: bool = False
+
+    @cached_property
+    def vertices(self) -> Points:
+        return np.vstack([part.vertices for part in self.parts])
 
     @property
     def radius(self) -> float:
@@ -40,8 +57,15 @@ class Shape:
     def box(self, pose: Pose) -> tuple[Vector, Vector]:
         """Its least and its greatest corner along the world's axes."""
         x, y, z = pose.apply(self.centre)
-        if abs(pose.orientation[0]) + abs(pose.orientation[1]) < 1e-3:
+        if self.is_mesh:
+            points = moved(self.vertices, pose)
+            return tuple(points.min(axis=0).tolist()), tuple(points.max(axis=0).tolist())
+        if is_upright(pose):
             (a, b), c = self.extent(0 if self.is_round else pose.yaw), self.half[2]
+        elif self.is_round:
+            radius, _, length = self.half
+            axis = rotated(pose.orientation, (0, 0, 1))
+            a, b, c = (length * abs(u) + radius * math.sqrt(max(0, 1 - u * u)) for u in axis)
         else:
             i, j, k = self.half
             edges = [rotated(pose.orientation, edge) for edge in ((i, 0, 0), (0, j, 0), (0, 0, k))]
@@ -49,17 +73,47 @@ class Shape:
         return (x - a, y - b, z - c), (x + a, y + b, z + c)
 
     def gap(self, pose: Pose, target: Pose) -> tuple[float, float]:
-        """The distance and the angle to a target. A cylinder's turn about its axis is no matter."""
-        distance, angle = gap(pose, target)
-        return distance, target.inverse().then(pose).tilt if self.is_round else angle
+        """The distance and the angle to a target. Its symmetries are no matter."""
+        return self.symmetry.gap(pose, target)
+
+    def lowest(self, pose: Pose, within: float = 5e-4) -> Points:
+        """Its vertices that are no higher than this above the lowest, in the world."""
+        points = moved(self.vertices, pose)
+        return points[points[:, 2] <= points[:, 2].min() + within]
 
     def bottom(self, pose: Pose) -> Vector:
-        """The middle of its underside."""
-        return pose.apply((*self.centre[:2], self.centre[2] - self.half[2]))
+        """The middle of the underside of its box."""
+        shape, level, _ = self.levelled(pose)
+        return level.apply((*shape.centre[:2], shape.centre[2] - shape.half[2]))
 
     def top(self, pose: Pose) -> "Surface":
+        """The side of its box that faces up the most."""
+        if not is_upright(pose):
+            up = up_in(pose)
+            axis = max(range(3), key=lambda n: abs(up[n]))
+            if axis == 2 or not self.is_round:
+                x, y, z = (math.copysign(n == axis, up[n]) for n in range(3))
+                rest = rest_of((x, y, z))
+                return self.turned(rest).top_of_box(pose.then(rest.inverse()))
+        return self.top_of_box(pose)
+
+    def top_of_box(self, pose: Pose) -> "Surface":
         middle = Pose((*self.centre[:2], self.centre[2] + self.half[2]))
         return Surface(pose.then(middle), self.half[:2])
+
+    def levelled(self, pose: Pose) -> "Levelled":
+        if is_upright(pose):
+            return Levelled(self, pose, Pose())
+        rest = rest_of(up_in(pose), self.is_round)
+        return Levelled(self.turned(rest), pose.then(rest.inverse()), rest)
+
+    def turned(self, rest: Pose) -> "Shape":
+        """Its box when it is turned so, as a shape."""
+        low, high = map(np.array, self.box(rest))
+        half, centre = (high - low) / 2, (high + low) / 2
+        is_round = self.is_round and abs(up_in(rest)[2]) > 1 - 1e-6
+        parts = (Convex(_CORNERS * half + centre),)
+        return Shape(tuple(half.tolist()), tuple(centre.tolist()), is_round, parts)
 
     def standing(self, x: float, y: float, z: float, yaw: float) -> Pose:
         """The pose at which the middle of its underside is there."""
@@ -71,6 +125,27 @@ class Shape:
         x, y, _ = self.half
         cosine, sine = abs(math.cos(yaw)), abs(math.sin(yaw))
         return (x, y) if self.is_round else (x * cosine + y * sine, x * sine + y * cosine)
+
+
+class Levelled(NamedTuple):
+    """A body at `pose.then(rest)` takes the room of the upright `shape` at `pose`."""
+
+    shape: Shape
+    pose: Pose
+    rest: Pose
+
+
+def is_upright(pose: Pose) -> bool:
+    return abs(pose.orientation[0]) + abs(pose.orientation[1]) < 1e-3
+
+
+def rest_of(up: Vector, is_round: bool = False) -> Pose:
+    """The turn that makes a direction in a body the vertical, and lays an axis of it along x."""
+    z = np.array(up) / math.hypot(*up)
+    axis = 2 if is_round and abs(z[2]) < 0.99 else int(np.argmin(abs(z).round(2)))
+    x = np.eye(3)[axis] - z[axis] * z
+    x /= np.linalg.norm(x)
+    return pose_of((0, 0, 0), np.array([x, np.cross(z, x), z]).T)
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,10 +162,11 @@ class Surface:
 
     def carries(self, shape: Shape, pose: Pose, wholly: bool) -> bool:
         """Whether a body stands on it: with all of its footprint, or at least with its middle."""
+        shape, pose, _ = shape.levelled(pose)
         x, y, z = self.pose.inverse().apply(shape.bottom(pose))
         dx, dy = shape.extent(pose.yaw - self.pose.yaw) if wholly else (0, 0)
         inside = abs(x) + dx <= self.half[0] + 1e-3 and abs(y) + dy <= self.half[1] + 1e-3
-        return inside and abs(z) <= RESTING and pose.tilt < UPRIGHT
+        return inside and abs(z) <= RESTING
 
 
 def create(body: Body, client: int, visuals: bool) -> tuple[int, Shape]:
@@ -99,25 +175,28 @@ def create(body: Body, client: int, visuals: bool) -> tuple[int, Shape]:
     if not (path := Path(body.mesh)).is_file():
         raise InputError("this mesh file is missing", "check the path", file=path)
     with TemporaryDirectory(prefix="andor-") as folder:
-        return _create(body, str(readable_mesh(path, Path(folder))), client, visuals)
+        return _create(body, Path(folder), client, visuals)
 
 
-def _create(body: Body, mesh: str | None, client: int, visuals: bool) -> tuple[int, Shape]:
+def _create(body: Body, folder: Path | None, client: int, visuals: bool) -> tuple[int, Shape]:
     p, on = bullet(), {"physicsClientId": client}
     form: dict[str, object]
     if body.box:
         x, y, z = (side / 2 for side in body.box)
-        shape, kind = Shape((x, y, z), (0, 0, 0), False), p.GEOM_BOX
+        shape, kind = Shape((x, y, z), (0, 0, 0), False, (Convex.box((x, y, z)),)), p.GEOM_BOX
         form = {"halfExtents": (x, y, z)}
         solid = p.createCollisionShape(kind, **form, **on)
     elif body.cylinder:
         radius, height = body.cylinder
-        shape, kind = Shape((radius, radius, height / 2), (0, 0, 0), True), p.GEOM_CYLINDER
+        parts = (Convex.cylinder(radius, height),)
+        shape, kind = Shape((radius, radius, height / 2), (0, 0, 0), True, parts), p.GEOM_CYLINDER
         solid = p.createCollisionShape(kind, radius=radius, height=height, **on)
         form = {"radius": radius, "length": height}
     else:
+        assert folder is not None
+        mesh = str(readable_mesh(Path(str(body.mesh)), folder))
         kind, form = p.GEOM_MESH, {"fileName": mesh, "meshScale": [body.scale] * 3}
-        solid, shape = _mesh(body, form, client)
+        solid, shape = _mesh(body, form, folder, client)
     look = -1
     if visuals:
         colour = body.colour or (MOVABLE_COLOUR if body.movable else FIXED_COLOUR)
@@ -127,23 +206,48 @@ def _create(body: Body, mesh: str | None, client: int, visuals: bool) -> tuple[i
     made = p.createMultiBody(0, solid, look, *body.pose, **on)
     if body.mesh:  # PyBullet would make it a millimetre larger
         p.changeDynamics(made, -1, collisionMargin=1e-4, **on)
-    return made, shape
+    return made, replace(shape, symmetry=_symmetry(body))
 
 
-def _mesh(body: Body, form: dict[str, object], client: int) -> tuple[int, Shape]:
-    """A movable mesh counts as its convex hull; a fixed one keeps its hollows."""
-    p, on, path = bullet(), {"physicsClientId": client}, Path(str(body.mesh))
+def _symmetry(body: Body) -> Symmetry:
+    if body.symmetry is None:
+        return Symmetry((1, 1, 0 if body.cylinder else 1))
+    centre = mass_properties(replace(body, centre_of_mass=None)).centre
+    return Symmetry(tuple(map(int, body.symmetry)), centre)
+
+
+def _mesh(body: Body, form: dict[str, object], folder: Path, client: int) -> tuple[int, Shape]:
+    """A movable mesh counts as its convex parts, and a fixed one as its faces."""
+    p, path = bullet(), Path(str(body.mesh))
+    objects = [triangles.astype(float) * body.scale for triangles in mesh_objects(path)]
+    points = np.concatenate(objects).reshape(-1, 3)
+    if body.movable:
+        if abs(points).max() > MAX_LENGTH:
+            raise InputError("this mesh is too large to move", "give it a `scale`", file=path)
+        parts = convex_parts(objects, path)
+        form = {"fileName": str(_as_obj(parts, folder))}
+    else:
+        parts = (Convex(np.unique(points, axis=0)),)
+        form = form | {"flags": p.GEOM_FORCE_CONCAVE_TRIMESH}
     try:
         with quiet():
-            hull = solid = p.createCollisionShape(p.GEOM_MESH, **form, **on)
-            if not body.movable:
-                flags = p.GEOM_FORCE_CONCAVE_TRIMESH
-                solid = p.createCollisionShape(p.GEOM_MESH, **form, flags=flags, **on)
-        probe = p.createMultiBody(0, hull, **on)
-        points = p.getMeshData(probe, **on)[1]
-        p.removeBody(probe, client)
-        (x, a), (y, b), (z, c) = ((min(axis), max(axis)) for axis in zip(*points, strict=True))
-    except (p.error, ValueError):
+            solid = p.createCollisionShape(p.GEOM_MESH, **form, physicsClientId=client)
+    except p.error:
         raise InputError("PyBullet cannot load this mesh", "export it again", file=path) from None
-    half, centre = ((a - x) / 2, (b - y) / 2, (c - z) / 2), ((a + x) / 2, (b + y) / 2, (c + z) / 2)
-    return solid, Shape(half, centre, False)
+    low, high = points.min(axis=0), points.max(axis=0)
+    half, centre = ((high - low) / 2).tolist(), ((high + low) / 2).tolist()
+    return solid, Shape(tuple(half), tuple(centre), False, parts, is_mesh=True)
+
+
+def _as_obj(parts: tuple[Convex, ...], folder: Path) -> Path:
+    """PyBullet takes each object for a convex part, and remembers files by their names."""
+    lines, count = [], 0
+    for number, part in enumerate(parts):
+        lines.append(f"o part{number}")
+        for triangle in part.triangles.tolist():
+            lines += [f"v {x:.9f} {y:.9f} {z:.9f}" for x, y, z in triangle]
+            lines.append(f"f {count + 1} {count + 2} {count + 3}")
+            count += 3
+    file = folder / f"{os.urandom(8).hex()}.obj"
+    file.write_text("\n".join(lines) + "\n", encoding="ascii")
+    return file

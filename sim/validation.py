@@ -190,7 +190,8 @@ class _Run:
             return held and goal.relation == "held"
         if isinstance(target, Pose):
             distance, angle = shape.gap(pose, target)
-            return distance < NEAR and angle < ALIGNED
+            near, aligned = goal.tolerance or (NEAR, ALIGNED)
+            return distance < near and angle < aligned
         if goal.relation == "on":
             return self._rests_on(body, str(target))
         return self.engine.regions[str(target)].carries(shape, pose, wholly=True)

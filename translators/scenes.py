@@ -112,7 +112,7 @@ def _body(folder: Path, data: object) -> Body:
     readers: dict[str, Any] = dict.fromkeys(["box", "cylinder", "colour"], reals)
     readers |= {"mesh": lambda value: str(folder / name(value)), "scale": real, "movable": flag}
     readers |= {"grasps": names, "on": names, "kind": name}
-    readers |= {"mass": real, "centre_of_mass": reals, "friction": real}
+    readers |= {"mass": real, "centre_of_mass": reals, "friction": real, "symmetry": reals}
     readers |= {"boxes": lambda rows: each(rows, _box), "hollow": name, "wall": real}
     readers |= {"joint": _joint}
     return Body(**_posed(read_record(data, "a body", {**readers, **_POSE}, "at")))
@@ -140,8 +140,8 @@ def _process(data: object) -> Process:
 
 def _goal(data: object) -> Goal:
     readers = {"body": name, "in": name, "on": name, "is": name, "held": flag, **_POSE}
-    found = read_record(data, "a goal", readers, "body")
-    body = found.pop("body")
+    found = read_record(data, "a goal", {**readers, "tolerance": reals}, "body")
+    body, tolerance = found.pop("body"), found.pop("tolerance", None)
     if "at" in found:
         found = {"at" if key == "pose" else key: value for key, value in _posed(found).items()}
     if len(found) != 1 or found.get("held") is False:
@@ -149,7 +149,7 @@ def _goal(data: object) -> Goal:
             "a goal says one thing of a body", "give one of in, on, at, is and held: true"
         )
     ((relation, target),) = found.items()
-    return Goal(body, relation, None if relation == "held" else target)
+    return Goal(body, relation, None if relation == "held" else target, tolerance)
 
 
 def _scene_data(scene: Scene, folder: Path) -> Block:
@@ -169,7 +169,8 @@ def _scene_data(scene: Scene, folder: Path) -> Block:
 
 def _goal_data(goal: Goal) -> dict[str, Any]:
     if isinstance(goal.target, Pose):
-        return {"body": goal.body} | _place(goal.target)
+        tolerance = {"tolerance": goal.tolerance} if goal.tolerance else {}
+        return {"body": goal.body} | _place(goal.target) | tolerance
     return {"body": goal.body, goal.relation: goal.target or True}
 
 
