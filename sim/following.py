@@ -32,7 +32,7 @@ def check_following(player: Player, robot: str, start: float, end: float) -> Non
     arm, move, body = engine.arms[robot], player.moves[robot], engine.scene.bodies[name]
     if move.kind != "move":
         raise MotionFault(f"it jumps while it holds {name}", move)
-    for other in unsteady(engine, name, player.riders[name]):
+    for other in unsteady(engine, name, player.riders[name], engine.poses):
         raise MotionFault(f"{other} lies on {name}, and would fall if that moved", move)
     joint, grip = joint_of(body), player.grips[robot].pose
     first, last, (low, high) = move.at(start), move.at(end), sorted(joint.limits)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .boxes import boxes_of
 from .geometry import Vector
 from .meshes import mesh_triangles
 from .scene import Body
@@ -32,6 +33,11 @@ def mass_properties(body: Body) -> MassProperties:
 
 def _solid(body: Body) -> tuple[float, Vector, Vector]:
     """The volume, its middle, and its variance along each axis."""
+    if boxes := boxes_of(body):
+        sizes, places = np.array([box.size for box in boxes]), np.array([box.at for box in boxes])
+        shares = sizes.prod(axis=1) / (whole := float(sizes.prod(axis=1).sum()))
+        about = shares @ (sizes**2 / 12 + (places - shares @ places) ** 2)
+        return whole, tuple((shares @ places).tolist()), tuple(about.tolist())
     if body.box:
         x, y, z = body.box
         return x * y * z, (0.0, 0.0, 0.0), (x * x / 12, y * y / 12, z * z / 12)

@@ -19,11 +19,13 @@ def riders(engine: Engine, body: str, among: Collection[str]) -> list[str]:
     return found[1:]
 
 
-def unsteady(engine: Engine, body: str, riding: Collection[str]) -> list[str]:
+def unsteady(
+    engine: Engine, body: str, riding: Collection[str], others: Collection[str]
+) -> list[str]:
     """The riders that it would tip, or pull from under: they also lie on something that stays."""
     if not stays_level(engine.scene.bodies[body]):
         return list(riding)
-    staying = [name for name in engine.poses if name != body and name not in riding]
+    staying = [name for name in others if name != body and name not in riding]
     return [name for name in riding if any(_lies_on(engine, name, other) for other in staying)]
 
 

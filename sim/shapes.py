@@ -13,6 +13,7 @@ import numpy as np
 from and_or.base.errors import InputError
 from and_or.base.quiet import quiet
 
+from .boxes import boxes_of, corners, create_boxes
 from .bullet import bullet
 from .convex import Convex, Points, moved, pose_of
 from .decomposition import convex_parts
@@ -170,6 +171,14 @@ class Surface:
 
 
 def create(body: Body, client: int, visuals: bool) -> tuple[int, Shape]:
+    if boxes := boxes_of(body):
+        parts = tuple(Convex(np.array(corners(box))) for box in boxes)
+        points = np.vstack([part.vertices for part in parts])
+        low, high = points.min(axis=0), points.max(axis=0)
+        half, centre = tuple(((high - low) / 2).tolist()), tuple(((high + low) / 2).tolist())
+        colour = body.colour or (MOVABLE_COLOUR if body.movable or body.joint else FIXED_COLOUR)
+        made = create_boxes(body, client, list(colour) if visuals else None)
+        return made, Shape(half, centre, False, parts, _symmetry(body), is_mesh=True)
     if body.mesh is None:
         return _create(body, None, client, visuals)
     if not (path := Path(body.mesh)).is_file():

@@ -10,6 +10,7 @@ from and_or.base.errors import suggestion
 from and_or.sim import Scene
 
 from .confined import retrieval, tool_transfer
+from .furniture import cupboard, drawer
 from .tabletop import blocks, clutter, hanoi, kitchen, non_monotonic, sort
 from .teams import box_moving, packaging, roof_bolting
 from .workcells import mosaic_cell, pick_and_place, table_cell
@@ -46,6 +47,8 @@ _SCENES = {
     "roof-bolting": _Entry(
         roof_bolting, 3, range(1, 6), "hand a bolt to a roof bolter, past SIZE tools"
     ),
+    "drawer": _Entry(drawer, 2, range(1, 4), "take SIZE cubes from a drawer, put one in, shut it"),
+    "cupboard": _Entry(cupboard, 1, range(1, 3), "take SIZE cans from behind a door, and shut it"),
     "mosaic-cell": _Entry(mosaic_cell, 16, range(1, 33), "lay a mosaic of SIZE cubes, by colour"),
     "table-cell": _Entry(table_cell, 4, range(1, 9), "two arms and SIZE legs, for `run --scene`"),
 }

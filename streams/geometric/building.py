@@ -1,13 +1,13 @@
 """From picks and placements to a timed plan: the motions between them are found here."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass
 from itertools import pairwise
 
 from and_or.sim.collisions import checking
 from and_or.sim.engine import Grasp
-from and_or.sim.geometry import Conf
+from and_or.sim.geometry import Conf, Pose
 from and_or.sim.motion import MARGINS
 from and_or.sim.plan import PAUSE, Plan, Step, timed
 
@@ -15,6 +15,7 @@ from ..declarations import Miss
 from .overlap import TimedMove, overlapped
 from .reaches import Reach
 from .samplers import Handover, Samplers, sampling_of
+from .strokes import Stroke
 
 
 @dataclass(frozen=True, slots=True)
@@ -91,12 +92,35 @@ class MotionPlanBuilder:
         self._jobs.append(job)
         return True
 
+    def operate(self, stroke: Stroke, shift: Callable[[], dict[str, Pose]]) -> bool:
+        """As `add`, for a drawer or a door. `shift` sets its joint, and gives the poses then."""
+        robot, body, before = stroke.robot, stroke.grasp.body, self.fork()
+        job = TimedMove(body, self._engine.poses[body])
+        try:
+            self._routes.pop(robot, None)
+            self._travel(job, robot, stroke.approach[0], ())
+            self._follow(job, robot, stroke.approach)
+            times = job.end, job.end + PAUSE
+            job.steps.append(Step("grasp", robot, times, body, width=stroke.grasp.width))
+            self._follow(job, robot, stroke.path)
+            job.steps.append(Step("release", robot, (job.end, job.end + PAUSE), body))
+            self.poses = shift()
+            self._follow(job, robot, stroke.retreat)
+            if len(self.confs) > 1 or self._engine.arms[robot].base:
+                self._go_home(job, robot)
+        except _NoMotion:
+            self.poses, self.confs, self._routes = before.poses, before.confs, before._routes
+            return False
+        self._jobs.append(job)
+        return True
+
     def process(self, name: str, body: str) -> None:
         step = Step("process", name, (0.0, PAUSE), body)
         self._jobs.append(TimedMove(body, self.poses[body], [step]))
 
     def plan(self, together: bool = True) -> Plan:
         """If `together`, robots work at the same time wherever they keep clear of each other."""
+        together = together and not self._engine.values  # a stroke moves more than its body
         return Plan(tuple(overlapped(self._engine, self._jobs, together and len(self.confs) > 1)))
 
     def _arrive(self, job: TimedMove, reach: Reach) -> None:

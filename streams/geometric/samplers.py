@@ -50,6 +50,7 @@ class Sampling:
 
     engine: Engine
     deadline: Deadline
+    random: Random
     tally: Tally = field(default_factory=Tally)
     reaches: dict[tuple[str, Grasp, Pose], list[Reach | Miss]] = field(default_factory=dict)
     handovers: dict[tuple[str, Grasp, str], list[Handover | Miss]] = field(default_factory=dict)
@@ -74,7 +75,7 @@ class Samplers:
         if (placement := keyword(placement, PLACEMENTS)) not in PLACEMENTS:
             raise InputError(f"there is no placement {placement!r}", f"use {listing(PLACEMENTS)}")
         self.world, self._place, self._random = world, PLACEMENTS[placement], Random(seed)
-        self._sampling = own = Sampling(engine_of(world), Deadline(timeout))
+        self._sampling = own = Sampling(engine_of(world), Deadline(timeout), self._random)
         self._engine, self._deadline, self._tally = own.engine, own.deadline, own.tally
         self._grasps: dict[tuple[str, str], list[Grasp]] = {}
         self._handy: dict[tuple[str, str, Pose], list[Grasp]] = {}

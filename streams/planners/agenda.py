@@ -47,7 +47,7 @@ class MoveTask(NamedTuple):
 class Agenda:
     def __init__(self, engine: Engine, deadline: Deadline) -> None:
         self._engine, self._scene, self._deadline = engine, engine.scene, deadline
-        goals = [goal for goal in self._scene.goal if goal.body in self._scene.bodies]
+        goals = [goal for goal in self._scene.goal if goal.body in engine.movable]
         ordered = {g.body for g in goals if g.relation == "is" or g.target in engine.movable}
         ordered |= {str(goal.target) for goal in goals if goal.target in engine.movable}
         self._ordered = [g for g in goals if g.body in ordered and g.relation in _PREDICATES]

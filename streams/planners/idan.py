@@ -21,6 +21,7 @@ from ..geometric.samplers import REACHES, Samplers, sampling_of
 from .agenda import Agenda, MoveTask
 from .allocation import allocate
 from .obstacles import Removals
+from .opening import Opener
 from .standing import GaveUp, spare_surfaces, stands_on
 
 Picks = list[ReachOption]
@@ -45,6 +46,7 @@ class Idan:
         self._samplers, self._builder, self._engine = samplers, builder, sampling.engine
         self._multi_goal, self._depth = multi_goal, depth
         self._mover, self._agenda = Mover(samplers), Agenda(sampling.engine, sampling.deadline)
+        self._opener = Opener(self._mover, builder) if sampling.engine.values else None
         self._stack: list[Move] = []
         self._allotted: dict[str, str] = {}
         self._last = ""
@@ -77,12 +79,16 @@ class Idan:
             if blockers := self._mover.blockers(self._stack[-1:], builder.poses):
                 return [MoveTask((body,), spare_surfaces(engine, body)) for body in blockers]
             self._make(self._stack.pop())
-        tasks = self._agenda.tasks(builder.poses, [grasp.body for grasp in builder.held.values()])
+        tasks = self._opener.prepare(self._due) if self._opener else self._due()
         bodies = [task.bodies[0] for task in tasks if len(task.bodies) == 1]
         if len(engine.arms) > 1 and not self._allotted.keys() >= {*bodies}:
             self._allotted |= dict.fromkeys(bodies, "")
             self._allotted |= allocate(self._mover, bodies, builder.poses)
         return tasks
+
+    def _due(self) -> list[MoveTask]:
+        builder = self._builder
+        return self._agenda.tasks(builder.poses, [grasp.body for grasp in builder.held.values()])
 
     def _step(self, tasks: Sequence[MoveTask]) -> bool:
         """Grow a graph, and follow it until a move is made or put on the stack."""
@@ -121,6 +127,8 @@ class Idan:
         return cost + (SAME_AGAIN if robot == self._last else 0)
 
     def _follow(self, ending: str, target: Target, picks: Picks, now: Situation) -> bool:
+        if self._opener:
+            now = replace(now, accept=partial(self._opener.accept, picks[0].reach.grasp.body))
         if ending == "pass on":
             found = self._relay(picks, target, now)
         else:

@@ -129,6 +129,8 @@ class _Run:
         samplers, planner = self._samplers, self._planner
         builder = MotionPlanBuilder(samplers, self._motions)
         search: Idan | MrGtamp
+        if planner != "idan" and (jointed := samplers.world.scene.jointed):
+            raise GaveUp(f"{planner} cannot open or shut {listing(jointed)}; use the planner idan")
         if planner == "idan":
             search = Idan(samplers, builder, multi_goal, depth)
         elif planner == "mr-gtamp":
