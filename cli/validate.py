@@ -1,5 +1,6 @@
 """`andor validate`."""
 
+import warnings
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -7,6 +8,8 @@ import click
 
 from and_or import Verdict, translators
 from and_or.base.costs import Cost, as_cost, spelled
+from and_or.base.errors import AndOrWarning
+from and_or.base.result import record
 from and_or.translators.formats import role_of
 from and_or.translators.syntax.source import Source
 
@@ -20,10 +23,11 @@ from .options import (
     scene_errors,
     temporal_option,
 )
-from .printing import makespan_of, print_json
+from .printing import makespan_of, print_fields, print_json
 
 if TYPE_CHECKING:
     from and_or.cells.model import Cell
+    from and_or.sim.physics import PhysicsVerdict
 
 
 @click.command()
@@ -41,6 +45,9 @@ if TYPE_CHECKING:
 )
 @temporal_option
 @click.option("--no-motions", is_flag=True, help="In a scene: let robots jump between approaches.")
+@click.option(
+    "--physics", is_flag=True, help="In a scene: also run it with gravity, contacts and motors."
+)
 @json_option
 def validate(
     model: tuple[str, ...],
@@ -50,6 +57,7 @@ def validate(
     tolerance: str | None,
     temporal: bool,
     no_motions: bool,
+    physics: bool,
     as_json: bool,
 ) -> int:
     """Price a plan or a schedule, or replay one in a scene; or name its first fault."""
@@ -58,10 +66,14 @@ def validate(
         temporal or is_scene(sources) or role_of(written).kind == "schedule"
     ):
         raise click.UsageError("--tolerance is for the plans of PDDL problems.")
+    if physics and no_motions:
+        raise click.UsageError("--physics needs motions: leave out --no-motions.")
     if is_scene(sources):
+        if physics:
+            return _replay_in_physics(sources[0], written, as_json)
         return _replay(sources[0], written, not no_motions, as_json)
-    if no_motions:
-        raise click.UsageError("--no-motions is for scenes.")
+    if no_motions or physics:
+        raise click.UsageError(f"{'--physics' if physics else '--no-motions'} is for scenes.")
     if temporal or role_of(written).kind == "schedule":
         return _validate_schedule(one_cell(sources, sharing, actions), written, as_json)
     return _validate_plan(load_whole(sources, sharing, actions), written, tolerance, as_json)
@@ -86,6 +98,58 @@ def _replay(path: Source, plan_file: Source, motions: bool, as_json: bool) -> in
         verdict = replay(scene, plan, motions=motions)
     makespan = {"makespan": as_cost(round(plan.makespan, 3))} if verdict else {}
     return _tell(verdict, plan_file, as_json, **makespan)
+
+
+def _replay_in_physics(path: Source, plan_file: Source, as_json: bool) -> int:
+    """A plan that the replay refuses is still run, if it can be, to show what would happen."""
+    from and_or.sim import replay, replay_in_physics
+    from and_or.sim.physics import UnfitPlanError
+
+    scene, plan = translators.load_scene(path), translators.load_motion_plan(plan_file)
+    # The first world says all that there is to say of the scene's files.
+    with scene_errors(path):
+        verdict = replay(scene, plan)
+        try:
+            with warnings.catch_warnings(action="ignore", category=AndOrWarning):
+                run = replay_in_physics(scene, plan)
+        except UnfitPlanError as error:
+            return _tell(
+                Verdict(valid=False, message=verdict.message or error.cause), plan_file, as_json
+            )
+    if verdict and not run:
+        verdict = Verdict(valid=False, message=f"in physics, {run.message}")
+    makespan = {"makespan": as_cost(round(plan.makespan, 3))} if verdict else {}
+    if as_json:
+        print_json("verdict", asdict(verdict) | makespan | {"physics": _physics_data(run)})
+        return 0 if verdict else 1
+    code = _tell(verdict, plan_file, as_json, **makespan)
+    told = [name for name, body in run.bodies.items() if name in plan.moved or body.error > 1e-3]
+    print_fields(
+        [
+            ("physics", "the plan holds" if run else "the plan fails"),
+            *(
+                (f"  {name}", f"{body.error * 1000:.1f} mm and {body.angle:.3f} rad off")
+                for name, body in run.bodies.items()
+                if name in told
+            ),
+            ("disturbed", ", ".join(run.disturbed) or "nothing"),
+        ]
+    )
+    for incident in run.incidents:
+        click.echo(incident.message)
+    return code
+
+
+def _physics_data(run: "PhysicsVerdict") -> dict[str, Any]:
+    bodies = {
+        name: {"error": body.error, "angle": body.angle, **body.pose._asdict()}
+        for name, body in run.bodies.items()
+    }
+    return {
+        **record(run, "valid", "message", "error", "disturbed", "lags"),
+        "bodies": bodies,
+        "incidents": list(map(asdict, run.incidents)),
+    }
 
 
 def _validate_schedule(cell: "Cell", path: Source, as_json: bool) -> int:

@@ -10,12 +10,14 @@ from .scene import Body, Box, Goal, Joint, Process, Region, Robot, Scene
 
 if TYPE_CHECKING:
     from .engine import Grasp
+    from .physics import BodyOutcome, Incident, PhysicsVerdict, replay_in_physics
     from .pictures import watch
     from .validation import replay
     from .world import World
 else:  # these need NumPy, and a scene alone does not
     _HOMES = {
         "engine": ["Grasp"],
+        "physics": ["BodyOutcome", "Incident", "PhysicsVerdict", "replay_in_physics"],
         "pictures": ["watch"],
         "validation": ["replay"],
         "world": ["World"],
@@ -24,10 +26,13 @@ else:  # these need NumPy, and a scene alone does not
 
 __all__ = [
     "Body",
+    "BodyOutcome",
     "Box",
     "Goal",
     "Grasp",
+    "Incident",
     "Joint",
+    "PhysicsVerdict",
     "Plan",
     "Pose",
     "Process",
@@ -37,5 +42,6 @@ __all__ = [
     "Step",
     "World",
     "replay",
+    "replay_in_physics",
     "watch",
 ]

@@ -79,6 +79,11 @@ class Robot:
     tcp: float | None = None
     fingers: Sequence[str] | None = None
     floor: Sequence[float] | None = None
+    #: Limits in place of the URDF's: one for all of the arm's joints, or one for each.
+    speed: float | Sequence[float] | None = None
+    acceleration: float | Sequence[float] | None = None
+    #: Newtons with which each finger presses, or with which suction holds.
+    grip: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "model", keyword(self.model, MODELS))
@@ -87,6 +92,10 @@ class Robot:
         _check_pose(self.pose)
         _keep_numbers(self, "home", None)
         _keep_numbers(self, "floor", 4)
+        _keep_numbers(self, "speed", None, 1e-3)
+        _keep_numbers(self, "acceleration", None, 1e-3)
+        if self.grip is not None:
+            numbers(self.grip, 1, "a grip in newtons", 1e-3)
         if self.floor and not (self.floor[0] < self.floor[2] and self.floor[1] < self.floor[3]):
             raise InputError("this floor has no area", "give least x, least y, most x, most y")
         if self.fingers is not None:

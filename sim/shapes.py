@@ -18,7 +18,7 @@ from .bullet import bullet
 from .convex import Convex, Points, moved, pose_of
 from .decomposition import convex_parts
 from .geometry import Pose, Vector, rotated
-from .masses import mass_properties
+from .masses import MassProperties, mass_properties
 from .meshes import mesh_objects, readable_mesh
 from .scene import MAX_LENGTH, Body
 from .symmetry import Symmetry, up_in
@@ -170,7 +170,10 @@ class Surface:
         return inside and abs(z) <= RESTING
 
 
-def create(body: Body, client: int, visuals: bool) -> tuple[int, Shape]:
+def create(
+    body: Body, client: int, visuals: bool, mass: MassProperties | None = None
+) -> tuple[int, Shape]:
+    """With a `mass` it is free to fall, and PyBullet gives the pose of its centre of mass."""
     if boxes := boxes_of(body):
         parts = tuple(Convex(np.array(corners(box))) for box in boxes)
         points = np.vstack([part.vertices for part in parts])
@@ -180,14 +183,16 @@ def create(body: Body, client: int, visuals: bool) -> tuple[int, Shape]:
         made = create_boxes(body, client, list(colour) if visuals else None)
         return made, Shape(half, centre, False, parts, _symmetry(body), is_mesh=True)
     if body.mesh is None:
-        return _create(body, None, client, visuals)
+        return _create(body, None, client, visuals, mass)
     if not (path := Path(body.mesh)).is_file():
         raise InputError("this mesh file is missing", "check the path", file=path)
     with TemporaryDirectory(prefix="andor-") as folder:
-        return _create(body, Path(folder), client, visuals)
+        return _create(body, Path(folder), client, visuals, mass)
 
 
-def _create(body: Body, folder: Path | None, client: int, visuals: bool) -> tuple[int, Shape]:
+def _create(
+    body: Body, folder: Path | None, client: int, visuals: bool, mass: MassProperties | None
+) -> tuple[int, Shape]:
     p, on = bullet(), {"physicsClientId": client}
     form: dict[str, object]
     if body.box:
@@ -212,7 +217,8 @@ def _create(body: Body, folder: Path | None, client: int, visuals: bool) -> tupl
         paint = {"rgbaColor": [*colour, 1], "specularColor": [0.1] * 3}
         with quiet():
             look = p.createVisualShape(kind, **form, **paint, **on)
-    made = p.createMultiBody(0, solid, look, *body.pose, **on)
+    kilograms, middle = (mass.mass, mass.centre) if mass else (0, (0, 0, 0))
+    made = p.createMultiBody(kilograms, solid, look, *body.pose, middle, **on)
     if body.mesh:  # PyBullet would make it a millimetre larger
         p.changeDynamics(made, -1, collisionMargin=1e-4, **on)
     return made, replace(shape, symmetry=_symmetry(body))

@@ -12,6 +12,7 @@ from and_or.base.quiet import quiet
 
 from .bullet import bullet, bundled
 from .geometry import Pose
+from .inertials import joint_accelerations, link_masses, put_masses
 from .scene import Robot
 from .solids import mesh_file, prepare_shapes
 from .tree import LinkTree, UrdfJoint
@@ -48,14 +49,18 @@ class LoadedRobot(NamedTuple):
     link_names: dict[int, str]
     #: Those that turn or slide.
     joints: Mapping[str, UrdfJoint]
+    #: The limits that the file gives.
+    accelerations: Mapping[str, float]
 
 
-def load_urdf(robot: Robot, client: int, visuals: bool) -> LoadedRobot:
+def load_urdf(robot: Robot, client: int, visuals: bool, masses: bool = False) -> LoadedRobot:
+    """With `masses` it is for physics, and PyBullet's axes and boxes are in inertial frames."""
     p, path, pose = bullet(), Path(robot.model), robot.pose
     if not path.is_file():
         raise InputError("this URDF file is missing", "check the path", file=path)
     file = XmlFile(path)
     tree = LinkTree(file)
+    inertials, accelerations = link_masses(file.root), joint_accelerations(file.root)
     meshes = {
         name: [mesh.get("filename", "") for mesh in link.iterfind("collision/geometry/mesh")]
         for name, link in tree.links.items()
@@ -72,6 +77,8 @@ def load_urdf(robot: Robot, client: int, visuals: bool) -> LoadedRobot:
             pose = Pose.at(0, 0, pose.position[2])
             _put_on_a_base(file.root, tree.root, robot.floor)
             tree = LinkTree(file)
+        if masses and not is_preset:
+            put_masses(file.root, inertials)
         if robot.floor is not None or not is_preset:
             source = Path(folder, "robot.urdf")
             source.write_bytes(ElementTree.tostring(file.root, "utf-8"))
@@ -92,7 +99,7 @@ def load_urdf(robot: Robot, client: int, visuals: bool) -> LoadedRobot:
         if meshes.get(name) and not p.getCollisionShapeData(body, number, client):
             cause = f"PyBullet cannot load {listing(meshes[name])}, the shape of {name!r}"
             raise file.error(tree.links[name], cause, "export it again")
-    return LoadedRobot(body, names, tree.joints)
+    return LoadedRobot(body, names, tree.joints, accelerations)
 
 
 def _prepare(file: XmlFile, tree: LinkTree, folder: Path, visuals: bool) -> None:

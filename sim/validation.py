@@ -39,6 +39,24 @@ def replay(scene: Scene, plan: Plan, *, motions: bool = True) -> Verdict:
     return Verdict(valid=True, cost=plan.cost)
 
 
+def malformed(engine: Engine, plan: Plan) -> str | None:
+    """The first step that no robot could even attempt, and why."""
+    run, ends = _Run(engine, plan, True), dict.fromkeys(engine.arms, 0.0)
+    held: dict[str, str | None] = {}
+    for number, step in sorted(enumerate(plan.steps, 1), key=lambda row: row[1].times[:1]):
+        try:
+            run.check_form(step, ends)
+            if step.kind == "grasp" and step.by in held:
+                raise MotionFault(f"it already holds {held[step.by]}")
+            if step.kind == "grasp":
+                held[step.by] = step.body
+            if step.kind == "release" and held.pop(step.by, None) != step.body:
+                raise MotionFault("it does not hold that")
+        except MotionFault as fault:
+            return f"step {number} ({step}): {fault}"
+    return None
+
+
 class _Run:
     def __init__(self, engine: Engine, plan: Plan, motions: bool) -> None:
         self.engine, self.plan, self.motions = engine, plan, motions
@@ -53,7 +71,7 @@ class _Run:
         ends = dict.fromkeys(self.scene.robots, 0.0)
         for number, step in enumerate(self.plan.steps, 1):
             self.number = number
-            self._check_form(step, ends)
+            self.check_form(step, ends)
         starting: dict[float, list[Step]] = {}
         for step in self.plan.steps:
             starting.setdefault(step.times[0], []).append(step)
@@ -78,7 +96,7 @@ class _Run:
         for goal in unmet + matched(self.scene, self._holds)[1]:
             raise MotionFault(f"the plan ends without reaching the goal {goal}")
 
-    def _check_form(self, step: Step, ends: dict[str, float]) -> None:
+    def check_form(self, step: Step, ends: dict[str, float]) -> None:
         doers = self.scene.processes if step.kind == "process" else self.scene.robots
         if step.kind not in KINDS or step.by not in doers:
             raise MotionFault("the scene has no such robot, process or kind of step")

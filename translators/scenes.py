@@ -105,7 +105,12 @@ def _robot(folder: Path, data: object) -> Robot:
 
     readers: dict[str, Any] = {"model": model, "home": reals, "tool": name, "tcp": real}
     readers |= {"fingers": names, "floor": reals}
+    readers |= {"speed": _limits, "acceleration": _limits, "grip": real}
     return Robot(**_posed(read_record(data, "a robot", {**readers, **_POSE})))
+
+
+def _limits(data: object) -> tuple[float, ...]:
+    return reals(data) if isinstance(data, list) else (real(data),)
 
 
 def _body(folder: Path, data: object) -> Body:

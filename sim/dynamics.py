@@ -1,0 +1,104 @@
+"""A scene with gravity, masses, contacts and motors, in a PyBullet client of its own."""
+
+import math
+from collections.abc import Mapping
+
+from and_or.base.quiet import quiet
+
+from .bullet import bullet
+from .engine import Engine
+from .geometry import Pose
+from .masses import mass_properties
+from .motors import DrivenArm
+from .shapes import RESTING, create
+
+GRAVITY = 9.81
+#: Seconds of one step.
+STEP = 1 / 240
+
+
+class DynamicWorld:
+    """It starts as the kinematic `engine` stands."""
+
+    def __init__(self, engine: Engine) -> None:
+        p, self.scene = bullet(), engine.scene
+        with quiet():
+            self.client: int = p.connect(p.DIRECT)
+        self.ids: dict[str, int] = {}
+        self.masses = {name: mass_properties(self.scene.bodies[name]) for name in engine.movable}
+        try:
+            self._load(engine)
+        except BaseException:
+            self.close()
+            raise
+        self.names = {number: name for name, number in self.ids.items()}
+        self.match_friction()
+
+    def close(self) -> None:
+        with quiet():
+            bullet().disconnect(self.client)
+
+    def step(self) -> None:
+        bullet().stepSimulation(self.client)
+
+    def centre(self, body: str) -> Pose:
+        """The frame of its centre of mass."""
+        return Pose(*bullet().getBasePositionAndOrientation(self.ids[body], self.client))
+
+    def pose(self, body: str) -> Pose:
+        return self.centre(body).then(Pose(self.masses[body].centre).inverse())
+
+    def put(self, body: str, pose: Pose) -> None:
+        centre = pose.then(Pose(self.masses[body].centre))
+        bullet().resetBasePositionAndOrientation(self.ids[body], *centre, self.client)
+
+    def touching(self, name: str) -> list[str]:
+        """What presses on a body or a robot, hardest first."""
+        points = bullet().getContactPoints(self.ids[name], physicsClientId=self.client)
+        pressing = sorted((point for point in points if point[9] > 0), key=lambda point: -point[9])
+        return list(dict.fromkeys(self.names[point[2]] for point in pressing))
+
+    def match_friction(self) -> None:
+        """Of two bodies' coefficients the lesser counts, but PyBullet takes their product.
+
+        So each movable body gets the factor that is right for what it lies on.
+        """
+        p, bodies, on = bullet(), self.scene.bodies, {"physicsClientId": self.client}
+        factors = {name: math.sqrt(body.friction) for name, body in bodies.items()}
+        if len(set(factors.values())) > 1:
+            for name in sorted(self.masses, key=lambda name: self.centre(name).position[2]):
+                if (below := self._below(name, factors)) and factors[below]:
+                    least = min(bodies[name].friction, bodies[below].friction)
+                    factors[name] = least / factors[below]
+        for name, factor in factors.items():
+            p.changeDynamics(self.ids[name], -1, lateralFriction=factor, **on)
+
+    def _below(self, name: str, bodies: Mapping[str, float]) -> str | None:
+        for other in (other for other in bodies if other != name):
+            pair = self.ids[name], self.ids[other]
+            points = bullet().getClosestPoints(*pair, RESTING, physicsClientId=self.client)
+            if any(point[7][2] > 0.3 for point in points):
+                return other
+        return None
+
+    def _load(self, engine: Engine) -> None:
+        p, scene, on = bullet(), self.scene, {"physicsClientId": self.client}
+        p.setGravity(0, 0, -GRAVITY, **on)
+        p.setPhysicsEngineParameter(fixedTimeStep=STEP, deterministicOverlappingPairs=1, **on)
+        for name, body in scene.bodies.items():
+            own = self.masses.get(name)
+            self.ids[name], _ = create(body, self.client, False, own)
+            if own:
+                self.put(name, engine.poses[name])
+                calm = {"linearDamping": 0, "angularDamping": 0.04}
+                p.changeDynamics(self.ids[name], -1, localInertiaDiagonal=own.inertia, **calm, **on)
+        self.arms = {
+            name: DrivenArm(arm, scene.robots[name], self.client)
+            for name, arm in engine.arms.items()
+        }
+        self.ids |= {name: driven.body for name, driven in self.arms.items()}
+        fixed = [self.ids[name] for name in scene.bodies if name not in self.masses]
+        for driven in self.arms.values():  # a fixed body may run into a robot's foot
+            for link in set(driven.arm.links).difference(driven.arm.moving):
+                for number in fixed:
+                    p.setCollisionFilterPair(driven.body, number, link, -1, 0, **on)
