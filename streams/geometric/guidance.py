@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from and_or.sim.boxes import boxes_of, corners
 from and_or.sim.engine import Engine
 from and_or.sim.geometry import Pose
+from and_or.sim.scene import Box
 from and_or.sim.shapes import RESTING, Surface
 
 from .placements import EDGE, Site, standing, uniform
@@ -123,6 +125,9 @@ class CostMaps:
             shape = self._engine.shapes[name]
             (x, y, bottom), (a, b, top) = shape.box(pose)
             if name != self._site.body and x < east and west < a and y < north and south < b:
+                if boxes := boxes_of(self._engine.scene.bodies[name]):
+                    rows += [_footprint(box, pose) for box in boxes]
+                    continue
                 half = (0, 0, shape.radius) if shape.is_round else (*shape.half[:2], 0)
                 rows.append((bottom, top, (x + a) / 2, (y + b) / 2, pose.yaw, *half))
         return np.array(rows).reshape(-1, 8)
@@ -138,3 +143,12 @@ class CostMaps:
         across = np.maximum(abs(dx * np.cos(yaw) + dy * np.sin(yaw)) - width, 0)
         along = np.maximum(abs(dy * np.cos(yaw) - dx * np.sin(yaw)) - depth, 0)
         return np.asarray((np.sqrt(across**2 + along**2) - radius).min(axis=1))
+
+
+def _footprint(box: Box, pose: Pose) -> tuple[float, ...]:
+    """Of a part of a body: so the room inside a drawer counts as free."""
+    points = np.array([pose.apply(corner) for corner in corners(box)])
+    x, y, _ = points.mean(axis=0)
+    turn = np.array([[np.cos(pose.yaw), -np.sin(pose.yaw)], [np.sin(pose.yaw), np.cos(pose.yaw)]])
+    half = np.ptp(points[:, :2] @ turn, axis=0) / 2
+    return points[:, 2].min(), points[:, 2].max(), x, y, pose.yaw, *half, 0
