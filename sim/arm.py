@@ -10,6 +10,7 @@ from and_or.base.errors import InputError, faults_at, listing, suggestion, warn
 from .bullet import bullet
 from .coupling import Coupling
 from .geometry import Conf, Pose, Vector
+from .joint_limits import stated_limits, usual_accelerations
 from .scene import MODELS, Robot
 from .urdf import completed, load_urdf
 
@@ -80,6 +81,11 @@ class Arm:
         self.slides = [info[j][2] == p.JOINT_PRISMATIC for j in self.joints]
         #: The number of joints that belong to a mobile base.
         self.base = 0 if robot.floor is None else 3
+        usual = usual_accelerations(self.joint_names, self.slides, self.base, loaded.accelerations)
+        self.accelerations = stated_limits(
+            name, "acceleration", robot.acceleration, usual, self.base
+        )
+        self.speeds = stated_limits(name, "speed", robot.speed, self.speeds, self.base)
         self.home = self._home(robot)
         self.set(self.home)
         self.open(self.opening)

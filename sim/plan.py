@@ -2,16 +2,11 @@
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from math import dist
-from typing import TYPE_CHECKING
 
 from .geometry import Conf, between
-
-if TYPE_CHECKING:
-    from .arm import Arm
 
 #: A ``jump`` stands for a motion that was not planned.
 KINDS = ("move", "jump", "grasp", "release", "process")
@@ -40,6 +35,28 @@ class Step:
             return self.path[-1 if number else 0]
         start, end = self.times[number - 1 : number + 1]
         return between(self.path[number - 1], self.path[number], (time - start) / (end - start))
+
+    def velocities(self) -> list[Conf]:
+        """Of the joints at each of its times. A move begins and ends at rest."""
+        rest, rows = (0.0,) * len(self.path[0]), list(zip(self.times, self.path, strict=True))
+        inner = (
+            tuple((b - a) / (end - start) for a, b in zip(before, after, strict=True))
+            for (start, before), (end, after) in zip(rows, rows[2:], strict=False)
+        )
+        return [rest, *inner, rest]
+
+    def accelerations(self) -> list[Conf]:
+        """At each of its times: the change of speed, over the half intervals on either side."""
+        rest, spans = (0.0,) * len(self.path[0]), [b - a for a, b in pairwise(self.times)]
+        speeds = [
+            tuple((b - a) / span for a, b in zip(*ends, strict=True))
+            for ends, span in zip(pairwise(self.path), spans, strict=True)
+        ]
+        rows = zip(pairwise([rest, *speeds, rest]), pairwise([0, *spans, 0]), strict=True)
+        return [
+            tuple(2 * (b - a) / sum(around) for a, b in zip(*ends, strict=True))
+            for ends, around in rows
+        ]
 
     def delayed(self, seconds: float) -> "Step":
         return replace(self, times=tuple(time + seconds for time in self.times))
@@ -84,13 +101,3 @@ class Plan:
 
     def __repr__(self) -> str:
         return f"<Plan: {len(self.steps)} steps, {self.cost} picks, {self.makespan:.1f} s>"
-
-
-def timed(arm: "Arm", path: Sequence[Conf], start: float) -> tuple[float, ...]:
-    """Times for a path at which no joint goes beyond its pace."""
-    seconds = (
-        max(abs(b - a) / (PACE * speed) for a, b, speed in zip(one, two, arm.speeds, strict=True))
-        + 1e-3
-        for one, two in pairwise(path)
-    )
-    return tuple(accumulate(seconds, initial=start))

@@ -22,7 +22,7 @@ _ATTRIBUTES = {
     "collision": "name",
     "origin": "xyz rpy",
     "axis": "xyz",
-    "limit": "lower upper velocity effort",
+    "limit": "lower upper velocity effort acceleration deceleration jerk",
     "mimic": "joint multiplier offset",
     "mesh": "filename scale",
 }

@@ -125,6 +125,11 @@ class _Run:
             for (a, start), (b, end) in pairwise(zip(values, step.times, strict=True)):
                 if abs(b - a) > arm.speeds[joint] * (end - start) + 1e-9:
                     raise MotionFault(f"{name} exceeds its speed limit at {start:.2f} s")
+        if step.kind == "move" and self.scene.robots[step.by].acceleration is not None:
+            for time, row in zip(step.times, step.accelerations(), strict=True):
+                for name, value, most in zip(arm.joint_names, row, arm.accelerations, strict=True):
+                    if abs(value) > 1.001 * most:
+                        raise MotionFault(f"{name} exceeds its acceleration limit at {time:.2f} s")
 
     def _begin(self, step: Step) -> None:
         engine, held, body = self.engine, self.player.held_by(step.by), str(step.body)

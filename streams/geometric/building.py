@@ -1,21 +1,27 @@
 """From picks and placements to a timed plan: the motions between them are found here."""
 
+import math
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 from and_or.sim.collisions import checking
 from and_or.sim.engine import Grasp
-from and_or.sim.geometry import Conf, Pose
+from and_or.sim.geometry import Conf, Pose, between
 from and_or.sim.motion import MARGINS
-from and_or.sim.plan import PAUSE, Plan, Step, timed
+from and_or.sim.plan import PACE, PAUSE, Plan, Step
+from and_or.sim.timing import trajectories
 
 from ..declarations import Miss
 from .overlap import TimedMove, overlapped
 from .reaches import Reach
 from .samplers import Handover, Samplers, sampling_of
 from .strokes import Stroke
+
+#: The share of the usual speed and acceleration with which a robot approaches and retreats.
+CARE = 0.6
 
 
 @dataclass(frozen=True, slots=True)
@@ -152,24 +158,46 @@ class MotionPlanBuilder:
         known = [*self._routes.get(robot, ())[::-1], *route]
         is_direct = not (route and self._routes.get(robot))
         if known and is_direct and self._is_free(robot, known):
-            return self._follow(job, robot, known)
+            return self._follow(job, robot, known, in_the_open=True)
         path = self._samplers.motion(robot, start, [goal], held, self.poses, self.confs)
         if isinstance(path, Miss):
             if not (known and self._is_free(robot, known)):
                 raise _NoMotion
             path = known
-        return self._follow(job, robot, path)
+        return self._follow(job, robot, path, in_the_open=True)
 
     def _is_free(self, robot: str, path: Sequence[Conf]) -> bool:
         held, margin = self.held.get(robot), MARGINS[1]
         with checking(self._engine, robot, held, poses=self.poses, confs=self.confs) as checker:
             return all(checker.is_free(*ends, margin, 2 * margin) for ends in pairwise(path))
 
-    def _follow(self, job: TimedMove, robot: str, path: Sequence[Conf], kind: str = "move") -> None:
-        path = [path[0], *(conf for last, conf in pairwise(path) if conf != last)]
-        if len(path) > 1:
-            times = timed(self._engine.arms[robot], path, job.end)
-            job.steps.append(Step(kind, robot, times, path=tuple(path)))
+    def _has_room(self, robot: str, curve: Sequence[Conf]) -> bool:
+        """For a blend. The rows will cut it a little, so it is looked at more closely than a path."""
+        held, margin = self.held.get(robot), MARGINS[1]
+        with checking(self._engine, robot, held, poses=self.poses, confs=self.confs) as checker:
+            confs = []
+            for ends in pairwise(curve):
+                count = math.ceil(checker.arm.sweep(*ends, checker.extra) / (1.5 * margin))
+                confs += [between(*ends, number / count) for number in range(count)]
+            return not checker.first_hit(confs, margin)
+
+    def _follow(
+        self,
+        job: TimedMove,
+        robot: str,
+        path: Sequence[Conf],
+        kind: str = "move",
+        in_the_open: bool = False,
+    ) -> None:
+        """Unless it is `in_the_open`, the path is kept to closely, and taken with care."""
+        arm, care = self._engine.arms[robot], 1 if in_the_open or kind == "jump" else CARE
+        speeds = [care * PACE * speed for speed in arm.speeds]
+        accelerations = [care * acceleration for acceleration in arm.accelerations]
+        has_room = partial(self._has_room, robot) if in_the_open else None
+        for times, rows in trajectories(path, speeds, accelerations, has_room):
+            if kind == "jump":
+                times, rows = (0.0, times[-1]), (rows[0], rows[-1])
+            job.steps.append(Step(kind, robot, times, path=rows).delayed(job.end))
         self.confs[robot] = path[-1]
         if grasp := self.held.get(robot):
             self.poses[grasp.body] = self._engine.tool_pose(robot, path[-1]).then(grasp.pose)
