@@ -13,6 +13,7 @@ from functools import partial
 from itertools import count, islice, tee
 from typing import Any
 
+from and_or.base.errors import listing
 from and_or.sim.geometry import Pose
 from and_or.sim.joints import is_in_state, joint_of, play
 from and_or.sim.riding import riders, shift
@@ -33,6 +34,8 @@ Poses = Mapping[str, Pose]
 OPENING, SHUTTING = (1.0, 0.92, 0.75, 0.5), (0.0, 0.5)
 #: For each degree of effort: the most settings in a search, and strokes that are compared.
 SETTINGS, RIVALS = 30, 3
+#: The most effort at putting a body down in each setting: most are hopeless.
+HARDEST = 2
 #: How often a body may be put aside, and a joint be moved for each goal, before it goes in circles.
 ASIDES, STROKES = 3, 6
 
@@ -109,6 +112,9 @@ class Opener:
             if not setting.first:
                 self._moved[body] += 1
             return setting, self._aside(body), partial(self._is_out_of_the_way, None)
+        surfaces = task.target if isinstance(task.target, list) else []
+        if surfaces and all(map(self._rides, surfaces)) and self._mover.effort > HARDEST:
+            raise GaveUp(f"no way was found to put {body} in {listing(surfaces)}")
         return setting, task, self._suits_goal
 
     def _tried(
@@ -124,7 +130,10 @@ class Opener:
             pick for pick in picks if removals.of(pick.blockers)
         ]
         endings = (False, True)[: len(self._engine.arms)]
-        return bool(picks), any(mover.best(picks, task.target, now, hand) for hand in endings)
+        effort, mover.effort = mover.effort, min(mover.effort, HARDEST)
+        has_way = any(mover.best(picks, task.target, now, hand) for hand in endings)
+        mover.effort = effort
+        return bool(picks), has_way
 
     def _settings(self, towards_goal: bool) -> Generator[_Setting, None, None]:
         """Those with the fewest strokes first. The world is set to each, until the next is due."""
@@ -236,11 +245,12 @@ class Opener:
             raise GaveUp(f"{name} {complaint}")
 
     def _aside(self, body: str) -> MoveTask:
-        regions = self._engine.scene.regions
         spare = spare_surfaces(self._engine, body)
-        return MoveTask(
-            (body,), [s for s in spare if s not in regions or regions[s].on not in self._names]
-        )
+        return MoveTask((body,), [surface for surface in spare if not self._rides(surface)])
+
+    def _rides(self, surface: str) -> bool:
+        region = self._engine.scene.regions.get(surface)
+        return region is not None and region.on in self._names
 
     def _suits_goal(self, body: str, pose: Pose) -> bool:
         """Whether each joint could still go to where its goal wants it."""
