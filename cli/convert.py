@@ -12,14 +12,17 @@ from and_or.binding.front import is_cell
 from and_or.translators import save
 from and_or.translators.files import read_any, with_objects
 from and_or.translators.formats import writer_for, writers
+from and_or.translators.syntax.source import Source
 
 from .options import (
     choice,
     given,
+    is_scene,
     model_options,
     note_scale,
     one_cell,
     pddl_options,
+    scene_errors,
     temporal_option,
 )
 
@@ -31,7 +34,7 @@ _EXPORTS = {
     "pddl": ("encoding", "detail", "strips", "bound", "temporal"),
     "hddl": ("encoding", "detail", "strips"),
 }
-_FORMATS = [*_EXPORTS, *writers()]
+_FORMATS = [*_EXPORTS, *writers(), "ros"]
 
 
 @click.command()
@@ -48,6 +51,7 @@ _FORMATS = [*_EXPORTS, *writers()]
 @click.option(
     "--journal", metavar="FILE", help="Write only what remains of the run in this journal."
 )
+@click.option("--plan", metavar="FILE", help="With a scene and --to ros: the motion plan to write.")
 @pddl_options
 @temporal_option
 def convert(
@@ -57,6 +61,7 @@ def convert(
     format: str | None,
     output: str,
     journal: str | None,
+    plan: str | None,
     **options: Any,
 ) -> None:
     """Write a model as PDDL, as HDDL, as a behaviour tree or as a graph."""
@@ -65,6 +70,14 @@ def convert(
         if name not in _EXPORTS.get(format or "", ()):
             formats = " or ".join(key for key, names in _EXPORTS.items() if name in names)
             raise click.UsageError(f"--{name} goes with --to {formats}.")
+    if format == "ros" or plan is not None:
+        if format != "ros" or plan is None or journal or not is_scene(list(map(Source, model))):
+            raise click.UsageError("Give a scene, --plan FILE and --to ros together.")
+        scene, motions = translators.load_scene(model[0]), translators.load_motion_plan(plan)
+        with scene_errors(model[0]):
+            translators.save_joint_trajectories(scene, motions, output)
+        click.echo(f"wrote {output}")
+        return
     if format is None and writer_for(Path(output)) is None:
         raise click.UsageError(f"{output!r} names no format: add --to {', '.join(_FORMATS)}.")
     if "temporal" in options:

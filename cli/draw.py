@@ -23,6 +23,7 @@ TIMEOUT = 10
 @click.option(
     "--plan", "plan_file", metavar="FILE", help="Mark this plan, not the native solver's."
 )
+@click.option("--physics", is_flag=True, help="In a scene: show the plan as it goes in physics.")
 @click.option("--no-plan", is_flag=True, help="Mark nothing.")
 @click.option(
     "--open", "opened", is_flag=True, help="Open the sub-graphs, as far as there is room."
@@ -42,6 +43,7 @@ def draw(
     actions: str | None,
     output: str,
     plan_file: str | None,
+    physics: bool,
     no_plan: bool,
     opened: bool,
     depth: int | None,
@@ -51,11 +53,13 @@ def draw(
     if no_plan and plan_file:
         raise click.UsageError("Give --plan or --no-plan, not both.")
     sources = list(map(Source, model))
+    if physics and not (plan_file and is_scene(sources)):
+        raise click.UsageError("--physics is for a scene with a --plan.")
     if is_scene(sources):
         scene = translators.load_scene(sources[0])
         motions = None if plan_file is None else translators.load_motion_plan(plan_file)
         with scene_errors(sources[0]):
-            translators.draw_scene(scene, output, plan=motions)
+            translators.draw_scene(scene, output, plan=motions, physics=physics)
         click.echo(f"wrote {output}")
         return
     loaded: Any = load_whole(sources, sharing, actions)

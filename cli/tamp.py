@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 @click.option("--nearest", is_flag=True, help="For idan: take the nearest body, not the best goal.")
 @click.option("--no-motions", is_flag=True, help="Plan only the straight approaches.")
 @click.option("--plan", "plan_file", metavar="FILE", help="Write the plan and its motions as JSON.")
+@click.option("--ros", metavar="FILE", help="Write the motions as ROS JointTrajectory messages.")
 @click.option("--graph", metavar="FILE", help="Write the last AND/OR graph of idan or mr-gtamp.")
 @click.option("--pddl", metavar="FOLDER", help="Write lazy's problem, with its certified facts.")
 @click.option("--window", is_flag=True, help="Show the plan in PyBullet's window.")
@@ -39,6 +40,7 @@ def tamp(
     nearest: bool,
     no_motions: bool,
     plan_file: str | None,
+    ros: str | None,
     graph: str | None,
     pddl: str | None,
     window: bool,
@@ -56,7 +58,9 @@ def tamp(
         raise UnsupportedError(
             "--graph is for idan and mr-gtamp, and --pddl for the other planners"
         )
-    outputs = [os.path.realpath(path) for path in (plan_file, graph, pddl) if path]
+    if ros and no_motions:
+        raise click.UsageError("--ros needs motions: leave out --no-motions.")
+    outputs = [os.path.realpath(path) for path in (plan_file, ros, graph, pddl) if path]
     if len(set(outputs)) < len(outputs):
         raise click.UsageError("Give each output a path of its own.")
     with scene_errors(scene):
@@ -65,6 +69,8 @@ def tamp(
         )
     if plan_file and result.plan:
         translators.save_motion_plan(result.plan, plan_file)
+    if ros and result.plan:
+        translators.save_joint_trajectories(loaded, result.plan, ros)
     if graph and result.graphs:
         translators.save(result.graphs[-1], graph)
     if pddl and result.problem:

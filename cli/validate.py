@@ -9,7 +9,6 @@ import click
 from and_or import Verdict, translators
 from and_or.base.costs import Cost, as_cost, spelled
 from and_or.base.errors import AndOrWarning
-from and_or.base.result import record
 from and_or.translators.formats import role_of
 from and_or.translators.syntax.source import Source
 
@@ -146,7 +145,7 @@ def _physics_data(run: "PhysicsVerdict") -> dict[str, Any]:
         for name, body in run.bodies.items()
     }
     return {
-        **record(run, "valid", "message", "error", "disturbed", "lags"),
+        **{key: getattr(run, key) for key in ("valid", "message", "error", "disturbed", "lags")},
         "bodies": bodies,
         "incidents": list(map(asdict, run.incidents)),
     }

@@ -52,6 +52,14 @@ class DynamicWorld:
         centre = pose.then(Pose(self.masses[body].centre))
         bullet().resetBasePositionAndOrientation(self.ids[body], *centre, self.client)
 
+    def show(self, engine: Engine) -> None:
+        """Make a kinematic world look like this one."""
+        for name in self.masses:
+            engine.put(name, self.pose(name))
+        for name, driven in self.arms.items():
+            for joint, value in zip(driven.joints, driven.values(), strict=True):
+                bullet().resetJointState(engine.ids[name], joint, value, 0, engine.client)
+
     def touching(self, name: str) -> list[str]:
         """What presses on a body or a robot, hardest first."""
         points = bullet().getContactPoints(self.ids[name], physicsClientId=self.client)

@@ -3,14 +3,19 @@
 import io
 import math
 import time
+import warnings
+from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
 
 import numpy as np
 from PIL import Image
 
+from and_or.base.errors import AndOrWarning
+
 from .bullet import bullet
 from .engine import Engine
+from .physics import SETTLING, running
 from .plan import Plan
 from .playing import Player
 from .scene import Scene, needed_places
@@ -28,14 +33,14 @@ def png(scene: Scene) -> bytes:
     return file.getvalue()
 
 
-def gif(scene: Scene, plan: Plan) -> bytes:
-    file, count = io.BytesIO(), min(MAX_FRAMES, math.ceil(plan.makespan * RATE))
+def gif(scene: Scene, plan: Plan, physics: bool = False) -> bytes:
+    file, end = io.BytesIO(), plan.makespan + (SETTLING if physics else 0)
+    count = min(MAX_FRAMES, math.ceil(end * RATE))
+    times = [end * number / (count or 1) for number in range(count + 1)]
     with closing(Engine(scene, visuals=True)) as engine:
         _mark_regions(engine)
-        player, view, frames = Player(engine, plan), _view(engine), []
-        for number in range(count + 1):
-            player.advance(plan.makespan * number / (count or 1))
-            frames.append(_frame(engine, view, MOVING))
+        view, showing = _view(engine), _in_physics if physics else _as_planned
+        frames = [_frame(engine, view, MOVING) for _ in showing(engine, plan, times)]
     palette = frames[0].quantize(96, Image.Quantize.MAXCOVERAGE)
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     delays = [1000 // RATE] * count + [1500]
@@ -53,6 +58,24 @@ def watch(scene: Scene, plan: Plan) -> None:
         while (now := time.monotonic() - start) < plan.makespan + 1 and is_open(engine.client):
             player.advance(now)
             time.sleep(1 / 60)
+
+
+def _as_planned(engine: Engine, plan: Plan, times: list[float]) -> Iterator[None]:
+    """It pauses with the engine as it is at each of the times."""
+    player = Player(engine, plan)
+    for moment in times:
+        player.advance(moment)
+        yield
+
+
+def _in_physics(engine: Engine, plan: Plan, times: list[float]) -> Iterator[None]:
+    with warnings.catch_warnings(action="ignore", category=AndOrWarning):
+        meant = Engine(engine.scene)  # the first has said all there is to say of the files
+    with closing(meant), running(meant, plan) as run:
+        for moment in times:
+            run.advance(moment)
+            run.world.show(engine)
+            yield
 
 
 def _mark_regions(engine: Engine) -> None:

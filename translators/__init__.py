@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from .scenes import load_scene, save_scene
     from .schedules import load_schedule, save_schedule
     from .temporal.export import TemporalExport, to_temporal
+    from .trajectories import save_joint_trajectories, to_joint_trajectories
 
 __all__ = [
     "ActionTree",
@@ -64,6 +65,7 @@ __all__ = [
     "plan_from_up",
     "plan_to_up",
     "save",
+    "save_joint_trajectories",
     "save_motion_plan",
     "save_plan",
     "save_product",
@@ -72,6 +74,7 @@ __all__ = [
     "to_dot",
     "to_graph",
     "to_hddl",
+    "to_joint_trajectories",
     "to_networkx",
     "to_pddl",
     "to_py_trees",
@@ -103,6 +106,7 @@ _HOMES = {
     "products": ["load_product", "save_product"],
     "schedules": ["load_schedule", "save_schedule"],
     "temporal.export": ["TemporalExport", "to_temporal"],
+    "trajectories": ["save_joint_trajectories", "to_joint_trajectories"],
     "journal": ["Journal"],
     "pddl.reader": ["load_domain", "load_problem", "parse_domain", "parse_problem"],
     "pddl.texts": ["format_domain", "format_problem"],

@@ -172,7 +172,7 @@ class MotionPlanBuilder:
             return all(checker.is_free(*ends, margin, 2 * margin) for ends in pairwise(path))
 
     def _has_room(self, robot: str, curve: Sequence[Conf]) -> bool:
-        """For a blend. The rows will cut it a little, so it is looked at more closely than a path."""
+        """For a blend. The rows will cut it a little, so the looks are closer than on a path."""
         held, margin = self.held.get(robot), MARGINS[1]
         with checking(self._engine, robot, held, poses=self.poses, confs=self.confs) as checker:
             confs = []

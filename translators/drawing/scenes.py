@@ -10,13 +10,20 @@ from and_or.sim.scene import Scene
 from and_or.sim.validation import replay
 
 
-def draw_scene(scene: Scene, path: StrPath, *, plan: Plan | None = None) -> None:
-    """Draw a scene as it begins as a ``.png``, or a valid `plan` in it as a ``.gif``."""
+def draw_scene(
+    scene: Scene, path: StrPath, *, plan: Plan | None = None, physics: bool = False
+) -> None:
+    """Draw a scene as it begins as a ``.png``, or a valid `plan` in it as a ``.gif``.
+
+    With `physics` the plan is shown as in `replay_in_physics`, and need not be valid.
+    """
+    if physics and plan is None:
+        raise InputError("there is nothing to run in physics", "give a `plan`")
     if Path(path).suffix.lower() != (".png" if plan is None else ".gif"):
         raise InputError("a scene is drawn as .png, and a plan in it as .gif", file=path)
     bullet()
     from and_or.sim.pictures import gif, png
 
-    if plan is not None and not (verdict := replay(scene, plan, motions=False)):
+    if plan is not None and not physics and not (verdict := replay(scene, plan, motions=False)):
         raise InputError(f"the plan is not valid in this scene: {verdict.message}")
-    write_files({Path(path): png(scene) if plan is None else gif(scene, plan)})
+    write_files({Path(path): png(scene) if plan is None else gif(scene, plan, physics)})
