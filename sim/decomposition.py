@@ -19,7 +19,7 @@ from and_or.base.errors import warn
 
 from .convex import Convex, Points, normals_of
 
-#: Shares of a shell's size: a hollow that is no deeper is filled, and points so near are on a plane.
+#: Shares of a shell's size: a hollow no deeper is filled, and points so near are on a plane.
 SHALLOW, FLAT = 4e-3, 1e-5
 #: The most shells that are kept apart, the most parts of one, and the most triangles that are cut.
 SHELLS, PARTS, TRIANGLES = 64, 64, 2000

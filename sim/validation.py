@@ -14,8 +14,9 @@ from .geometry import Pose
 from .joints import is_in_state, joint_of
 from .plan import KINDS, Plan, Step
 from .playing import Player
+from .resting import turning_table
 from .scene import Goal, Scene, matched
-from .shapes import RESTING, UPRIGHT
+from .shapes import RESTING
 
 #: Metres between a gripper and what it holds; metres and radians from a goal's pose.
 GRIP, NEAR, ALIGNED = 0.004, 0.005, 0.05
@@ -181,16 +182,16 @@ class _Run:
         if not below:
             raise MotionFault("nothing supports it there")
         goals = [goal for goal in self.scene.goal if (goal.body, goal.relation) == (body, "at")]
-        for surface in self.scene.surfaces(body):
+        for surface in *self.scene.surfaces(body), *turning_table(self.engine, body):
             goals.append(Goal(body, "in" if surface in self.scene.regions else "on", surface))
         goals.append(Goal(body, "at", self.scene.bodies[body].pose))
         if not any(self._holds(goal, body) for goal in goals):
             raise MotionFault(f"it may not be put there, on {below[0]}")
 
     def _rests_on(self, body: str, other: str) -> bool:
-        """Whether it stands upright, with the other right below the middle of its underside."""
+        """Whether the other is right below the middle of its underside."""
         engine, pose = self.engine, self.engine.poses[body]
-        if other == body or pose.tilt > UPRIGHT or engine.are_far(body, other):
+        if other == body or engine.are_far(body, other):
             return False
         return engine.touches(other, engine.shapes[body].bottom(pose))
 

@@ -1,4 +1,4 @@
-"""Grasps from the top and from the side, on a body's bounding box.
+"""Grasps from the top and from the side, on an upright box or cylinder.
 
 The tool's z axis points at the body, and its fingers close along y.
 """
@@ -10,7 +10,7 @@ from and_or.sim.arm import Arm
 from and_or.sim.engine import Engine, Grasp
 from and_or.sim.geometry import Pose, gap, rotated
 from and_or.sim.kinematics import bearing
-from and_or.sim.shapes import Shape
+from and_or.sim.shapes import Shape, is_upright
 
 #: Metres: how far fingers go over a body, and how far above its underside their middle stays.
 DEPTH, ABOVE_FOOT = 0.025, 0.016
@@ -35,6 +35,17 @@ def grasps(engine: Engine, robot: str, body: str) -> list[Grasp]:
 
 def tool_at(grasp: Grasp, pose: Pose) -> Pose:
     return pose.then(grasp.pose.inverse())
+
+
+def kind_at(grasp: Grasp, pose: Pose) -> str:
+    """In the world's frame: as a body turns over, a grasp from the top becomes one from the side."""
+    return "top" if tool_at(grasp, pose).tilt > 0.75 * math.pi else "side"
+
+
+def is_plain(engine: Engine, body: str, pose: Pose) -> bool:
+    """Whether it is an upright box or cylinder of even weight, for which `grasps` needs no search."""
+    is_even = not any(engine.scene.bodies[body].centre_of_mass or ())
+    return is_even and not engine.shapes[body].is_mesh and is_upright(pose)
 
 
 def awkwardness(arm: Arm, grasp: Grasp, pose: Pose) -> float:

@@ -49,7 +49,7 @@ class CostMaps:
 
     def __init__(self, engine: Engine, site: Site, surface: Surface) -> None:
         self._engine, self._site = engine, site
-        self._shape = shape = engine.shapes[site.body]
+        self._shape = shape = site.shape(engine)
         room = np.maximum(np.subtract(surface.half, shape.radius + EDGE), 0)
         sides = (np.linspace(-1, 1, int(min(CELLS, 2 * half / CELL + 2))) for half in room)
         self.shares: Map = np.stack(np.meshgrid(*sides), axis=-1).reshape(-1, 2)
@@ -128,8 +128,10 @@ class CostMaps:
                 if boxes := boxes_of(self._engine.scene.bodies[name]):
                     rows += [_footprint(box, pose) for box in boxes]
                     continue
+                shape, pose, _ = shape.levelled(pose)
+                x, y, _ = pose.apply(shape.centre)
                 half = (0, 0, shape.radius) if shape.is_round else (*shape.half[:2], 0)
-                rows.append((bottom, top, (x + a) / 2, (y + b) / 2, pose.yaw, *half))
+                rows.append((bottom, top, x, y, pose.yaw, *half))
         return np.array(rows).reshape(-1, 8)
 
     def _distances(self, points: Map, low: float, high: float) -> Map:

@@ -9,6 +9,8 @@ from typing import NamedTuple
 from and_or.sim.engine import Grasp
 from and_or.sim.geometry import Pose
 from and_or.sim.kinematics import is_in_range
+from and_or.sim.resting import turns_over
+from and_or.sim.shapes import is_upright
 
 from .building import Move
 from .grasps import facing
@@ -92,6 +94,9 @@ class Mover:
                 if taker != reach.robot and self.may_reach(taker, target, now.poses):
                     yield from self._handed(pick, taker, target, now)
 
+    def options(self, robot: str, grasp: Grasp, pose: Pose, now: Situation) -> list[ReachOption]:
+        return list(self._options(self._reaches(robot, grasp, pose), now))
+
     def price(self, option: ReachOption | MoveOption) -> int:
         reaches = [option.reach] if isinstance(option, ReachOption) else option.move.reaches
         return len(option.blockers) + 2 * sum(self.failures[reach] for reach in reaches)
@@ -167,10 +172,13 @@ class Mover:
     ) -> Iterator[Iterator[Pose]]:
         """Those of each surface in turn."""
         if isinstance(target, Pose):
-            x, y, _ = target.position
-            yaw = facing(self.engine.arms[robot], grasp, x, y) - target.yaw
-            turned = [target.then(Pose.at(0, 0, 0, yaw + turn)) for turn in TURNS]
-            yield iter([target, *turned] if self.engine.shapes[grasp.body].is_round else [target])
+            symmetry = self.engine.shapes[grasp.body].symmetry
+            alike = [target, *(target.then(turn) for turn in symmetry.turns[1:])]
+            alike = [pose for pose in alike if not turns_over(pose, target)]
+            if symmetry.axis == (0, 0, 1) and is_upright(target):
+                yaw = facing(self.engine.arms[robot], grasp, *target.position[:2]) - target.yaw
+                alike += [target.then(symmetry.about((0, 0, 1), yaw + turn)) for turn in TURNS]
+            yield iter(alike)
             return
         for surface in target or ():
             if self.may_reach(robot, [surface], now.poses):

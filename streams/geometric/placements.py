@@ -7,9 +7,10 @@ from random import Random
 
 from and_or.sim.engine import Engine, Grasp
 from and_or.sim.geometry import Pose
-from and_or.sim.shapes import Surface
+from and_or.sim.shapes import Shape, Surface
 
 from .grasps import facing
+from .packing import Slot, turns_in
 from .reaches import Reach
 
 #: Metres that a placed body keeps from the edge of a region, if there is room.
@@ -28,6 +29,12 @@ class Site:
     grasp: Grasp | None = None
     #: Motions that are still to come.
     avoid: Sequence[Reach] = ()
+    #: How it is to rest. Samplers place the upright box around it, and `grasp` is of that box.
+    rest: Pose = Pose()  # noqa: RUF009
+
+    def shape(self, engine: Engine) -> Shape:
+        shape = engine.shapes[self.body]
+        return shape if self.rest == Pose() else shape.turned(self.rest)
 
 
 def uniform(engine: Engine, site: Site, random: Random) -> Iterator[Pose]:
@@ -41,9 +48,21 @@ def uniform(engine: Engine, site: Site, random: Random) -> Iterator[Pose]:
             yield standing(engine, site, surface, across, along, random)
 
 
+def packed(engine: Engine, site: Site, places: Sequence[Slot]) -> Iterator[Pose]:
+    """In each of a tight region's slots that suits it: the far ones first, turned handily."""
+    shape, frame = site.shape(engine), engine.regions[site.surface].pose
+    arm = engine.arms[site.robot or next(iter(engine.arms))]
+    rows = [[frame.then(pose) for pose in turns_in(slot, shape.half)] for slot in places]
+    for poses in sorted(filter(None, rows), key=lambda p: -math.dist(p[0].position, arm.shoulder)):
+        x, y, z = poses[0].position
+        best = facing(arm, site.grasp, x, y) if site.grasp else 0
+        for pose in sorted(poses, key=lambda pose: -math.cos(pose.yaw - best))[:3]:
+            yield shape.standing(x, y, z, pose.yaw)
+
+
 def centred(engine: Engine, site: Site, surface: Surface) -> list[Pose]:
     """With each quarter turn that fits, the handiest first."""
-    shape, (x, y, z) = engine.shapes[site.body], surface.pose.position
+    shape, (x, y, z) = site.shape(engine), surface.pose.position
     yaws = _quarters(engine, site, surface)
     if site.robot and site.grasp:
         best = facing(engine.arms[site.robot], site.grasp, x, y)
@@ -57,7 +76,7 @@ def standing(
     engine: Engine, site: Site, surface: Surface, across: float, along: float, random: Random
 ) -> Pose:
     """At shares of the room that there is, from -1 to 1; turned to suit the grasp."""
-    shape = engine.shapes[site.body]
+    shape = site.shape(engine)
     yaw = random.uniform(-math.pi, math.pi)
     if site.robot and site.grasp and not engine.arms[site.robot].base:
         x, y, _ = surface.pose.apply((across * surface.half[0], along * surface.half[1], 0))
@@ -71,7 +90,7 @@ def standing(
 
 def _quarters(engine: Engine, site: Site, surface: Surface) -> list[float]:
     """In a region, all of the footprint must fit."""
-    shape, (width, depth) = engine.shapes[site.body], surface.half
+    shape, (width, depth) = site.shape(engine), surface.half
     turns = (quarter * math.pi / 2 for quarter in range(4))
     return [
         surface.pose.yaw + turn

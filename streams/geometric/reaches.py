@@ -18,7 +18,8 @@ from and_or.sim.motion import plan_motion
 from and_or.sim.validation import GRIP
 
 from ..declarations import Miss
-from .grasps import tool_at
+from .grasps import is_plain, kind_at, tool_at
+from .insertion import STRIDE, ways_out
 
 #: Metres: the room kept around an arm and the most that it moves between looks; and so for a base.
 MARGIN, STEP = 0.003, 0.024
@@ -94,7 +95,7 @@ def is_clear(engine: Engine, reach: Reach, other: str, pose: Pose) -> bool:
     arm, body = engine.arms[reach.robot], engine.ids[other]
     held, least = engine.ids[reach.grasp.body], MARGIN
     with engine.trying({other: pose, reach.grasp.body: reach.pose}):
-        if engine.closest(held, body, MARGIN):
+        if engine.closest(held, body, 2 * MARGIN):
             least = CONTACT  # they stand on or against each other
         for look in looks:
             conf, margin = reach._looks[look]
@@ -155,10 +156,18 @@ def _from(
 
 
 def _retreats(engine: Engine, grasp: Grasp, pose: Pose) -> Iterator[list[Pose]]:
-    """Up and over its like, if there is room; else only a little, or out the way that it came."""
-    tool, height = tool_at(grasp, pose), 2 * engine.shapes[grasp.body].half[2]
-    up = min(0.2, max(0.08, height + 0.02))
-    if grasp.kind == "top":
+    """Up and over its like, if there is room; else only a little, or out the way that it came.
+
+    From a hole, it first goes straight out.
+    """
+    tool, (low, high) = tool_at(grasp, pose), engine.shapes[grasp.body].box(pose)
+    up = min(0.2, max(0.08, high[2] - low[2] + 0.02))
+    for (x, y, z), length in ways_out(engine, grasp.body, pose):
+        lengths = [STRIDE * number for number in range(round(length / STRIDE) + 1)]
+        corners = [tool.shifted(x * far, y * far, z * far) for far in lengths]
+        yield [*corners, corners[-1].shifted(z=max(0.02, up - z * length))]
+        yield corners
+    if kind_at(grasp, pose) == "top":
         yield from ([tool, tool.shifted(z=rise)] for rise in (up, 0.05))
         return
     x, y, _ = rotated(tool.orientation, (0, 0, -1))
@@ -173,7 +182,7 @@ def _grips(checker: Checker, grasp: Grasp, pose: Pose, path: Sequence[Conf]) -> 
     engine, arm = checker.engine, checker.arm
     pair = arm.body, engine.ids[grasp.body]
     engine.put(grasp.body, pose)
-    for conf in path[:4]:
+    for conf in path[:4] if len(path) < 10 and is_plain(engine, grasp.body, pose) else path:
         arm.set(conf)
         if any(point[8] < CONTACT for point in engine.closest(*pair, 0)):
             return False

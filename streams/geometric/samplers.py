@@ -14,16 +14,20 @@ from and_or.base.names import check_name, keyword
 from and_or.sim.collisions import checking
 from and_or.sim.engine import Engine, Grasp
 from and_or.sim.geometry import Conf, Pose
+from and_or.sim.masses import mass_properties
 from and_or.sim.motion import plan_motion
+from and_or.sim.resting import nearest_rest
 from and_or.sim.shapes import RESTING
 from and_or.sim.world import World, engine_of
 
 from ..declarations import Miss
 from ..report import Report, Tally
 from . import reaches
-from .grasps import awkwardness, facing, grasps
+from .grasps import awkwardness, facing, grasps, is_plain, kind_at
 from .guidance import guided
-from .placements import Site, uniform
+from .hands import Hand
+from .packing import GAPS, slots
+from .placements import Site, packed, uniform
 from .reaches import Reach
 
 T = TypeVar("T")
@@ -54,6 +58,12 @@ class Sampling:
     tally: Tally = field(default_factory=Tally)
     reaches: dict[tuple[str, Grasp, Pose], list[Reach | Miss]] = field(default_factory=dict)
     handovers: dict[tuple[str, Grasp, str], list[Handover | Miss]] = field(default_factory=dict)
+    hands: dict[str, Hand] = field(default_factory=dict)
+
+    def hand(self, robot: str) -> Hand:
+        if robot not in self.hands:
+            self.hands[robot] = Hand(self.engine, robot)
+        return self.hands[robot]
 
 
 class Samplers:
@@ -79,12 +89,18 @@ class Samplers:
         self._engine, self._deadline, self._tally = own.engine, own.deadline, own.tally
         self._grasps: dict[tuple[str, str], list[Grasp]] = {}
         self._handy: dict[tuple[str, str, Pose], list[Grasp]] = {}
+        self._rests: dict[tuple[str, Pose], Pose] = {}
+        self._slots = {region: slots(self._engine, region) for region in self._engine.regions}
+        #: The poses that were given out for a tight region.
+        self._packed: set[tuple[str, Pose]] = set()
         self._clear: dict[tuple[Reach, str, Pose], bool] = {}
 
     def grasps(self, robot: str, body: str, pose: Pose | None = None) -> list[Grasp]:
         """From the top and the side, as the body allows. For a `pose`: the handiest first."""
+        check_name(body, self._engine.scene.bodies, "body")
+        if not is_plain(self._engine, body, pose or self._engine.poses[body]):
+            return self._shaped(robot, body, pose or self._engine.poses[body])
         if (robot, body) not in self._grasps:
-            check_name(body, self._engine.scene.bodies, "body")
             is_ajar = self._engine.arm(robot).coupling.narrowest > 0
             miss = Miss(f"it is too wide {'or too thin ' if is_ajar else ''}for the gripper")
             find = partial(grasps, self._engine, robot, body)
@@ -113,14 +129,22 @@ class Samplers:
         engine = self._engine
         check_name(surface, {**engine.regions, **engine.poses}, "region or body")
         poses = engine.movable_poses() if poses is None else poses
-        found = self._place(engine, Site(body, surface, poses, robot, grasp, avoid), self._random)
+        rest = self._rest(body, poses.get(body) or engine.poses[body])
+        if grasp and rest != Pose():
+            grasp = grasp._replace(pose=grasp.pose.then(rest.inverse()), kind=kind_at(grasp, rest))
+        site = Site(body, surface, poses, robot, grasp, avoid, rest)
+        if places := self._slots.get(surface):
+            for place in packed(engine, site, places):
+                self._packed.add((body, place.then(rest)))
+                yield place.then(rest)
+        found = self._place(engine, site, self._random)
         for number in count():
             self._deadline.check()
             if (pose := self._tally.timed("placement", partial(next, found, None))) is None:
                 failure = None if number else "it does not fit"
                 self._tally.note("placement", [body, surface], failure)
                 return
-            yield pose
+            yield pose.then(rest)
 
     def reaches(self, robot: str, grasp: Grasp, pose: Pose) -> Iterator[Reach | Miss]:
         """Inverse kinematics, with a straight approach and retreat."""
@@ -163,7 +187,8 @@ class Samplers:
         if body == other or max(gaps[:2]) > CLEARANCE or gaps[2] > -RESTING:
             return True
         with engine.trying({body: pose, other: other_pose}):
-            return not engine.closest(engine.ids[body], engine.ids[other], CLEARANCE)
+            room = GAPS[-1] / 2 if (body, pose) in self._packed else CLEARANCE
+            return not engine.closest(engine.ids[body], engine.ids[other], room)
 
     def clears(self, reach: Reach, other: str, pose: Pose) -> bool:
         """Whether a body at a pose is out of the way of a reach."""
@@ -182,6 +207,20 @@ class Samplers:
 
     def report(self) -> Report:
         return self._tally.report()
+
+    def _shaped(self, robot: str, body: str, pose: Pose) -> list[Grasp]:
+        if (robot, body, pose) not in self._handy:
+            hand = self._sampling.hand(robot)
+            miss = Miss("the gripper finds no place on it to hold, with room around")
+            found = self._counted("grasp", [robot, body], lambda: hand.best(body, pose) or miss)
+            self._handy[robot, body, pose] = [] if isinstance(found, Miss) else found
+        return list(self._handy[robot, body, pose])
+
+    def _rest(self, body: str, pose: Pose) -> Pose:
+        if (body, pose) not in self._rests:
+            centre = mass_properties(self._engine.scene.bodies[body]).centre
+            self._rests[body, pose] = nearest_rest(self._engine.shapes[body], centre, pose)
+        return self._rests[body, pose]
 
     def _counted(self, stream: str, objects: Sequence[str], work: Callable[[], T]) -> T:
         self._deadline.check()
@@ -209,7 +248,9 @@ class Samplers:
         x = one.shoulder[0] + (share * dx - aside * dy / length)
         y = one.shoulder[1] + (share * dy + aside * dx / length)
         z = one.shoulder[2] + (share * dz + rise)
-        pose = Pose.at(x, y, z, facing(one, grasp, *two.shoulder[:2]))
+        rest = self._rest(body, engine.poses[body])
+        level = grasp._replace(pose=grasp.pose.then(rest.inverse()))
+        pose = Pose.at(x, y, z, facing(one, level, *two.shoulder[:2])).then(rest)
         tool = grasp.pose.inverse()
 
         def apart(other: Grasp) -> float:

@@ -13,10 +13,12 @@ from functools import partial
 from and_or.graph.model import Graph
 from and_or.online.live import LiveGraph
 from and_or.sim.geometry import Pose
+from and_or.sim.resting import turns_over
 
 from ..geometric.building import MotionPlanBuilder, Move
 from ..geometric.moves import MoveOption, Mover, ReachOption, Situation, Target
 from ..geometric.reaches import Reach
+from ..geometric.regrasps import Regrasper
 from ..geometric.samplers import REACHES, Samplers, sampling_of
 from .agenda import Agenda, MoveTask
 from .allocation import allocate
@@ -32,6 +34,9 @@ DEPTH = 2_000
 #: one, and of each way to go on with a body in hand.
 BLOCKER, OTHER_ROBOT, SAME_AGAIN = 100, 50, 10
 ENDINGS = {"place": 0, "hand over": 150, "pass on": 10_000}
+#: The cost of a search through all grasps and rests; and the efforts at which it is made even
+#: for a body that need not turn over.
+REGRASP, REGRASPING = 20_000, (2, 3)
 #: After so many graphs without a move, the samplers try harder.
 PATIENCE = 6
 #: The most goals in one motion query.
@@ -76,6 +81,9 @@ class Idan:
         """Moves on the stack are made as soon as their way is clear."""
         builder, engine = self._builder, self._engine
         while self._stack:
+            if (pick := self._stack[-1].pick).pose != builder.poses[pick.grasp.body]:
+                self._stack.pop()  # the move that was to put it there has failed
+                continue
             if blockers := self._mover.blockers(self._stack[-1:], builder.poses):
                 return [MoveTask((body,), spare_surfaces(engine, body)) for body in blockers]
             self._make(self._stack.pop())
@@ -96,6 +104,14 @@ class Idan:
         now, ways = self._situation(), dict[str, Callable[[], bool]]()
         removals = Removals(self._mover, now)
         for task in tasks:
+            body, target = task.bodies[0], task.target
+            turns = isinstance(target, Pose) and turns_over(now.poses[body], target)
+            if target and (turns or self._mover.effort in REGRASPING):
+                if (name := f"regrasp {body}") not in ways:
+                    ways[name] = partial(self._regrasp, body, target, now)
+                    graph.add_arc(graph.root, ["workspace"], name=name, cost=REGRASP)
+                if turns:
+                    continue
             for robot in (robot for robot in self._engine.arms if robot not in self._builder.held):
                 if picks := self._picks(task, robot, now, removals):
                     body = picks[0].reach.grasp.body
@@ -137,6 +153,14 @@ class Idan:
             self._stack.append(found.move)
             return True
         return found is not None and self._make(found.move)
+
+    def _regrasp(self, body: str, target: Target, now: Situation) -> bool:
+        if self._opener:
+            now = replace(now, accept=partial(self._opener.accept, body))
+        robots = [robot for robot in self._engine.arms if robot not in self._builder.held]
+        moves = Regrasper(self._mover, body, target, now).moves(robots)
+        self._stack += moves[::-1]
+        return bool(moves)
 
     def _make(self, move: Move) -> bool:
         if made := self._builder.add(move):

@@ -81,7 +81,7 @@ def tamp(
         run = _Run(samplers, planner, seed, motions)
         status, plan, reason = Status.SOLVED, None, None
         try:
-            check_upright(scene)
+            check_upright(sampling_of(samplers).engine, planner)
             while plan is None:
                 plan = run.replayed(run.once(multi_goal, depth))
         except TimeoutError:

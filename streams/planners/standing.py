@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping
 
 from and_or.sim.engine import Engine
 from and_or.sim.geometry import Pose
+from and_or.sim.resting import turns_over
 from and_or.sim.scene import Goal, Scene, matched, needed_places
-from and_or.sim.shapes import UPRIGHT
 
 from ..geometric.moves import Target
 
@@ -24,14 +24,17 @@ def is_met(engine: Engine, goal: Goal, body: str, poses: Mapping[str, Pose]) -> 
     """For the relations ``in``, ``on`` and ``at``."""
     if isinstance(goal.target, Pose):
         distance, angle = engine.shapes[body].gap(poses[body], goal.target)
-        return distance < 1e-3 and angle < 0.01
+        near, aligned = goal.tolerance or (1e-3, 0.01)
+        return distance < near and angle < aligned
     return stands_on(engine, body, str(goal.target), poses)
 
 
-def check_upright(scene: Scene) -> None:
-    for goal in scene.goal:
-        if isinstance(goal.target, Pose) and goal.target.tilt > UPRIGHT:
-            raise GaveUp(f"the goal {goal} tilts the body, and bodies are only put down upright")
+def check_upright(engine: Engine, planner: str) -> None:
+    """Only idan turns bodies over."""
+    for goal in engine.scene.goal if planner != "idan" else ():
+        if isinstance(goal.target, Pose) and turns_over(engine.poses[goal.body], goal.target):
+            cause = f"the goal {goal} tilts the body, and {planner} cannot turn bodies over"
+            raise GaveUp(f"{cause}; use the planner idan")
 
 
 def target_of(goal: Goal) -> Target:

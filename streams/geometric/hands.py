@@ -1,0 +1,131 @@
+"""What a gripper alone can tell of a grasp, at far less cost than inverse kinematics."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from and_or.sim.collisions import CONTACT
+from and_or.sim.engine import OVERLAP, Engine, Grasp
+from and_or.sim.geometry import Pose, Vector, rotated
+from and_or.sim.kinematics import bearing
+from and_or.sim.masses import mass_properties
+from and_or.sim.symmetry import up_in
+from and_or.sim.validation import GRIP
+
+from .antipodal import pinches, suctions
+from .grasps import PLAY, kind_at, tool_at
+from .reaches import MARGIN
+
+#: The sine of the most by which a tool may point upwards.
+UPWARDS = 0.1
+#: Radians from the vertical, away from its foot, at which an arm points most easily.
+EASY = 0.2
+#: The most grasps that planners are offered at one pose.
+BEST = 6
+
+
+class Hold(NamedTuple):
+    grasp: Grasp
+    #: How badly it bears the body's weight.
+    cost: float
+    #: The tool's z axis, in the body's frame.
+    approach: Vector
+
+
+class Hand:
+    """One robot's. The arm stays where it is, and bodies are put around it."""
+
+    def __init__(self, engine: Engine, robot: str) -> None:
+        self.robot, self._engine, self._arm = robot, engine, engine.arm(robot)
+        self._holds: dict[tuple[str, tuple[float, ...]], list[Hold]] = {}
+        self._closes: dict[Grasp, bool] = {}
+
+    def holds(self, body: str, pose: Pose) -> list[Hold]:
+        """Those that its shape and its `grasps` allow as it rests at a pose, whatever its yaw."""
+        key = body, tuple(round(part, 4) + 0.0 for part in up_in(pose))
+        if key not in self._holds:
+            self._holds[key] = list(self._found(body, pose))
+        return self._holds[key]
+
+    def best(self, body: str, pose: Pose) -> list[Grasp]:
+        """A few that it can make at a pose: near the centre of mass, and easy for the wrist."""
+        holds = sorted(self.holds(body, pose), key=lambda h: h.cost + self.strain(h.grasp, pose))
+        found = list(islice(varied(self, (hold.grasp for hold in holds), [pose]), BEST))
+        costs = {hold.grasp: hold.cost for hold in holds}
+        return [grasp for grasp in found if costs[grasp] < min(map(costs.__getitem__, found)) + 1]
+
+    def closes_on(self, grasp: Grasp) -> bool:
+        """Whether the open hand has room around the body, and the closed one only touches it."""
+        if grasp not in self._closes:
+            engine, arm = self._engine, self._arm
+            with engine.trying({grasp.body: arm.tool_pose().then(grasp.pose)}):
+                is_free = all(d >= CONTACT for _, d in self._distances(grasp.body, 0))
+                arm.open(grasp.width)
+                near = list(self._distances(grasp.body, GRIP - 0.001))
+            touches = bool(near) and {link for link, _ in near}.issuperset(arm.fingers)
+            is_outside = all(distance > 2e-4 - OVERLAP for _, distance in near)
+            self._closes[grasp] = is_free and touches and is_outside
+        return self._closes[grasp]
+
+    def is_clear(self, grasp: Grasp, pose: Pose) -> bool:
+        """Of the fixed bodies, at a grasp of a body at a pose."""
+        engine, tool = self._engine, tool_at(grasp, pose)
+        if rotated(tool.orientation, (0, 0, 1))[2] > UPWARDS:
+            return False
+        shift = self._arm.tool_pose().then(tool.inverse())
+        poses = {
+            name: shift.then(own)
+            for name, own in engine.poses.items()
+            if name not in engine.movable
+            and math.dist(own.apply(engine.shapes[name].centre), tool.position)
+            < engine.shapes[name].span / 2 + 0.4
+        }
+        with engine.trying(poses):
+            return not any(any(self._distances(name, MARGIN)) for name in poses)
+
+    def strain(self, grasp: Grasp, pose: Pose) -> float:
+        """Radians, roughly: how far the wrist must bend and spin from where it is at ease."""
+        arm, tool = self._arm, tool_at(grasp, pose)
+        x, y, z = rotated(tool.orientation, (0, 0, 1))
+        ahead = math.atan2(y, x) if arm.base else bearing(arm, tool)
+        outward = x * math.cos(ahead) + y * math.sin(ahead)
+        bend = math.acos(max(-1, min(1, outward * math.sin(EASY) - z * math.cos(EASY))))
+        home = Pose.at(0, 0, 0, ahead - bearing(arm, arm.rest)).then(arm.rest)
+        _, _, sine, cosine = home.inverse().then(tool).orientation
+        return bend * bend + 0.7 * math.atan2(abs(sine), abs(cosine))
+
+    def _found(self, body: str, pose: Pose) -> Iterator[Hold]:
+        arm, shape, own = self._arm, self._engine.shapes[body], self._engine.scene.bodies[body]
+        centre, up = mass_properties(own).centre, up_in(pose)
+        if arm.fingers:
+            grips = pinches(shape, centre, up, arm.opening - PLAY, own.friction)
+        else:
+            grips = suctions(shape, centre, up)
+        for tool, width, cost in grips:
+            grasp = Grasp(body, tool.inverse(), width)
+            grasp = grasp._replace(kind=kind_at(grasp, pose))
+            if grasp.kind in own.grasps and (not arm.fingers or width >= arm.coupling.narrowest):
+                yield Hold(grasp, cost, rotated(tool.orientation, (0, 0, 1)))
+
+    def _distances(self, body: str, within: float) -> Iterator[tuple[int, float]]:
+        engine, arm = self._engine, self._arm
+        for link in arm.hand:
+            for point in engine.closest(arm.body, engine.ids[body], within, link):
+                yield link, point[8]
+
+
+def varied(
+    hand: Hand, grasps: Iterable[Grasp], poses: Sequence[Pose], alike: int = 1
+) -> Iterator[Grasp]:
+    """Those that the hand can make at all the poses; but only so many that are `alike`."""
+    seen = Counter[tuple[float, ...]]()
+    for grasp in grasps:
+        tool = grasp.pose.inverse()
+        axes = rotated(tool.orientation, (0, 0, 1)) + rotated(tool.orientation, (0, 1, 0))
+        key = tuple(round(4 * part) for part in (*axes, *(4 * x for x in tool.position)))
+        is_new = seen[key] < alike and hand.closes_on(grasp)
+        if is_new and all(hand.is_clear(grasp, pose) for pose in poses):
+            seen[key] += 1
+            yield grasp
