@@ -30,19 +30,35 @@ def inner_floor(body: Body) -> tuple[Pose, tuple[float, float]] | None:
     return Pose(((x + a) / 2, (y + b) / 2, z)), ((a - x) / 2, (b - y) / 2)
 
 
-def create_boxes(body: Body, client: int, colour: list[float] | None) -> int:
+def solid_of(body: Body, client: int, frame: Pose) -> int:
+    """PyBullet's collision shape, with the boxes shifted by `frame`."""
+    kinds, halves, places = _rows(body, frame)
+    form = {"halfExtents": halves, "collisionFramePositions": places}
+    return int(bullet().createCollisionShapeArray(kinds, **form, physicsClientId=client))
+
+
+def create_boxes(
+    body: Body, client: int, colour: list[float] | None, mass: float, centre: Vector
+) -> int:
     """Without a `colour` it is not drawn."""
-    p, boxes, look = bullet(), boxes_of(body), -1
-    kinds, places = [p.GEOM_BOX] * len(boxes), [list(box.at) for box in boxes]
-    form = {"halfExtents": [[side / 2 for side in box.size] for box in boxes]}
-    on = {"physicsClientId": client}
-    solid = p.createCollisionShapeArray(kinds, **form, collisionFramePositions=places, **on)
+    p, on, look = bullet(), {"physicsClientId": client}, -1
     if colour:
-        look = p.createVisualShapeArray(kinds, **form, visualFramePositions=places, **on)
-    made: int = p.createMultiBody(0, solid, look, *body.pose, **on)
+        kinds, halves, places = _rows(body, Pose())
+        look = p.createVisualShapeArray(
+            kinds, halfExtents=halves, visualFramePositions=places, **on
+        )
+    solid = solid_of(body, client, Pose())
+    made: int = p.createMultiBody(mass, solid, look, *body.pose, centre, **on)
     if colour:
         p.changeVisualShape(made, -1, rgbaColor=[*colour, 1], specularColor=[0.1] * 3, **on)
     return made
+
+
+def _rows(body: Body, frame: Pose) -> tuple[list[int], list[list[float]], list[list[float]]]:
+    boxes = boxes_of(body)
+    halves = [[side / 2 for side in box.size] for box in boxes]
+    places = [[a + b for a, b in zip(box.at, frame.position, strict=True)] for box in boxes]
+    return [bullet().GEOM_BOX] * len(boxes), halves, places
 
 
 def _hollow(body: Body) -> tuple[list[float], list[float]]:

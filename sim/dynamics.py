@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import product
 
 from and_or.base.quiet import quiet
 
@@ -10,11 +11,14 @@ from .engine import Engine
 from .geometry import Pose
 from .masses import mass_properties
 from .motors import DrivenArm
+from .mountings import mount
 from .shapes import RESTING, create
 
 GRAVITY = 9.81
 #: Seconds of one step.
 STEP = 1 / 240
+#: Metres: a drawer or a door that starts so near to a fixed body runs on it.
+RUNNING = 0.0005
 
 
 class DynamicWorld:
@@ -25,7 +29,8 @@ class DynamicWorld:
         with quiet():
             self.client: int = p.connect(p.DIRECT)
         self.ids: dict[str, int] = {}
-        self.masses = {name: mass_properties(self.scene.bodies[name]) for name in engine.movable}
+        loose = [*engine.movable, *engine.values]
+        self.masses = {name: mass_properties(self.scene.bodies[name]) for name in loose}
         try:
             self._load(engine)
         except BaseException:
@@ -41,8 +46,14 @@ class DynamicWorld:
     def step(self) -> None:
         bullet().stepSimulation(self.client)
 
+    def link(self, body: str) -> int:
+        """PyBullet's number for it: a drawer or a door is the one link of a fixed base."""
+        return 0 if self.scene.bodies[body].joint else -1
+
     def centre(self, body: str) -> Pose:
         """The frame of its centre of mass."""
+        if self.link(body) == 0:
+            return Pose(*bullet().getLinkState(self.ids[body], 0, 0, 1, self.client)[:2])
         return Pose(*bullet().getBasePositionAndOrientation(self.ids[body], self.client))
 
     def pose(self, body: str) -> Pose:
@@ -79,7 +90,7 @@ class DynamicWorld:
                     least = min(bodies[name].friction, bodies[below].friction)
                     factors[name] = least / factors[below]
         for name, factor in factors.items():
-            p.changeDynamics(self.ids[name], -1, lateralFriction=factor, **on)
+            p.changeDynamics(self.ids[name], self.link(name), lateralFriction=factor, **on)
 
     def _below(self, name: str, bodies: Mapping[str, float]) -> str | None:
         for other in (other for other in bodies if other != name):
@@ -95,6 +106,9 @@ class DynamicWorld:
         p.setPhysicsEngineParameter(fixedTimeStep=STEP, deterministicOverlappingPairs=1, **on)
         for name, body in scene.bodies.items():
             own = self.masses.get(name)
+            if own and body.joint:
+                self.ids[name] = mount(body, own, engine.values[name], GRAVITY, self.client)
+                continue
             self.ids[name], _ = create(body, self.client, False, own)
             if own:
                 self.put(name, engine.poses[name])
@@ -106,6 +120,9 @@ class DynamicWorld:
         }
         self.ids |= {name: driven.body for name, driven in self.arms.items()}
         fixed = [self.ids[name] for name in scene.bodies if name not in self.masses]
+        for name, number in product(engine.values, fixed):  # the joint stands for its runners
+            if p.getClosestPoints(self.ids[name], number, RUNNING, **on):
+                p.setCollisionFilterPair(self.ids[name], number, 0, -1, 0, **on)
         for driven in self.arms.values():  # a fixed body may run into a robot's foot
             for link in set(driven.arm.links).difference(driven.arm.moving):
                 for number in fixed:

@@ -39,10 +39,19 @@ class Hold:
         self._strained = 0
         link = Pose(*driven.link_state(driven.arm.tool)[:2])
         position, turn = link.inverse().then(world.centre(body))
-        ends = driven.body, driven.arm.tool, world.ids[body], -1
+        ends = driven.body, driven.arm.tool, world.ids[body], world.link(body)
         frames = (0, 0, 0), position, (0, 0, 0), turn
         on = {"physicsClientId": world.client}
-        self._joint = p.createConstraint(*ends, p.JOINT_FIXED, *frames, **on)
+        #: A handle is held at one point: the joint of its body bears the moments.
+        self._is_handle = world.scene.bodies[body].joint is not None
+        if self._is_handle:
+            points = (
+                link.inverse().apply(driven.tool_pose().position),
+                self._grip.inverse().position,
+            )
+            self._joint = p.createConstraint(*ends, p.JOINT_POINT2POINT, (0, 0, 0), *points, **on)
+        else:
+            self._joint = p.createConstraint(*ends, p.JOINT_FIXED, *frames, **on)
         p.changeConstraint(self._joint, maxForce=self.strength, **on)
         let_touch(world, robot, body, False)
 
@@ -55,6 +64,10 @@ class Hold:
         centre, weight = world.centre(self.body).position, GRAVITY * world.masses[self.body].mass
         others = [name for name in world.touching(self.body) if name != self.robot]
         bears = f"the grip bears {self.strength:.3g} N"
+        if self._is_handle:
+            handle = world.centre(self.body).then(self._grip.inverse()).position
+            cause = f"it is caught on {others[0]}" if others else "it does not follow"
+            return f"{cause}, and {bears}" if math.dist(tool.position, handle) > SLIP else None
         if math.dist(tool.then(self._grip).position, centre) > SLIP:
             if others and weight < self.strength:
                 return f"it is caught on {others[0]}, and {bears}"
@@ -86,7 +99,8 @@ def let_touch(world: DynamicWorld, robot: str, body: str, touch: bool) -> None:
     """While it is held, the joint stands for all that the hand does to a body."""
     driven = world.arms[robot]
     for link in driven.arm.hand:
-        bullet().setCollisionFilterPair(driven.body, world.ids[body], link, -1, touch, world.client)
+        links = link, world.link(body)
+        bullet().setCollisionFilterPair(driven.body, world.ids[body], *links, touch, world.client)
 
 
 def _squeeze(driven: DrivenArm) -> float:

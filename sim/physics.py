@@ -59,7 +59,7 @@ class PhysicsVerdict:
 
     #: No grasp fails, and each body ends within 5 mm and 0.05 rad of where the plan leaves it.
     valid: bool
-    #: All the movable ones.
+    #: All the movable ones, and the drawers and doors.
     bodies: Mapping[str, BodyOutcome]
     incidents: tuple[Incident, ...]
     #: For each robot: the most metres by which its tool is off its path.

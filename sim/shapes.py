@@ -180,7 +180,8 @@ def create(
         low, high = points.min(axis=0), points.max(axis=0)
         half, centre = tuple(((high - low) / 2).tolist()), tuple(((high + low) / 2).tolist())
         colour = body.colour or (MOVABLE_COLOUR if body.movable or body.joint else FIXED_COLOUR)
-        made = create_boxes(body, client, list(colour) if visuals else None)
+        kilograms, middle = (mass.mass, mass.centre) if mass else (0, (0, 0, 0))
+        made = create_boxes(body, client, list(colour) if visuals else None, kilograms, middle)
         return made, Shape(half, centre, False, parts, _symmetry(body), is_mesh=True)
     if body.mesh is None:
         return _create(body, None, client, visuals, mass)
