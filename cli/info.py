@@ -25,13 +25,49 @@ MAX_JSON_DIGITS = 4300
 @model_options
 @json_option
 def info(model: tuple[str, ...], sharing: str | None, actions: str | None, as_json: bool) -> None:
-    """Describe a model: its size, and its paths or its features."""
+    """Describe a model: its size, and its paths or its features; or a robot's arms."""
+    if len(model) == 1 and model[0].lower().endswith((".urdf", ".xacro")):
+        _describe_robot(model[0], as_json)
+        return
     loaded = with_objects(read_any(model, sharing, actions), model[0])
     if graph := graph_of(loaded):
         objects = Counter(loaded.knowledge.objects.values() if is_cell(loaded) else ())
         _describe_graph(graph, objects, as_json)
     else:
         _describe_lifted(cast("Domain | Problem", loaded), as_json)
+
+
+def _describe_robot(path: str, as_json: bool) -> None:
+    from and_or.sim import describe_robot
+
+    arms = describe_robot(path)
+    if as_json:
+        print_json("robot-info", {"arms": [asdict(arm) for arm in arms]})
+        return
+    for number, arm in enumerate(arms, 1):
+        joints = (j.name if j.kind == "revolute" else f"{j.name} ({j.kind})" for j in arm.joints)
+        least = f"from {arm.narrowest:g} to " if arm.narrowest else ""
+        print_fields(
+            [
+                ("arm", f"{number} of {len(arms)}" if len(arms) > 1 else None),
+                ("joints", ", ".join(joints)),
+                ("tool", arm.tool),
+                ("gripper", arm.gripper),
+                ("fingers", ", ".join(arm.fingers)),
+                ("pads", ", ".join(arm.pads)),
+                ("opening", f"{least}{arm.opening:g} m" if arm.fingers else None),
+                ("point", _row(arm.point)),
+                ("approach", _row(arm.approach)),
+                ("closing", arm.closing and _row(arm.closing)),
+                ("reach", f"{arm.reach:.3g} m"),
+                ("home", _row(arm.home)),
+                ("touching", ", ".join(map(" with ".join, arm.touching))),
+            ]
+        )
+
+
+def _row(values: tuple[float, ...]) -> str:
+    return f"[{', '.join(f'{value:g}' for value in values)}]"
 
 
 def _describe_lifted(model: "Domain | Problem", as_json: bool) -> None:

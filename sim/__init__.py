@@ -9,6 +9,7 @@ from .plan import Plan, Step
 from .scene import Body, Box, Goal, Joint, Process, Region, Robot, Scene
 
 if TYPE_CHECKING:
+    from .description import ArmInfo, JointInfo, describe_robot
     from .engine import Grasp
     from .physics import BodyOutcome, Incident, PhysicsVerdict, replay_in_physics
     from .pictures import watch
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from .world import World
 else:  # these need NumPy, and a scene alone does not
     _HOMES = {
+        "description": ["ArmInfo", "JointInfo", "describe_robot"],
         "engine": ["Grasp"],
         "physics": ["BodyOutcome", "Incident", "PhysicsVerdict", "replay_in_physics"],
         "pictures": ["watch"],
@@ -25,6 +27,7 @@ else:  # these need NumPy, and a scene alone does not
     __getattr__, __dir__ = on_first_use(__name__, _HOMES)
 
 __all__ = [
+    "ArmInfo",
     "Body",
     "BodyOutcome",
     "Box",
@@ -33,6 +36,7 @@ __all__ = [
     "Incident",
     "Joint",
     "PhysicsVerdict",
+    "JointInfo",
     "Plan",
     "Pose",
     "Process",
@@ -41,6 +45,7 @@ __all__ = [
     "Scene",
     "Step",
     "World",
+    "describe_robot",
     "replay",
     "replay_in_physics",
     "watch",

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import combinations, pairwise, product
 from typing import Any, NamedTuple
 
-from and_or.base.errors import InputError, faults_at, listing, suggestion, warn
+from and_or.base.errors import InputError, faults_at, warn
 
 from .bullet import bullet
 from .coupling import Coupling
-from .geometry import Conf, Pose, Vector
+from .geometry import Conf, Pose, Vector, rotated
 from .joint_limits import stated_limits, usual_accelerations
 from .scene import MODELS, Robot
+from .sharing import Seat
 from .urdf import completed, load_urdf
 
 Joints = set[int]
@@ -30,17 +32,22 @@ class Swing(NamedTuple):
 
 
 class Arm:
-    def __init__(self, name: str, robot: Robot, client: int, visuals: bool) -> None:
-        p, is_bundled, robot = bullet(), robot.model in MODELS, completed(robot)
-        self.name, self.client, self._p = name, client, p
-        loaded = load_urdf(robot, client, visuals)
+    def __init__(self, seat: Seat, client: int, visuals: bool) -> None:
+        name, given = seat.name, seat.robots[seat.name]
+        p, robot, self._is_bundled = bullet(), completed(given), given.model in MODELS
+        self.name, self.seat, self.client, self._p = name, seat, client, p
+        loaded = load_urdf(seat, client, visuals)
         self.body = body = loaded.body
         links = loaded.link_names
         info = [p.getJointInfo(body, j, client) for j in range(p.getNumJoints(body, client))]
         self._parents = {row[0]: row[16] for row in info}
-        self.tool = self._find(robot.tool, links, "link") if robot.tool else len(info) - 1
-        #: From the tool link to where it holds things.
-        self.tcp = Pose.at(0, 0, robot.tcp or 0)
+        tooling, self.link_names = loaded.tooling, links
+        indices = {link: number for number, link in links.items()}
+        self.tool = indices[tooling.tool]
+        #: From the tool link to where it holds things, with z outwards and fingers along y.
+        self.tcp = tooling.tcp
+        #: The other arms of its file, and the links that are not theirs too.
+        self.partners, self.own = loaded.partners, {indices[link] for link in loaded.own}
         self.joints = [j for j in self._chain(self.tool)[::-1] if info[j][2] != p.JOINT_FIXED]
         kinds = {info[j][2] for j in self.joints}
         if not (kinds and kinds <= {p.JOINT_REVOLUTE, p.JOINT_PRISMATIC}):
@@ -53,23 +60,31 @@ class Arm:
         }
         joint_names = {row[0]: row[1].decode() for row in info}
         self.joint_names = [joint_names[j] for j in self.joints]
-        fingers = robot.fingers or ()
-        self.fingers = [self._find(finger, joint_names, "joint") for finger in fingers]
-        if [info[j][2] for j in self.fingers] not in ([], [p.JOINT_PRISMATIC] * 2):
-            cause = f"the fingers of {name!r} are not two sliding joints"
-            raise InputError(cause, "leave them out, and it holds by suction")
-        if not {*self.fingers}.isdisjoint(self.joints):
-            raise InputError(f"the tool of {name!r} is on one of its fingers", "name the `tool`")
+        #: Fingers that were measured; those that are shut at 0 and slide evenly need not be.
+        self.gripper, fingers = tooling.gripper, tooling.even
+        self.finger_names = self.gripper.fingers if self.gripper else tuple(fingers)
         with faults_at(robot.model):
             self.coupling = coupling = Coupling(loaded.joints, self.joint_names, fingers)
         numbers = {joint: number for number, joint in joint_names.items()}
+        sliders = [numbers[finger] for finger in fingers]
+        #: The two links that touch what it holds; none for suction.
+        self.fingers = [indices[pad] for pad in tooling.pads] or sliders
+        self.fingers.sort()
+        measured = self.gripper.values if self.gripper else {}
+        self._measured = {numbers[joint]: values for joint, values in measured.items()}
+        if self.gripper:
+            coupling.narrowest = max(0.0, float(self.gripper.widths[0]))
+            coupling.opening = float(self.gripper.widths[-1])
         self._beside = {numbers[joint]: rule for joint, rule in coupling.beside.items()}
         self._gripping = {numbers[joint]: rule for joint, rule in coupling.gripping.items()}
         for joint, value in coupling.still.items():
             p.resetJointState(body, numbers[joint], value, 0, client)
         self._driven = [*self.joints, *self._beside]
         #: How far the fingers open; 0 for suction.
-        self.opening = coupling.opening
+        self.opening = min(coupling.opening, robot.opening or math.inf)
+        if self.fingers and self.opening <= coupling.narrowest:
+            cause = f"the fingers of {name!r} do not close to its `opening`"
+            raise InputError(cause, f"give more than {coupling.narrowest:.3g}", file=robot.model)
         self.lower, self.upper = tuple(coupling.lower), tuple(coupling.upper)
         speeds = [info[j][11] if 0 < info[j][11] < 10 else DEFAULT_SPEED for j in self.joints]
         for number, rule in self._beside.items():
@@ -86,9 +101,8 @@ class Arm:
             name, "acceleration", robot.acceleration, usual, self.base
         )
         self.speeds = stated_limits(name, "speed", robot.speed, self.speeds, self.base)
-        self.home = self._home(robot)
-        self.set(self.home)
-        self.open(self.opening)
+        #: Whether it keeps the home that it has now, if that is free.
+        self.has_fair_home = tooling.is_stated
         self.links = [n for n in links if p.getCollisionShapeData(body, n, client)]
         self.moving = [n for n in self.links if not {*self._driven}.isdisjoint(self._chain(n))]
         if not self.moving:
@@ -96,13 +110,34 @@ class Arm:
             raise InputError(cause, "give them a <collision>", file=robot.model)
         #: The links beyond the last joint, which touch what it holds.
         self.hand = {link for link in self.links if self.joints[-1] in self._chain(link)}
-        self.pairs = [pair for pair in combinations(self.links, 2) if self._may_collide(*pair)]
+        closing = {*self._gripping, *self._measured}
+        #: The links that move as it opens.
+        self.jaws = {link for link in self.links if not closing.isdisjoint(self._chain(link))}
+        self._followers = self._beside.keys() | self._gripping.keys() - {*sliders}
+        self._sliding = {row[0] for row in info if row[2] == p.JOINT_PRISMATIC}
+        self._movable_pairs = [pair for pair in combinations(self.links, 2) if self._bends(*pair)]
+        self.settle(self._home(robot))
+
+    def settle(self, home: Conf) -> None:
+        """Take a home, and measure itself there."""
+        self.home = home
+        self.set(home)
+        self.open(self.opening)
+        touching = set(self.touching())
+        self.pairs = [pair for pair in self._movable_pairs if pair not in touching]
+        #: The pairs of links that are not checked, though two joints or more are between them.
+        self.excused = sorted(touching)
         self._measure()
         #: The links below a joint that follows another.
         self.swinging: dict[int, Swing] = {}
         self._side_levers: dict[int, float] = {}
-        if not is_bundled:  # those are slim chains
-            self._measure_branches({row[0] for row in info if row[2] == p.JOINT_PRISMATIC})
+        if not self._is_bundled:  # those are slim chains
+            self._measure_branches(self._sliding)
+
+    def touching(self) -> list[tuple[int, int]]:
+        """The pairs of its links that touch as the joints stand now, but for neighbours."""
+        near = partial(self._p.getClosestPoints, self.body, self.body, TOUCHING)
+        return [pair for pair in self._movable_pairs if near(*pair, physicsClientId=self.client)]
 
     def set(self, conf: Conf) -> None:
         values = [[value] for value in conf]
@@ -115,6 +150,11 @@ class Arm:
     def open(self, width: float) -> None:
         for joint, rule in self._gripping.items():
             self._p.resetJointState(self.body, joint, rule.at([width]), 0, self.client)
+        if self.gripper:
+            values = [[value] for value in self.gripper.at(width).values()]
+            self._p.resetJointStatesMultiDof(
+                self.body, [*self._measured], values, physicsClientId=self.client
+            )
 
     def tool_pose(self) -> Pose:
         """Of the point where it holds things, as the joints stand now."""
@@ -166,12 +206,6 @@ class Arm:
             raise InputError(cause, "check its `home` and its `floor`")
         return home
 
-    def _find(self, name: str, names: dict[int, str], what: str) -> int:
-        for number in (number for number, own in names.items() if own == name):
-            return number
-        remedy = suggestion(name, names.values(), f"it has {listing(names.values(), 12)}")
-        raise InputError(f"{self.name!r} has no {what} {name!r}", remedy)
-
     def _chain(self, link: int) -> list[int]:
         """The link and those above it, without the base."""
         chain = []
@@ -180,13 +214,9 @@ class Arm:
             link = self._parents[link]
         return chain
 
-    def _may_collide(self, one: int, two: int) -> bool:
+    def _bends(self, one: int, two: int) -> bool:
         joints = self.movers[one] ^ self.movers[two]
-        if len(joints) + len(self._followers_between(one, two)) < 2:
-            return False
-        return not self._p.getClosestPoints(
-            self.body, self.body, TOUCHING, one, two, physicsClientId=self.client
-        )
+        return len(joints) + len(self._followers_between(one, two)) >= 2
 
     def _measure(self) -> None:
         """Each joint's lever is the length of all that comes after it, however it is folded."""
@@ -198,6 +228,11 @@ class Arm:
         self._levers = [sum(lengths[n:]) + sum(travel[n + 1 :]) + hand for n in range(len(origins))]
         #: The arm's first joint at home, and how far from there its tool can be.
         self.shoulder: Vector = origins[self.base]
+        upwards = rotated(
+            self._p.getLinkState(self.body, self.joints[0], 0, 1, self.client)[5], self.axes[0]
+        )[2]
+        #: 1 or -1, as its first joint turns it about z or against it; 0 if that does neither.
+        self.swivel = 0 if self.slides[0] else round(upwards)
         #: The tool's pose at home, and how far the hand stands out from its axis.
         self.rest = self.tool_pose()
         sides = (high[axis] - low[axis] for low, high in boxes for axis in (0, 1))
@@ -211,8 +246,8 @@ class Arm:
         travel = dict(zip(self.joints, ranges, strict=True))
         travel |= {j: abs(r.multiplier) * ranges[r.place] for j, r in self._beside.items()}
         travel |= {j: abs(r.multiplier) * self.opening for j, r in self._gripping.items()}
+        travel |= {j: float(values.max() - values.min()) for j, values in self._measured.items()}
         travel = {joint: travel[joint] for joint in sliding & travel.keys()}
-        followers = {*self._beside, *self._gripping}.difference(self.fingers)
         for link in self.moving:
             chain, rates = self._chain(link)[::-1], dict[int, float]()
             for start, joint in enumerate(chain):
@@ -220,7 +255,7 @@ class Arm:
                 if joint in self.joints:
                     place = self.joints.index(joint)
                     self._levers[place] = max(self._levers[place], lever)
-                if joint in followers:
+                if joint in self._followers:
                     self.swinging.setdefault(link, Swing(joint, lever))
                 if rule := self._beside.get(joint):
                     rate = abs(rule.multiplier) * (1 if joint in sliding else lever)

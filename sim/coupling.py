@@ -47,6 +47,7 @@ class Coupling:
         self.still: dict[str, float] = {}
         #: The least and the greatest width between the fingers.
         self.narrowest, self.opening = 0.0, (math.inf if fingers else 0.0)
+        self.endless = {name for name, joint in joints.items() if joint.upper == math.inf}
         groups: dict[str, list[str]] = {}
         for name, joint in joints.items():
             if joint.multiplier:

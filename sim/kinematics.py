@@ -30,6 +30,7 @@ def refine_ik(arm: Arm, target: Pose, start: Conf) -> Conf | None:
     joints, axes, slides = arm.joints[base:], arm.axes[base:], arm.slides[base:]
     slack = np.minimum(_SLACK, np.subtract(arm.upper[base:], arm.lower[base:]) / 4)
     lower, upper = arm.lower[base:] + slack, arm.upper[base:] - slack
+    goal = target.then(Pose(orientation=arm.tcp.orientation).inverse()).orientation
     values, least, stalls = np.array(start[base:]), math.inf, 0
     for _ in range(MAX_ITERATIONS):
         conf = arm.coupling.kept([*start[:base], *values.tolist()])
@@ -38,7 +39,7 @@ def refine_ik(arm: Arm, target: Pose, start: Conf) -> Conf | None:
         tool = Pose(last[4], last[5])
         x, y, z = tool.apply(arm.tcp.position)
         offset = [target.position[0] - x, target.position[1] - y, target.position[2] - z]
-        turn = turn_between(tool.orientation, target.orientation)
+        turn = turn_between(tool.orientation, goal)
         distance, angle = math.hypot(*offset), math.hypot(*turn)
         if distance < TOLERANCE and angle < TURN_TOLERANCE:
             return conf if arm.within_limits(conf) else None
@@ -85,8 +86,9 @@ def ik_solutions(
         start = list(arm.home)
         if arm.base:
             start[:3] = _stance(arm, target, random)
-        elif not arm.slides[0]:
-            start[0] += math.remainder(bearing(arm, target) - bearing(arm, arm.rest), math.tau)
+        else:
+            turn = math.remainder(bearing(arm, target) - bearing(arm, arm.rest), math.tau)
+            start[0] += arm.swivel * turn
         spread = min(1.0, attempt / (24 if arm.base else 4))
         for joint in range(arm.base, len(start)):
             anywhere = random.uniform(arm.lower[joint], arm.upper[joint])

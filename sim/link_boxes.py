@@ -26,22 +26,42 @@ def box(pose: Pose, half: Vector) -> Array:
     return np.array([*([*axis, 0] for axis in axes), [*pose.position, 1]]).T
 
 
+class Screws:
+    """An arm's joints as lines in space, at all zeros. Making them puts the arm there."""
+
+    def __init__(self, arm: Arm) -> None:
+        arm.set((0.0,) * len(arm.joints))
+        #: The pose of the point where it holds things.
+        self.tool, self._slides = arm.tool_pose(), np.array(arm.slides)
+        states = bullet().getLinkStates(arm.body, arm.joints, 0, 1, arm.client)
+        self.lines = [(s[4], rotated(s[5], a)) for s, a in zip(states, arm.axes, strict=True)]
+        self._twists = np.array(list(map(_twist, self.lines, arm.slides)))
+        self._squares = self._twists @ self._twists
+
+    def motions(self, confs: Array) -> Array:
+        """For each number of joints from the foot, and each configuration."""
+        values = confs.T[:, :, None, None]
+        sines = np.where(self._slides[:, None, None, None], values, np.sin(values))
+        motions = np.empty((len(values) + 1, len(confs), 4, 4))
+        motions[0] = _IDENTITY
+        twists, squares = self._twists[:, None], self._squares[:, None]
+        own = _IDENTITY + sines * twists + (1 - np.cos(values)) * squares
+        for joint, motion in enumerate(own):
+            np.matmul(motions[joint], motion, out=motions[joint + 1])
+        return motions
+
+
 class LinkBoxes:
     """Making them moves the arm: do it within `Engine.trying`."""
 
     def __init__(self, arm: Arm) -> None:
-        p, count = bullet(), len(arm.joints)
-        self._arm, self._slides = arm, np.array(arm.slides)
+        screws, zero = Screws(arm), (0.0,) * len(arm.joints)
+        self._arm, self._lines, self._motions = arm, screws.lines, screws.motions
         #: The moving links come first.
         self.links = [*arm.moving, *(link for link in arm.links if link not in arm.moving)]
         self._depths = [len(arm.movers[link]) for link in self.links]
-        arm.set(zero := (0.0,) * count)
         #: The pose of the point where it holds things, at all zeros.
-        self.tool = arm.tool_pose()
-        states = p.getLinkStates(arm.body, arm.joints, 0, 1, arm.client)
-        self._lines = [(s[4], rotated(s[5], a)) for s, a in zip(states, arm.axes, strict=True)]
-        self._twists = np.array(list(map(_twist, self._lines, arm.slides)))
-        self._squares = self._twists @ self._twists
+        self.tool = screws.tool
         # A hand may sit askew on its flange, and then its box is tighter at home.
         tries = np.array([self._measured(conf) for conf in (zero, (*zero[1:], arm.home[-1]))])
         self._boxes = tries[abs(np.linalg.det(tries)).argmin(axis=0), range(len(self.links))]
@@ -72,23 +92,11 @@ class LinkBoxes:
             spans.append(slice(max(0, first) + 1, max(0, min(CELLS, end)) + 1))
         self._tables[pair][tuple(spans)] = True
 
-    def _motions(self, confs: Array) -> Array:
-        """For each number of joints from the foot, and each configuration."""
-        values = confs.T[:, :, None, None]
-        sines = np.where(self._slides[:, None, None, None], values, np.sin(values))
-        motions = np.empty((len(values) + 1, len(confs), 4, 4))
-        motions[0] = _IDENTITY
-        twists, squares = self._twists[:, None], self._squares[:, None]
-        own = _IDENTITY + sines * twists + (1 - np.cos(values)) * squares
-        for joint, motion in enumerate(own):
-            np.matmul(motions[joint], motion, out=motions[joint + 1])
-        return motions
-
     def _measured(self, conf: Conf) -> Array:
         """PyBullet's boxes there, with the fingers open and shut, taken back to all zeros."""
         arm, corners = self._arm, []
         arm.set(conf)
-        for width in 0, arm.opening:
+        for width in np.linspace(0, arm.opening, 17 if arm.gripper else 2).tolist():
             arm.open(width)
             corners.append([arm.box(link) for link in self.links])
         low, high = np.min(corners, axis=(0, 2)), np.max(corners, axis=(0, 2))
@@ -109,7 +117,7 @@ class LinkBoxes:
         self.levers: dict[int, Sequence[float]] = {}
         for number, (pair, places) in enumerate(zip(arm.pairs, self.pairs.tolist(), strict=True)):
             joints = sorted(arm.movers[pair[0]] ^ arm.movers[pair[1]])
-            if len(joints) == 2 and not {*pair} & {*arm.fingers, *arm.swinging}:
+            if len(joints) == 2 and not {*pair} & {*arm.jaws, *arm.swinging}:
                 self._joints[number] = joints
                 places.sort(key=self._depths.__getitem__)
                 self.levers[number] = list(map(self._lever, places, joints))

@@ -9,7 +9,7 @@ from .arm import Arm
 from .bullet import bullet
 from .geometry import Pose
 from .scene import Robot
-from .urdf import completed, load_urdf
+from .urdf import load_urdf
 
 #: Newtons or newton metres: for a joint whose URDF gives no effort, and for a mobile base's.
 DEFAULT_EFFORT, BASE_EFFORT = 200.0, 2000.0
@@ -25,7 +25,7 @@ class DrivenArm:
     def __init__(self, arm: Arm, robot: Robot, client: int) -> None:
         p = self._p = bullet()
         self.arm, self._client = arm, client
-        self.body = body = load_urdf(completed(robot), client, False, masses=True).body
+        self.body = body = load_urdf(arm.seat, client, False, masses=True).body
         info = [p.getJointInfo(body, j, client) for j in range(p.getNumJoints(body, client))]
         #: All that turn or slide: those of the fingers, and of another arm in the file, too.
         self.joints = [row[0] for row in info if row[2] in (p.JOINT_REVOLUTE, p.JOINT_PRISMATIC)]

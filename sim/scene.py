@@ -12,6 +12,7 @@ from and_or.base.names import as_name, check_name, keyword
 from .geometry import Conf, Pose
 
 MODELS = ("panda", "kuka", "xarm6")
+ROBOT_FILES = (".urdf", ".xacro")
 GRASPS = ("top", "side")
 RELATIONS = ("in", "on", "at", "is", "held")
 #: What a goal may ask of a drawer or a door; and the sides at which a box may be hollow.
@@ -64,10 +65,11 @@ def _keep_numbers(owner: object, key: str, count: int | None, least: float = -MA
 
 @dataclass(frozen=True)
 class Robot:
-    """An arm, perhaps on a mobile base. `model` is panda, kuka, xarm6 or a URDF file's path.
+    """An arm, perhaps on a mobile base. `model` is panda, kuka, xarm6, or a URDF or xacro file.
 
-    The `tool` link's z axis points out of the gripper, and `tcp` metres along it is where it holds
-    things. `fingers` are two sliding joints that close along y; without them it holds by suction.
+    What is not given is worked out from its shapes: the `tool` link, the direction of `approach`
+    in that link's frame, how far along that it holds things (`tcp`), the joints of its `fingers`
+    (none for suction), their `opening`, and a `home`. `arguments` are for a xacro file.
     A robot with a `floor` (least x, least y, most x, most y) stands on a base that drives there.
     """
 
@@ -79,6 +81,9 @@ class Robot:
     tcp: float | None = None
     fingers: Sequence[str] | None = None
     floor: Sequence[float] | None = None
+    approach: Sequence[float] | None = None
+    opening: float | None = None
+    arguments: Mapping[str, str] | None = field(default=None, hash=False)
     #: Limits in place of the URDF's: one for all of the arm's joints, or one for each.
     speed: float | Sequence[float] | None = None
     acceleration: float | Sequence[float] | None = None
@@ -87,11 +92,22 @@ class Robot:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "model", keyword(self.model, MODELS))
-        if not as_name(self.model, "a model").lower().endswith(".urdf"):
-            check_name(self.model, MODELS, "robot", "use {}, or a .urdf file")
+        if not as_name(self.model, "a model").lower().endswith(ROBOT_FILES):
+            check_name(self.model, MODELS, "robot", "use {}, or a .urdf or .xacro file")
         _check_pose(self.pose)
         _keep_numbers(self, "home", None)
         _keep_numbers(self, "floor", 4)
+        _keep_numbers(self, "approach", 3)
+        if self.approach is not None and math.hypot(*self.approach) < 1e-6:
+            raise InputError("this approach has no direction", "give one like [0, 0, 1]")
+        if self.opening is not None:
+            numbers(self.opening, 1, "an opening", 1e-3)
+        if self.arguments is not None:
+            words = {
+                k: str(v).lower() if isinstance(v, bool) else str(v)
+                for k, v in self.arguments.items()
+            }
+            object.__setattr__(self, "arguments", words)
         _keep_numbers(self, "speed", None, 1e-3)
         _keep_numbers(self, "acceleration", None, 1e-3)
         if self.grip is not None:

@@ -1,6 +1,7 @@
 """The shapes of a URDF's links, put so that PyBullet loads each one whole."""
 
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element, SubElement
@@ -8,6 +9,7 @@ from xml.etree.ElementTree import Element, SubElement
 from and_or.base.errors import listing
 
 from .meshes import readable_mesh
+from .packages import REMEDY, package_folders
 from .spelling import check_spelling
 from .tree import LinkTree, check_origin
 from .xmlfile import XmlFile
@@ -42,15 +44,36 @@ def prepare_shapes(file: XmlFile, tree: LinkTree, folder: Path, visuals: bool) -
 
 
 def mesh_file(file: XmlFile, mesh: Element) -> Path:
-    """From the URDF's folder, from one above it, or from the working folder."""
     given = name = mesh.get("filename", "").strip()
     for scheme in "package://", "model://", "file://localhost", "file://", "file:":
         name = name.removeprefix(scheme)
-    folders = [*file.path.resolve().parents, *file.path.absolute().parents, Path.cwd()]
-    for path in (folder / spelling for spelling in (name, unquote(name)) for folder in folders):
+    is_packaged = given.startswith(("package://", "model://"))
+    names = list(dict.fromkeys([name, unquote(name), name.replace("\\", "/")]))
+    for path in _places(file.path, names, is_packaged):
         if os.path.isfile(path):  # noqa: PTH113 (long names)
             return path
-    raise file.error(mesh, f"the mesh {given!r} is missing", "give its path from this file")
+    remedy = "give its path from this file"
+    if is_packaged and not any(package_folders(package := name.partition("/")[0], file.path)):
+        remedy = f"there is no package {package!r} here: {REMEDY}"
+    raise file.error(mesh, f"the mesh {given!r} is missing", remedy)
+
+
+def _places(file: Path, names: list[str], is_packaged: bool) -> Iterator[Path]:
+    """From the URDF's folder, one above it or the working folder; then in its package.
+
+    Last, a package may have been renamed, or a file's meshes copied to beside it.
+    """
+    folders = [*file.resolve().parents, *file.absolute().parents, Path.cwd()]
+    yield from (folder / name for name in names for folder in folders)
+    for package, _, rest in (name.partition("/") for name in names if is_packaged):
+        near = file.absolute().parents[:3]
+        yield from (own / rest for own in package_folders(package, file, far=False))
+        yield from (folder / rest for folder in near if not (folder / "package.xml").exists())
+        yield from (own / rest for own in package_folders(package, file))
+        yield from (folder / rest for folder in near)
+    for parts in (Path(name).parts for name in names):
+        tails = (Path(*parts[start:]) for start in range(1, len(parts) - 1))
+        yield from (folder / tail for tail in tails for folder in file.absolute().parents[:2])
 
 
 def _shape(file: XmlFile, link: str, part: Element) -> Element:

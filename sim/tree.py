@@ -37,8 +37,8 @@ class LinkTree:
             raise file.error(file.root, "this is no <robot> with links", "give a URDF file")
         self.links, self._joints = self._by_name("link"), self._by_name("joint")
         #: For each link but the root: the joint that leads to it, and the link above that.
-        self._inward: dict[str, Element] = {}
-        self._parents: dict[str, str] = {}
+        self.inward: dict[str, Element] = {}
+        self.parents: dict[str, str] = {}
         for joint in self._joints.values():
             self._connect(joint)
         below = self._from_the_root()
@@ -46,8 +46,8 @@ class LinkTree:
         #: For each link, the highest that is fixed to it.
         self.rigid = {self.root: self.root}
         for link in below[1:]:
-            is_fixed = self._inward[link].get("type") == "fixed"
-            self.rigid[link] = self.rigid[self._parents[link]] if is_fixed else link
+            is_fixed = self.inward[link].get("type") == "fixed"
+            self.rigid[link] = self.rigid[self.parents[link]] if is_fixed else link
         self.joints: Mapping[str, UrdfJoint] = {
             name: self._moving(name)
             for name, joint in self._joints.items()
@@ -76,11 +76,11 @@ class LinkTree:
             file.warn(joint, f"the floating joint {name!r} is taken as fixed")
             joint.set("type", "fixed")
         parent, child = self._end(joint, "parent"), self._end(joint, "child")
-        if child in self._inward:
-            both = listing([str(self._inward[child].get("name")), str(name)])
+        if child in self.inward:
+            both = listing([str(self.inward[child].get("name")), str(name)])
             cause = f"the joints {both} both lead to the link {child!r}"
             raise file.error(joint, cause, "a URDF is a tree: take one out")
-        self._inward[child], self._parents[child] = joint, parent
+        self.inward[child], self.parents[child] = joint, parent
         check_origin(file, joint)
 
     def _end(self, joint: Element, tag: str) -> str:
@@ -95,9 +95,9 @@ class LinkTree:
     def _from_the_root(self) -> list[str]:
         """All links, each after its parent."""
         children: dict[str, list[str]] = {}
-        for child, parent in self._parents.items():
+        for child, parent in self.parents.items():
             children.setdefault(parent, []).append(child)
-        trees = [[link] for link in self.links if link not in self._parents]
+        trees = [[link] for link in self.links if link not in self.parents]
         for tree in trees:
             for link in tree:
                 tree += children.get(link, [])
@@ -106,8 +106,8 @@ class LinkTree:
             link, seen = next(link for link in self.links if link not in reached), set()
             while link not in seen:
                 seen.add(link)
-                link = self._parents[link]
-            joint = self._inward[link]
+                link = self.parents[link]
+            joint = self.inward[link]
             cause = f"the joint {joint.get('name')!r} closes a loop through the link {link!r}"
             raise self._file.error(joint, cause, "a URDF is a tree: take a joint out")
         main, *strays = sorted(trees, key=len, reverse=True)

@@ -1,19 +1,24 @@
 """Load a robot's URDF file, as it is or on a planar base."""
 
-from collections.abc import Mapping, Sequence
+import os
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
-from and_or.base.errors import InputError, listing
+from and_or.base.errors import InputError, faults_at, listing
 from and_or.base.quiet import quiet
 
+from .anatomy import Tooling, find_tooling, hand_of
 from .bullet import bullet, bundled
 from .geometry import Pose
 from .inertials import joint_accelerations, link_masses, put_masses
+from .macros import read_robot
+from .mechanism import Mechanism
 from .scene import Robot
+from .sharing import Seat, part_from
 from .solids import mesh_file, prepare_shapes
 from .tree import LinkTree, UrdfJoint
 from .xmlfile import XmlFile
@@ -51,14 +56,17 @@ class LoadedRobot(NamedTuple):
     joints: Mapping[str, UrdfJoint]
     #: The limits that the file gives.
     accelerations: Mapping[str, float]
+    tooling: Tooling
+    #: The robots that are other arms of the same file, and the links that only this one moves.
+    partners: Sequence[str]
+    own: Collection[str]
 
 
-def load_urdf(robot: Robot, client: int, visuals: bool, masses: bool = False) -> LoadedRobot:
+def load_urdf(seat: Seat, client: int, visuals: bool, masses: bool = False) -> LoadedRobot:
     """With `masses` it is for physics, and PyBullet's axes and boxes are in inertial frames."""
-    p, path, pose = bullet(), Path(robot.model), robot.pose
-    if not path.is_file():
-        raise InputError("this URDF file is missing", "check the path", file=path)
-    file = XmlFile(path)
+    given = seat.robots[seat.name]
+    p, robot, pose = bullet(), completed(given), given.pose
+    file = read_robot(path := Path(robot.model), robot.arguments)
     tree = LinkTree(file)
     inertials, accelerations = link_masses(file.root), joint_accelerations(file.root)
     meshes = {
@@ -66,11 +74,17 @@ def load_urdf(robot: Robot, client: int, visuals: bool, masses: bool = False) ->
         for name, link in tree.links.items()
     }
     flags = 0 if visuals else p.URDF_IGNORE_VISUAL_SHAPES
-    is_preset = path in map(bundled, _FILES.values())
+    told = given.tool, given.fingers, given.approach
+    is_preset = given.model in _PRESETS and told == (None, None, None)
+    tooling = Tooling(robot.tool or "", Pose.at(0, 0, robot.tcp or 0), robot.fingers or ())
+    partners, own = list[str](), set[str]()
     with TemporaryDirectory(prefix="andor-") as folder:
         source = path
         if not is_preset:
             _prepare(file, tree, Path(folder), visuals)
+            with faults_at(path):
+                tooling, partners, own = _fit_out(Mechanism(tree), seat, Path(folder))
+            tree = LinkTree(file) if partners else tree
         if robot.floor is not None:
             for mesh in file.root.iterfind("link/*/geometry/mesh"):
                 mesh.set("filename", str(mesh_file(file, mesh)))
@@ -96,18 +110,33 @@ def load_urdf(robot: Robot, client: int, visuals: bool, masses: bool = False) ->
     for joint in range(p.getNumJoints(body, client)):
         names[joint] = p.getJointInfo(body, joint, client)[12].decode()
     for number, name in names.items():
-        if meshes.get(name) and not p.getCollisionShapeData(body, number, client):
+        is_solid = name in tree.links and tree.links[name].find("collision") is not None
+        if is_solid and meshes.get(name) and not p.getCollisionShapeData(body, number, client):
             cause = f"PyBullet cannot load {listing(meshes[name])}, the shape of {name!r}"
             raise file.error(tree.links[name], cause, "export it again")
-    return LoadedRobot(body, names, tree.joints, accelerations)
+    return LoadedRobot(body, names, tree.joints, accelerations, tooling, partners, own)
+
+
+def _fit_out(mechanism: Mechanism, seat: Seat, folder: Path) -> tuple[Tooling, list[str], set[str]]:
+    """Find its arm, and shape the links to suit."""
+    robots = {name: completed(robot) for name, robot in seat.robots.items()}
+    numbers = {name: number for number, name in enumerate(robots)}
+    tooling = find_tooling(mechanism, robots[seat.name], seat.name, numbers[seat.name])
+    for link, hulls in tooling.gripper.slices.items() if tooling.gripper else ():
+        mechanism.reshape(link, hulls, folder / f"{os.urandom(8).hex()}.obj")
+    hand = mechanism.carrier(tooling.tool)
+    hands = {n: hand_of(mechanism, r, n, numbers[n]) for n, r in robots.items() if n != seat.name}
+    hands = {
+        name: other
+        for name, other in hands.items()
+        if other not in mechanism.above(hand) and hand not in mechanism.above(other)
+    }
+    return tooling, [*hands], part_from(mechanism, hand, [*hands.values()]) if hands else set()
 
 
 def _prepare(file: XmlFile, tree: LinkTree, folder: Path, visuals: bool) -> None:
     """Leave only what a kinematic model needs, in a form that PyBullet reads rightly."""
     top = file.root
-    macros = (e for e in top.iter() if e.tag.startswith("xacro:") and e.tag != "xacro:property")
-    if (macro := next(macros, None)) is not None:
-        file.warn(macro, f"<{macro.tag}> is left out; expand the file with xacro first")
     prepare_shapes(file, tree, folder, visuals)
     kept = ("link", "joint", "material") if visuals else ("link", "joint")
     top[:] = [part for part in top if part.tag in kept]

@@ -14,11 +14,18 @@ _ASIDE = re.compile(r"<!--.*?(?:-->|\Z)|<\?xml.*?(?:\?>|\Z)", re.DOTALL)
 _AMPERSAND = re.compile(r"&(?!#?\w+;)")
 
 
+def mended(text: str) -> str:
+    return _AMPERSAND.sub("&amp;", _ASIDE.sub(line_ends, text))
+
+
 class XmlFile:
-    def __init__(self, path: Path) -> None:
-        text = _AMPERSAND.sub("&amp;", _ASIDE.sub(line_ends, read_text(path)))
+    def __init__(self, path: Path, expanded: str | None = None) -> None:
+        """Text that was `expanded` from the file has other lines, so errors then name none."""
+        text = mended(read_text(path) if expanded is None else expanded)
         found = parse_xml(text, path, "cannot load this, as it is not XML", "was it cut short?")
         self.path, self.root = path, found[0]
+        for element in () if expanded is None else found:
+            del element.line
 
     def error(self, element: Element, cause: str, remedy: str) -> InputError:
         return InputError(cause, remedy, file=self.path, line=getattr(element, "line", None))

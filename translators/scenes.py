@@ -11,7 +11,19 @@ from typing import Any, cast
 
 from and_or.base.errors import InputError, StrPath, excerpt, expect
 from and_or.sim.geometry import Pose
-from and_or.sim.scene import MODELS, Body, Box, Goal, Joint, Process, Region, Robot, Scene, numbers
+from and_or.sim.scene import (
+    MODELS,
+    ROBOT_FILES,
+    Body,
+    Box,
+    Goal,
+    Joint,
+    Process,
+    Region,
+    Robot,
+    Scene,
+    numbers,
+)
 
 from .formats import read_as
 from .syntax.document import Document
@@ -101,12 +113,21 @@ def _posed(found: dict[str, Any]) -> dict[str, Any]:
 
 def _robot(folder: Path, data: object) -> Robot:
     def model(value: object) -> str:
-        return str(folder / name(value)) if name(value).lower().endswith(".urdf") else name(value)
+        is_file = name(value).lower().endswith(ROBOT_FILES)
+        return str(folder / name(value)) if is_file else name(value)
 
     readers: dict[str, Any] = {"model": model, "home": reals, "tool": name, "tcp": real}
     readers |= {"fingers": names, "floor": reals}
+    readers |= {"approach": reals, "opening": real}
+    readers["arguments"] = lambda own: keyed(own, "xacro arguments by name", _argument)
     readers |= {"speed": _limits, "acceleration": _limits, "grip": real}
     return Robot(**_posed(read_record(data, "a robot", {**readers, **_POSE})))
+
+
+def _argument(value: object) -> object:
+    if value is None or isinstance(value, list | dict):
+        raise InputError(f"{excerpt(value)} is not a xacro argument", "give a word or a number")
+    return value
 
 
 def _limits(data: object) -> tuple[float, ...]:

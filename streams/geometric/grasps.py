@@ -25,12 +25,24 @@ SIDES = 16
 def grasps(engine: Engine, robot: str, body: str) -> list[Grasp]:
     arm, shape, kinds = engine.arm(robot), engine.shapes[body], engine.scene.bodies[body].grasps
     makers = {"top": _from_above(arm, shape), "side": _from_the_side(arm, shape)}
-    return [
-        Grasp(body, Pose(shape.centre).then(tool).inverse(), width if arm.fingers else 0.0, kind)
+    found = (
+        fitted(arm, shape, Grasp(body, Pose(shape.centre).then(tool).inverse(), width, kind))
         for kind in kinds
         for tool, width in makers[kind]
-        if not arm.fingers or arm.coupling.narrowest <= width <= arm.opening - PLAY
-    ]
+    )
+    return [grasp for grasp in found if grasp]
+
+
+def fitted(arm: Arm, shape: Shape, grasp: Grasp) -> Grasp | None:
+    """As this gripper takes it: a fixed jaw holds off centre, and a linkage at its own depth."""
+    if not arm.fingers:
+        return grasp._replace(width=0.0)
+    if arm.gripper:
+        least, most = shape.box(grasp.pose)
+        if not (fit := arm.gripper.fit(grasp.width, least[2], most[2])):
+            return None
+        grasp = grasp._replace(pose=grasp.pose.shifted(y=fit.y, z=fit.z), width=fit.width)
+    return grasp if arm.coupling.narrowest <= grasp.width <= arm.opening - PLAY else None
 
 
 def tool_at(grasp: Grasp, pose: Pose) -> Pose:

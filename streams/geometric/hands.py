@@ -15,7 +15,7 @@ from and_or.sim.symmetry import up_in
 from and_or.sim.validation import GRIP
 
 from .antipodal import pinches, suctions
-from .grasps import PLAY, kind_at, tool_at
+from .grasps import PLAY, fitted, kind_at, tool_at
 from .reaches import MARGIN
 
 #: The sine of the most by which a tool may point upwards.
@@ -104,9 +104,10 @@ class Hand:
         else:
             grips = suctions(shape, centre, up)
         for tool, width, cost in grips:
-            grasp = Grasp(body, tool.inverse(), width)
+            if not (grasp := fitted(arm, shape, Grasp(body, tool.inverse(), width))):
+                continue
             grasp = grasp._replace(kind=kind_at(grasp, pose))
-            if grasp.kind in own.grasps and (not arm.fingers or width >= arm.coupling.narrowest):
+            if grasp.kind in own.grasps:
                 yield Hold(grasp, cost, rotated(tool.orientation, (0, 0, 1)))
 
     def _distances(self, body: str, within: float) -> Iterator[tuple[int, float]]:

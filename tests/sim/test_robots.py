@@ -7,7 +7,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from and_or import AndOrWarning, InputError, UnsupportedError
+from and_or import AndOrWarning, InputError
 from and_or.sim import Body, Plan, Pose, Scene, Step, World, replay
 from and_or.sim.bullet import bullet
 from and_or.sim.geometry import gap
@@ -143,10 +143,8 @@ def test_fingers_keep_their_rule_and_their_limits(tmp_path):
     plan = tamp(scene).plan
     ajar = small(robot(tmp_path, urdf(thumb={"limits": (0.03, 0.045)})))
     assert not replay(ajar, plan) and "too thin" in tamp(ajar).reason
-    with pytest.raises(
-        UnsupportedError, match="'thumb' and 'index', the fingers do not open evenly"
-    ):
-        World(alone(robot(tmp_path, urdf(index=mimic("thumb", 0.5)))))
+    uneven = small(robot(tmp_path, urdf(index=mimic("thumb", 0.5))))
+    assert tamp(uneven).status == "solved"
 
 
 def test_joints_without_limits(tmp_path):

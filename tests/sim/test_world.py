@@ -76,7 +76,7 @@ def test_a_motion_goes_round_a_wall_to_the_nearest_goal_and_changes_nothing():
 
 
 def test_a_users_own_urdf_and_mesh(tmp_path):
-    robot = Robot(str(bundled("kuka_iiwa/model.urdf")), tool="lbr_iiwa_link_7", tcp=0.047)
+    robot = Robot(str(bundled("kuka_iiwa/model.urdf")), tool="lbr_iiwa_link_7", tcp=0.047, home=[0] * 7)
     duck = Body(Pose.at(0, 0, 1.2), mesh=str(bundled("duck.obj")), scale=0.2)
     with pytest.raises(
         InputError, match=r"starts in collision: 'duck' and 'arm' overlap by \d+ mm"
@@ -96,7 +96,7 @@ def test_a_users_own_urdf_and_mesh(tmp_path):
         (lambda: World(small(Robot(home=[0, 0]))), "has 2 values; give 7"),
         (lambda: World(small(Robot(home=[9] * 7))), "beyond its limits"),
         (lambda: World(small(tray=(5, 5))), "the region 'tray' is not on 'table'"),
-        (lambda: World(small(Robot(fingers=["panda_joint7"]))), "not two sliding joints"),
+        (lambda: World(small(Robot(fingers=["panda_joint7"]))), "is on one of its fingers"),
         (lambda: Robot(floor=(1, 1, -1, -1)), "has no area"),
         (lambda: Robot("pamda"), "did you mean 'panda'"),
         (lambda: Body(Pose(), box=(1, 1, -1)), "is not a box"),
