@@ -66,6 +66,7 @@ def trajectories(
     speeds: Sequence[float],
     accelerations: Sequence[float],
     is_free: Callable[[Sequence[Conf]], bool] | None = None,
+    row: float = ROW,
 ) -> list[Trajectory]:
     """One for each stretch between two stops.
 
@@ -78,7 +79,7 @@ def trajectories(
     found, limits = [], (np.array(speeds), np.array(accelerations))
     lowest, highest = np.min(path, axis=0), np.max(path, axis=0)
     for pieces, start, end in _stretches(path, is_free):
-        times, rows = _sampled(_phases(pieces, *limits), start, end)
+        times, rows = _sampled(_phases(pieces, *limits), start, end, row)
         rows = rows.clip(lowest, highest)  # rounding must not take a joint past its limit
         found.append(Trajectory(tuple(times.tolist()), tuple(map(tuple, rows.tolist()))))
     return found
@@ -157,11 +158,11 @@ def _phases(pieces: list[_Piece], speeds: Array, accelerations: Array) -> list[_
     return [phase for phase in phases if phase.seconds > 0]
 
 
-def _sampled(phases: list[_Phase], start: Conf, end: Conf) -> tuple[Array, Array]:
+def _sampled(phases: list[_Phase], start: Conf, end: Conf, row: float) -> tuple[Array, Array]:
     """Times and rows at even intervals, but for those in the midst of even motion."""
     starts = np.cumsum([0, *(phase.seconds for phase in phases)])
     seconds = max(starts[-1], ROW / 4)  # a tiny motion is drawn out
-    times = np.linspace(0, starts[-1], max(2, math.ceil(seconds / ROW)) + 1)
+    times = np.linspace(0, starts[-1], max(2, math.ceil(seconds / row)) + 1)
     rows, firsts = np.empty((len(times), len(start))), np.searchsorted(times, starts)
     for phase, begin, (first, last) in zip(phases, starts, pairwise(firsts), strict=False):
         if last > first:

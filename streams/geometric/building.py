@@ -12,7 +12,7 @@ from and_or.sim.engine import Grasp
 from and_or.sim.geometry import Conf, Pose, between
 from and_or.sim.motion import MARGINS
 from and_or.sim.plan import PACE, PAUSE, Plan, Step
-from and_or.sim.timing import trajectories
+from and_or.sim.timing import ROW, trajectories
 
 from ..declarations import Miss
 from .overlap import TimedMove, overlapped
@@ -108,7 +108,7 @@ class MotionPlanBuilder:
             self._follow(job, robot, stroke.approach)
             times = job.end, job.end + PAUSE
             job.steps.append(Step("grasp", robot, times, body, width=stroke.grasp.width))
-            self._follow(job, robot, stroke.path)
+            self._follow(job, robot, stroke.path, row=ROW / 3)  # rows must not cut the arc
             job.steps.append(Step("release", robot, (job.end, job.end + PAUSE), body))
             self.poses = shift()
             self._follow(job, robot, stroke.retreat)
@@ -188,13 +188,14 @@ class MotionPlanBuilder:
         path: Sequence[Conf],
         kind: str = "move",
         in_the_open: bool = False,
+        row: float = ROW,
     ) -> None:
         """Unless it is `in_the_open`, the path is kept to closely, and taken with care."""
         arm, care = self._engine.arms[robot], 1 if in_the_open or kind == "jump" else CARE
         speeds = [care * PACE * speed for speed in arm.speeds]
         accelerations = [care * acceleration for acceleration in arm.accelerations]
         has_room = partial(self._has_room, robot) if in_the_open else None
-        for times, rows in trajectories(path, speeds, accelerations, has_room):
+        for times, rows in trajectories(path, speeds, accelerations, has_room, row):
             if kind == "jump":
                 times, rows = (0.0, times[-1]), (rows[0], rows[-1])
             job.steps.append(Step(kind, robot, times, path=rows).delayed(job.end))
