@@ -8,7 +8,7 @@ from and_or.base.errors import expect
 from and_or.base.result import Verdict
 
 from .clearance import Clearance, MotionFault
-from .engine import OVERLAP, Engine
+from .engine import Engine
 from .following import check_following, holds_handle
 from .geometry import Pose
 from .joints import is_in_state, joint_of
@@ -16,7 +16,7 @@ from .plan import KINDS, Plan, Step
 from .playing import Player
 from .resting import turning_table
 from .scene import Goal, Scene, matched
-from .shapes import RESTING
+from .statics import statics_of
 
 #: Metres between a gripper and what it holds; metres and radians from a goal's pose.
 GRIP, NEAR, ALIGNED = 0.004, 0.005, 0.05
@@ -25,8 +25,8 @@ GRIP, NEAR, ALIGNED = 0.004, 0.005, 0.05
 def replay(scene: Scene, plan: Plan, *, motions: bool = True) -> Verdict:
     """Check a plan by carrying it out in a fresh world.
 
-    It confirms limits, speeds, continuity, no collision, real grasps, support, and the goal. With
-    `motions` off, a plan may jump between configurations, as when motions are not planned.
+    It confirms limits, speeds, continuity, no collision, real grasps, that all stands, and the
+    goal. With `motions` off, a plan may jump between configurations that were not joined.
     """
     expect(plan, Plan, "a result has its plan, if any, in `.plan`")
     with closing(Engine(scene)) as engine:
@@ -66,7 +66,7 @@ class _Run:
         self.processed: set[tuple[str, str]] = set()
         self.numbers = {id(step): number for number, step in enumerate(plan.steps, 1)}
         self._busy: dict[str, float] = {}
-        self._clearance = Clearance(self.player)
+        self._clearance, self._statics = Clearance(self.player), statics_of(engine)
 
     def all(self) -> None:
         ends = dict.fromkeys(self.scene.robots, 0.0)
@@ -174,13 +174,17 @@ class _Run:
             raise MotionFault(f"it may not be grasped from the {kind}")
         if self.player.holders(body) > 1 and not self.scene.handovers:
             raise MotionFault("the scene allows no handovers")
-        for other in (other for other in self.scene.movable if self._bears(body, other)):
+        poses = self._standing() | {body: engine.poses[body]}
+        for other in self._statics.burdens(body, poses):
             raise MotionFault(f"{other} stands on it")
+        if collapse := self._statics.without(body, poses):
+            raise MotionFault(f"without it, {collapse}")
 
     def _check_support(self, body: str) -> None:
-        below = [other for other in self.scene.bodies if self._rests_on(body, other)]
-        if not below:
+        if not (below := self._statics.supports(body, poses := self._standing())):
             raise MotionFault("nothing supports it there")
+        if collapse := self._statics.collapse(poses, [body]):
+            raise MotionFault(str(collapse))
         goals = [goal for goal in self.scene.goal if (goal.body, goal.relation) == (body, "at")]
         for surface in *self.scene.surfaces(body), *turning_table(self.engine, body):
             goals.append(Goal(body, "in" if surface in self.scene.regions else "on", surface))
@@ -188,20 +192,10 @@ class _Run:
         if not any(self._holds(goal, body) for goal in goals):
             raise MotionFault(f"it may not be put there, on {below[0]}")
 
-    def _rests_on(self, body: str, other: str) -> bool:
-        """Whether the other is right below the middle of its underside."""
-        engine, pose = self.engine, self.engine.poses[body]
-        if other == body or engine.are_far(body, other):
-            return False
-        return engine.touches(other, engine.shapes[body].bottom(pose))
-
-    def _bears(self, body: str, other: str) -> bool:
-        """Whether any part of the other lies on it."""
-        engine = self.engine
-        top = engine.shapes[body].box(engine.poses[body])[1][2]
-        bottom = engine.shapes[other].box(engine.poses[other])[0][2]
-        is_above = other != body and abs(top - bottom) <= RESTING
-        return is_above and bool(engine.closest(engine.ids[body], engine.ids[other], OVERLAP))
+    def _standing(self) -> dict[str, Pose]:
+        """The movable bodies that no gripper holds."""
+        poses = self.engine.movable_poses()
+        return {body: pose for body, pose in poses.items() if not self.player.holders(body)}
 
     def _holds(self, goal: Goal, body: str) -> bool:
         shape, pose = self.engine.shapes[body], self.engine.poses[body]
@@ -217,5 +211,5 @@ class _Run:
             near, aligned = goal.tolerance or (NEAR, ALIGNED)
             return distance < near and angle < aligned
         if goal.relation == "on":
-            return self._rests_on(body, str(target))
+            return target in self._statics.supports(body, self._standing())
         return self.engine.regions[str(target)].carries(shape, pose, wholly=True)

@@ -18,6 +18,7 @@ from and_or.sim.masses import mass_properties
 from and_or.sim.motion import plan_motion
 from and_or.sim.resting import nearest_rest
 from and_or.sim.shapes import RESTING
+from and_or.sim.statics import statics_of
 from and_or.sim.world import World, engine_of
 
 from ..declarations import Miss
@@ -201,9 +202,14 @@ class Samplers:
         return known
 
     def blockers(self, reach: Reach, poses: Mapping[str, Pose]) -> list[str]:
-        """The bodies among `poses` that are in the way of a reach."""
+        """The bodies among `poses` that are in the way of a reach, or would fall at its pick."""
         self._deadline.check()
-        return [name for name, pose in poses.items() if not self.clears(reach, name, pose)]
+        found = [name for name, pose in poses.items() if not self.clears(reach, name, pose)]
+        if poses.get(body := reach.grasp.body) == reach.pose:
+            for name in (n for n in statics_of(self._engine).before(body, poses) if n not in found):
+                self._tally.note("statics", [body], f"{name} would not stand without it")
+                found.append(name)
+        return found
 
     def report(self) -> Report:
         return self._tally.report()

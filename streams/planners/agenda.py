@@ -1,9 +1,10 @@
 """What is to be done next, leaving geometry aside.
 
-Stacks and processes need an order, which the native solver finds. Other goals may come in any.
+Stacks and processes need an order, which the native solver finds; that of other piles follows from
+statics. Other goals may come in any.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import cache
 from typing import NamedTuple
 
@@ -14,9 +15,11 @@ from and_or.lifted import And, Atom
 from and_or.sim.engine import Engine
 from and_or.sim.geometry import Pose
 from and_or.sim.scene import Goal
+from and_or.sim.statics import statics_of
 from and_or.translators import parse_domain
 
 from ..geometric.moves import Target
+from .blueprint import Blueprint
 from .standing import GaveUp, assigned, bodies_left, is_met, spare_surfaces, stands_on, target_of
 
 #: Stands for all roomy surfaces that no goal names.
@@ -45,9 +48,11 @@ class MoveTask(NamedTuple):
 
 
 class Agenda:
-    def __init__(self, engine: Engine, deadline: Deadline) -> None:
+    def __init__(self, engine: Engine, deadline: Deadline, blueprint: Blueprint) -> None:
         self._engine, self._scene, self._deadline = engine, engine.scene, deadline
         goals = [goal for goal in self._scene.goal if goal.body in engine.movable]
+        goals = [g for g in goals if g.body not in blueprint.bodies or g.relation in ("is", "held")]
+        self._blueprint = blueprint
         ordered = {g.body for g in goals if g.relation == "is" or g.target in engine.movable}
         ordered |= {str(goal.target) for goal in goals if goal.target in engine.movable}
         self._ordered = [g for g in goals if g.body in ordered and g.relation in _PREDICATES]
@@ -68,13 +73,34 @@ class Agenda:
         first = [goal for goal in unmet if goal in self._first]
         if not first and self._ordered and (task := self._next_in_order(poses)):
             return [task]
-        if due := first or [goal for goal in unmet if goal not in self._once]:
-            return [MoveTask((goal.body,), target_of(goal)) for goal in due]
+        due = first or [goal for goal in unmet if goal not in self._once]
+        building = [] if first else [*self._building(poses, held)]
+        if due or building:
+            return [MoveTask((goal.body,), target_of(goal)) for goal in due] + building
         used, rest = assigned(engine, poses)
         if rest:
             return [MoveTask(tuple(bodies_left(self._scene, rest[0], used)), target_of(rest[0]))]
         holding = [g for g in self._free if g.relation == "held" and g.body not in held]
         return [MoveTask((goal.body,), target_of(goal)) for goal in unmet or holding]
+
+    def _building(self, poses: Mapping[str, Pose], held: Collection[str]) -> Iterator[MoveTask]:
+        """What may come next on each pile; or what must first come off it."""
+        statics = statics_of(self._engine)
+        for pile in self._blueprint.piles:
+            done = self._blueprint.done(pile, poses)
+            if not pile.poses.keys() - done - {*held}:
+                continue
+            due = pile.next(done)
+            safe = [body for body in due if not statics.placing(body, pile.poses[body], poses)]
+            strays = (
+                [] if safe else [body for body in statics.pile(done, poses) if body not in done]
+            )
+            if safe or (due and not strays):
+                yield from (MoveTask((body,), pile.poses[body]) for body in safe or due)
+            else:
+                for body in strays or [body for body in pile.poses if body in done]:
+                    if not statics.before(body, poses) or len(strays) == 1:
+                        yield MoveTask((body,), spare_surfaces(self._engine, body))
 
     def _next_in_order(self, poses: Mapping[str, Pose]) -> MoveTask | None:
         supports = {body: self._support(body, poses) for body in poses}

@@ -14,6 +14,7 @@ from and_or.graph.model import Graph
 from and_or.online.live import LiveGraph
 from and_or.sim.geometry import Pose
 from and_or.sim.resting import turns_over
+from and_or.sim.statics import statics_of
 
 from ..geometric.building import MotionPlanBuilder, Move
 from ..geometric.moves import MoveOption, Mover, ReachOption, Situation, Target
@@ -22,9 +23,10 @@ from ..geometric.regrasps import Regrasper
 from ..geometric.samplers import REACHES, Samplers, sampling_of
 from .agenda import Agenda, MoveTask
 from .allocation import allocate
+from .blueprint import Blueprint
 from .obstacles import Removals
 from .opening import Opener
-from .standing import GaveUp, spare_surfaces, stands_on
+from .standing import GaveUp, spare_surfaces
 
 Picks = list[ReachOption]
 
@@ -45,12 +47,18 @@ GOALS = 12
 
 class Idan:
     def __init__(
-        self, samplers: Samplers, builder: MotionPlanBuilder, multi_goal: bool, depth: int
+        self,
+        samplers: Samplers,
+        builder: MotionPlanBuilder,
+        blueprint: Blueprint,
+        multi_goal: bool,
+        depth: int,
     ) -> None:
         sampling = sampling_of(samplers)
         self._samplers, self._builder, self._engine = samplers, builder, sampling.engine
         self._multi_goal, self._depth = multi_goal, depth
-        self._mover, self._agenda = Mover(samplers), Agenda(sampling.engine, sampling.deadline)
+        self._mover, self._statics = Mover(samplers), statics_of(sampling.engine)
+        self._agenda = Agenda(sampling.engine, sampling.deadline, blueprint)
         self._opener = Opener(self._mover, builder) if sampling.engine.values else None
         self._stack: list[Move] = []
         self._allotted: dict[str, str] = {}
@@ -145,6 +153,7 @@ class Idan:
     def _follow(self, ending: str, target: Target, picks: Picks, now: Situation) -> bool:
         if self._opener:
             now = replace(now, accept=partial(self._opener.accept, picks[0].reach.grasp.body))
+        now = replace(now, accept=partial(self._suits, picks[0].reach.grasp.body, now))
         if ending == "pass on":
             found = self._relay(picks, target, now)
         else:
@@ -162,7 +171,16 @@ class Idan:
         self._stack += moves[::-1]
         return bool(moves)
 
+    def _suits(self, body: str, now: Situation, pose: Pose) -> bool:
+        if collapse := self._statics.placing(body, pose, now.poses):
+            sampling_of(self._samplers).tally.note("statics", [body], str(collapse))
+        return not collapse and now.accept(pose)
+
     def _make(self, move: Move) -> bool:
+        # While it waited on the stack, a weight that it needs may have gone.
+        if move.place and self._statics.placing(move.body, move.place.pose, self._builder.poses):
+            self._mover.failures[move.place] += 1
+            return False
         if made := self._builder.add(move):
             self._last = move.pick.robot
         else:
@@ -213,8 +231,6 @@ class Idan:
         poses, fixed = self._builder.poses, {grasp.body for grasp in self._builder.held.values()}
         for move in self._stack:
             after = {**poses, move.body: move.reaches[-1].pose}
-            fixed |= {
-                move.body,
-                *(s for s in poses if stands_on(self._engine, move.body, s, after)),
-            }
+            in_its_place = self._statics.overlapping(move.body, after)
+            fixed |= {move.body, *self._statics.supports(move.body, after)} - {*in_its_place}
         return Situation(poses, fixed, [reach for move in self._stack for reach in move.reaches])

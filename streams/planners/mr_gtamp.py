@@ -9,13 +9,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
-from and_or.base.errors import UnsupportedError
+from and_or.base.errors import UnsupportedError, listing
 from and_or.graph.model import Graph
 from and_or.sim.geometry import Pose
 
 from ..geometric.building import MotionPlanBuilder, Move
 from ..geometric.moves import MoveOption, Mover, Situation, Target
 from ..geometric.samplers import REACHES, Samplers, sampling_of
+from .blueprint import Blueprint
 from .standing import GaveUp, assigned, bodies_left, is_met, target_of
 from .task_graph import PickAction, ReachFacts, TaskGraph
 
@@ -43,11 +44,16 @@ class _Node:
 
 
 class MrGtamp:
-    def __init__(self, samplers: Samplers, builder: MotionPlanBuilder) -> None:
+    def __init__(
+        self, samplers: Samplers, builder: MotionPlanBuilder, blueprint: Blueprint
+    ) -> None:
         sampling = sampling_of(samplers)
         self._engine, self._mover = sampling.engine, Mover(samplers)
         self._start, self._deadline = builder, sampling.deadline
         self._targets, self._unmet = self._goals(builder.poses)
+        for pile in (pile for pile in blueprint.piles if len(blueprint.order(pile)) > 1):
+            cause = f"mr-gtamp builds no piles, and the goal has one of {listing(pile.poses)}"
+            raise UnsupportedError(cause, "use idan or lazy")
         self._done: MotionPlanBuilder | None = None if self._unmet else builder
         self.graphs: list[Graph] = []
 

@@ -3,6 +3,7 @@
 import warnings
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import count
 
 from and_or import lifted
 from and_or.base.deadline import Deadline, validating
@@ -19,6 +20,7 @@ from and_or.sim.world import World
 from ..geometric.building import MotionPlanBuilder
 from ..geometric.samplers import Samplers, sampling_of
 from ..report import Blocked, Report
+from .blueprint import Blueprint
 from .idan import DEPTH, Idan
 from .mr_gtamp import MrGtamp
 from .names import PLANNERS
@@ -29,6 +31,8 @@ from .stream_tamp import StreamTamp
 TIMEOUT = 120
 #: So many plans that fail the replay point to the scene, not to chance.
 REJECTIONS = 5
+#: The most choices of poses for the piles of a goal.
+BLUEPRINTS = 3
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -126,17 +130,29 @@ class _Run:
         self.stream_tamp: StreamTamp | None = None
 
     def once(self, multi_goal: bool, depth: int) -> MotionPlanBuilder:
+        """Where the poses in a pile were ours to choose, others may do better."""
+        own, tries = sampling_of(self._samplers), count(1)
+        while True:
+            own.engine.reset_joints()
+            blueprint = Blueprint(own.engine, own.deadline, own.random)
+            try:
+                return self._searched(blueprint, multi_goal, depth)
+            except GaveUp:
+                if not blueprint.chosen or next(tries) == BLUEPRINTS:
+                    raise
+
+    def _searched(self, blueprint: Blueprint, multi_goal: bool, depth: int) -> MotionPlanBuilder:
         samplers, planner = self._samplers, self._planner
         builder = MotionPlanBuilder(samplers, self._motions)
         search: Idan | MrGtamp
         if planner != "idan" and (jointed := samplers.world.scene.jointed):
             raise GaveUp(f"{planner} cannot open or shut {listing(jointed)}; use the planner idan")
         if planner == "idan":
-            search = Idan(samplers, builder, multi_goal, depth)
+            search = Idan(samplers, builder, blueprint, multi_goal, depth)
         elif planner == "mr-gtamp":
-            search = MrGtamp(samplers, builder)
+            search = MrGtamp(samplers, builder, blueprint)
         else:
-            self.stream_tamp = StreamTamp(samplers, builder, self._seed)
+            self.stream_tamp = StreamTamp(samplers, builder, blueprint, self._seed)
             return self.stream_tamp.run(planner)
         self.graphs = search.graphs
         return search.run()

@@ -6,6 +6,7 @@ from and_or.sim.engine import Engine
 from and_or.sim.geometry import Pose
 from and_or.sim.resting import turns_over
 from and_or.sim.scene import Goal, Scene, matched, needed_places
+from and_or.sim.statics import statics_of
 
 from ..geometric.moves import Target
 
@@ -26,6 +27,8 @@ def is_met(engine: Engine, goal: Goal, body: str, poses: Mapping[str, Pose]) -> 
         distance, angle = engine.shapes[body].gap(poses[body], goal.target)
         near, aligned = goal.tolerance or (1e-3, 0.01)
         return distance < near and angle < aligned
+    if goal.relation == "on":
+        return goal.target in statics_of(engine).supports(body, poses)
     return stands_on(engine, body, str(goal.target), poses)
 
 

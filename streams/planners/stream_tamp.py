@@ -8,6 +8,7 @@ from and_or import lifted
 from and_or.base.result import Status
 from and_or.sim.engine import Grasp
 from and_or.sim.geometry import Pose
+from and_or.sim.statics import statics_of
 from and_or.translators import parse_domain
 
 from ..declarations import Function, Miss, Stream
@@ -18,6 +19,7 @@ from ..knowledge import CertifiedFacts
 from ..problem import Fact, StreamProblem, StreamSetting
 from ..reader import parse_streams
 from ..search import ALGORITHMS, StreamSearch
+from .blueprint import Blueprint
 from .standing import GaveUp, stands_on
 
 #: One body is in the air at a time. Robots are made to work at once afterwards.
@@ -26,17 +28,20 @@ _DOMAIN = """(define (domain scene) (:requirements :adl :derived-predicates)
     (reach ?r ?b ?p ?g ?t) (meeting ?r ?g ?other ?h ?b ?t) (clears ?t ?b ?p)
     (site ?x ?s ?after) (wants ?goal ?b ?s) (at ?b ?p) (empty ?r) (holding ?r ?b ?g) (calm) (fresh)
     (is ?b ?x) (wanted ?b) (kept ?b) (used ?b) (met ?goal) (blocked ?t)
+    (holds-up ?b ?p ?c ?q) (awaits ?b ?p ?c ?q) (early ?b ?p) (needed ?b ?p)
     (covered ?b) (single ?s) (crowded ?b ?p) (in ?b ?s) (on ?b ?c))
   (:derived (blocked ?t)
     (exists (?b ?p) (and (way ?t) (pose ?b ?p) (at ?b ?p) (not (clears ?t ?b ?p)))))
   (:derived (in ?b ?s) (exists (?p) (and (within ?b ?p ?s) (at ?b ?p))))
   (:derived (on ?b ?c) (exists (?p ?q) (and (above ?b ?p ?c ?q) (at ?b ?p) (at ?c ?q))))
   (:derived (covered ?c) (exists (?b ?p ?q) (and (above ?b ?p ?c ?q) (at ?b ?p) (at ?c ?q))))
+  (:derived (needed ?b ?p) (exists (?c ?q) (and (holds-up ?b ?p ?c ?q) (at ?c ?q))))
+  (:derived (early ?b ?p) (exists (?c ?q) (and (awaits ?b ?p ?c ?q) (not (at ?c ?q)))))
   (:derived (crowded ?b ?p)
     (exists (?s ?c ?q) (and (within ?b ?p ?s) (single ?s) (within ?c ?q ?s) (at ?c ?q))))
   (:action pick :parameters (?r ?b ?p ?g ?t)
     :precondition (and (reach ?r ?b ?p ?g ?t) (at ?b ?p) (empty ?r) (calm) (not (used ?b))
-                       (not (covered ?b)) (not (blocked ?t)))
+                       (not (covered ?b)) (not (needed ?b ?p)) (not (blocked ?t)))
     :effect (and (holding ?r ?b ?g) (fresh) (not (at ?b ?p)) (not (empty ?r)) (not (calm))))
   (:action hand :parameters (?r ?g ?other ?h ?b ?t)
     :precondition (and (meeting ?r ?g ?other ?h ?b ?t) (holding ?r ?b ?g) (empty ?other) (fresh)
@@ -45,7 +50,7 @@ _DOMAIN = """(define (domain scene) (:requirements :adl :derived-predicates)
                  (not (holding ?r ?b ?g)) (not (empty ?other)) (not (fresh))))
   (:action place :parameters (?r ?b ?p ?g ?t)
     :precondition (and (reach ?r ?b ?p ?g ?t) (holding ?r ?b ?g) (not (blocked ?t))
-                       (not (crowded ?b ?p))
+                       (not (crowded ?b ?p)) (not (early ?b ?p))
                        (or (firm ?b ?p)
                            (exists (?c ?q) (and (above ?b ?p ?c ?q) (at ?c ?q)
                                                 (not (covered ?c))))))
@@ -75,11 +80,14 @@ _STREAMS = """(define (stream scene)
 
 
 class StreamTamp:
-    def __init__(self, samplers: Samplers, builder: MotionPlanBuilder, seed: int) -> None:
+    def __init__(
+        self, samplers: Samplers, builder: MotionPlanBuilder, blueprint: Blueprint, seed: int
+    ) -> None:
         sampling = sampling_of(samplers)
         self._samplers, self._engine, self._start = samplers, sampling.engine, builder
-        self._done = builder
-        problem = StreamProblem(_domain(), self._streams(), [*self._facts()], [*self._goals()])
+        self._done, self._blueprint = builder, blueprint
+        facts = [*self._facts(), *self._orders()]
+        problem = StreamProblem(_domain(), self._streams(), facts, [*self._goals()])
         self._knowledge = CertifiedFacts(StreamSetting(problem), seed, sampling.deadline)
         self.search: StreamSearch | None = None
 
@@ -146,10 +154,34 @@ class StreamTamp:
             elif goal.relation == "held":
                 yield "wanted", goal.body
 
+    def _orders(self) -> Iterator[Fact]:
+        """One order in which each pile comes apart at the start, and one in which it is built."""
+        statics, first = statics_of(self._engine), self._start.poses
+        for body, pose in first.items():
+            left = dict(first)
+            while before := [name for name in statics.before(body, left) if name != body]:
+                yield from (("holds-up", body, pose, name, left.pop(name)) for name in before)
+        for pile in self._blueprint.piles:
+            order, poses = self._blueprint.order(pile), pile.poses
+            earlier = [body for body in poses if body not in order]
+            for body in order:
+                yield from ((name, body, poses[body]) for name in ("pose", "firm"))
+                for other in earlier:
+                    there = poses[other] if other in order else first[other]
+                    yield "awaits", body, poses[body], other, there
+                    yield "holds-up", other, there, body, poses[body]
+                earlier.append(body)
+
     def _goals(self) -> Iterator[Fact]:
         movable = self._engine.movable
         yield ("calm",)
+        for pile in self._blueprint.piles:
+            order = self._blueprint.order(pile)
+            for body, pose in pile.poses.items():
+                yield "at", body, pose if body in order else self._start.poses[body]
         for number, goal in enumerate(self._engine.scene.goal, 1):
+            if goal.body in self._blueprint.bodies and goal.relation not in ("is", "held"):
+                continue
             if goal.body not in movable:
                 yield "met", number
             elif goal.relation == "held":

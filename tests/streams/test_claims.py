@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from random import Random
 
 import pytest
 
@@ -11,6 +12,7 @@ from and_or.sim import Body, Goal, Plan, Pose, World, replay
 from and_or.sim.world import engine_of
 from and_or.streams import Stream, StreamProblem, solve, tamp
 from and_or.streams.planners import agenda, task_graph
+from and_or.streams.planners.blueprint import Blueprint
 from and_or.translators import parse_domain
 from scenes import cube, small
 
@@ -48,7 +50,8 @@ def test_only_a_proof_says_that_there_is_no_order():
     scene = example_scene("hanoi", size=2)
     with World(scene) as world, pytest.raises(TimeoutError):
         poses = {body: world.poses[body] for body in scene.movable}
-        agenda.Agenda(engine_of(world), Deadline(0)).tasks(poses, ())
+        blueprint = Blueprint(engine_of(world), Deadline(None), Random(0))
+        agenda.Agenda(engine_of(world), Deadline(0), blueprint).tasks(poses, ())
     goal = [Goal("cube", "on", "other"), Goal("other", "on", "cube")]
     assert "no order of moves" in tamp(small(goal=goal, other=cube(0.3, -0.4))).reason
 
