@@ -55,6 +55,8 @@ class Engine:
         self.movable = dict.fromkeys(scene.movable)
         #: The value of each drawer's and each door's joint.
         self.values = dict.fromkeys(scene.jointed, 0.0)
+        #: In a picture: PyBullet's numbers for the patches that show the regions.
+        self.marks: dict[str, int] = {}
         #: PyBullet's numbers for the bodies, and then for the robots.
         self.ids: dict[str, int] = {}
         self.shapes: dict[str, Shape] = {}
@@ -92,6 +94,8 @@ class Engine:
         own = {n: self.regions[n].pose for n, r in self.scene.regions.items() if r.on == body}
         for name, pose in carried(old, new, own):
             self.regions[name] = Surface(pose, self.regions[name].half)
+            if name in self.marks:
+                bullet().resetBasePositionAndOrientation(self.marks[name], *pose, self.client)
         self.values[body] = value
         self.place(body, new)
 

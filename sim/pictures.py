@@ -84,7 +84,7 @@ def _mark_regions(engine: Engine) -> None:
         colour = [0.55, 0.75, 0.6, 1] if name in wanted else [0.7, 0.66, 0.6, 1]
         half = [*surface.half, 0.0008 if name in wanted else 0.0004]
         look = p.createVisualShape(p.GEOM_BOX, halfExtents=half, rgbaColor=colour, **on)
-        p.createMultiBody(0, -1, look, *surface.pose, **on)
+        engine.marks[name] = p.createMultiBody(0, -1, look, *surface.pose, **on)
 
 
 def _view(engine: Engine) -> object:
@@ -92,6 +92,7 @@ def _view(engine: Engine) -> object:
     p, points = bullet(), [engine.poses[name].position for name in engine.movable]
     for arm in engine.arms.values():
         points += [corner for link in arm.links for corner in arm.box(link)]
+    points += [c for name in engine.values for c in engine.shapes[name].box(engine.poses[name])]
     for surface in engine.regions.values():
         x, y = surface.half
         points += [surface.pose.apply((a, b, 0)) for a in (-x, x) for b in (-y, y)]
@@ -100,7 +101,7 @@ def _view(engine: Engine) -> object:
     middle[2] -= 0.05
     angles = [(yaw, pitch) for pitch in (-30, -14) for yaw in (55, 125, -50, -130)]
     views = [p.computeViewMatrixFromYawPitchRoll(middle, distance, *a, 0, 2) for a in angles]
-    movable = {engine.ids[name] for name in engine.movable}
+    movable = {engine.ids[name] for name in (*engine.movable, *engine.values)}
     return max(views, key=lambda view: len(movable & {*np.unique(_shot(engine, view, PROBE)[4])}))
 
 
