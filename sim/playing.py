@@ -16,7 +16,7 @@ class Player:
         self.grips: dict[str, Grasp] = {}
         #: What lies on each drawer and door that is held.
         self.riders: dict[str, list[str]] = {}
-        self._todo = sorted(plan.steps, key=lambda step: step.times[0])[::-1]
+        self._todo = sorted(plan.steps, key=lambda step: step.times[:1])[::-1]
 
     def advance(self, time: float) -> None:
         """Begin all steps up to `time`, and show the world as it is then."""
