@@ -6,6 +6,7 @@ Suction needs one that faces it. Whether the rest of the hand has room is for `H
 
 import math
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ PITCHES = [math.radians(degrees) for degrees in (0, 22, -22, 44, -44, 67, -67, 9
 #: The most parts that are tried, and for each the most directions.
 PARTS, DIRECTIONS = 24, 9
 #: Radians: the most that a face may slant against a finger, whatever its friction.
-SLANT = 0.25
+SLANT = 0.4
 #: Metres between a grip and the centre of mass that cost as much as a radian of the wrist's turn.
 LEVER = 0.03
 
@@ -68,7 +69,7 @@ class _Solid:
 
 def pinches(shape: Shape, centre: Vector, up: Vector, widest: float, friction: float) -> list[Grip]:
     """From above and from the side, when the direction `up` in the body is the vertical."""
-    solid, cone = _Solid(shape.parts), math.cos(max(0.07, min(SLANT, math.atan(friction))))
+    solid, cone = _Solid(shape.parts), math.cos(max(0.07, min(SLANT, 0.75 * math.atan(friction))))
     found: dict[tuple[float, ...], Grip] = {}
     for seed, closing in _lines(shape, np.array(centre), np.array(up)):
         if not any(_held([spans], widest, 0) for spans in solid.spans(seed[None], closing)):
@@ -80,9 +81,9 @@ def pinches(shape: Shape, centre: Vector, up: Vector, widest: float, friction: f
             backs = {max(0.0, depth - DEPTH): 0.0, max(PAD, depth - SHALLOW): 0.4}
             for back, flimsiness in backs.items():
                 point = seed - back * approach
-                for start, end in _held(solid.spans(point + pad, closing), widest, cone):
+                for start, end, slant in _held(solid.spans(point + pad, closing), widest, cone):
                     middle = point + closing * (start + end) / 2
-                    cost = flimsiness + math.dist(middle, centre) / LEVER
+                    cost = flimsiness + 2 * slant + math.dist(middle, centre) / LEVER
                     for spin in 1, -1:
                         axes = np.array([spin * aside, spin * closing, approach])
                         key = *(middle * 200).round().tolist(), *axes[1:].round(1).ravel().tolist()
@@ -108,8 +109,11 @@ def suctions(shape: Shape, centre: Vector, up: Vector) -> list[Grip]:
     return list(found.values())
 
 
-def _held(rays: list[list[_Span]], widest: float, cone: float) -> list[tuple[float, float]]:
-    """What pads would close on: the part at their middle, and all that is on their line."""
+def _held(rays: list[list[_Span]], widest: float, cone: float) -> list[Vector]:
+    """What pads would close on: the part at their middle, and all that is on their line.
+
+    Each has its start, its end, and the angle of the face that slants more.
+    """
     groups: list[list[_Span]] = []
     for span in sorted(span for spans in rays for span in spans) if rays[0] else ():
         if groups and span.start < max(other.end for other in groups[-1]) + FINGER:
@@ -120,9 +124,9 @@ def _held(rays: list[list[_Span]], widest: float, cone: float) -> list[tuple[flo
     found = []
     for group in near + ([[span for one in groups for span in one]] if len(groups) > 1 else []):
         first, last = group[0], max(group, key=lambda span: span.end)
-        is_square = min(first.squareness[0], last.squareness[1]) >= cone
-        if is_square and last.end - first.start <= widest:
-            found.append((first.start, last.end))
+        cosine = min(first.squareness[0], last.squareness[1], 1)
+        if cosine >= cone and last.end - first.start <= widest:
+            found.append((first.start, last.end, math.acos(cosine)))
     return found
 
 
@@ -148,11 +152,13 @@ def _lines(shape: Shape, centre: Points, up: Points) -> Iterator[tuple[Points, P
                 directions += [unit] * all(abs(unit @ other) < 0.94 for other in directions)
         if len(parts) > 4:
             directions = directions[:4]
-        yield from (
-            (seed, one)
-            for seed in [*seeds, centre][: None if part is parts[0] else -1]
-            for one in directions
-        )
+        yield from product(seeds, directions)
+        if part is parts[0] and shape.is_mesh:
+            yield from product([centre], directions)
+    if len(parts) > 4:  # a lumpy shape, whose parts' faces say little
+        x = _across(up)
+        for angle in np.linspace(0, math.pi, 12, endpoint=False):
+            yield centre, math.cos(angle) * x + math.sin(angle) * np.cross(up, x)
 
 
 def _approaches(closing: Points, up: Points) -> list[Points]:

@@ -50,12 +50,12 @@ def tool_at(grasp: Grasp, pose: Pose) -> Pose:
 
 
 def kind_at(grasp: Grasp, pose: Pose) -> str:
-    """In the world's frame: as a body turns over, a grasp from the top becomes one from the side."""
+    """In the world's frame: as a body turns, a grasp from the top becomes one from the side."""
     return "top" if tool_at(grasp, pose).tilt > 0.75 * math.pi else "side"
 
 
 def is_plain(engine: Engine, body: str, pose: Pose) -> bool:
-    """Whether it is an upright box or cylinder of even weight, for which `grasps` needs no search."""
+    """Whether it is an upright box or cylinder of even weight, which is all `grasps` knows."""
     is_even = not any(engine.scene.bodies[body].centre_of_mass or ())
     return is_even and not engine.shapes[body].is_mesh and is_upright(pose)
 

@@ -26,6 +26,8 @@ MARGIN, STEP = 0.003, 0.024
 DRIVING_MARGIN, DRIVING_STEP = 0.013, 0.05
 #: A body that is held from the side is lifted so far, and then pulled back a little or all the way.
 LIFT, BACK, OUT = 0.015, 0.05, 0.24
+#: Metres between bodies that are packed side by side, at most.
+NEIGHBOUR = 0.021
 #: Starts for inverse kinematics in one attempt.
 STARTS = 3
 
@@ -97,12 +99,16 @@ def is_clear(engine: Engine, reach: Reach, other: str, pose: Pose) -> bool:
     with engine.trying({other: pose, reach.grasp.body: reach.pose}):
         if engine.closest(held, body, 2 * MARGIN):
             least = CONTACT  # they stand on or against each other
+        # A flange is wider than a small body, and comes straight down over neighbours as tall.
+        is_over = not arm.fingers and bool(engine.closest(held, body, NEIGHBOUR))
+        is_over = is_over and c < engine.shapes[reach.grasp.body].box(reach.pose)[1][2] + 1e-4
         for look in looks:
             conf, margin = reach._looks[look]
             arm.set(conf)
             *links, carried = meets[look].tolist()
             for link, close in zip(arm.moving, links, strict=True):
-                if close and engine.closest(arm.body, body, margin, link):
+                room = -CONTACT if is_over and link in arm.hand and margin == MARGIN else margin
+                if close and engine.closest(arm.body, body, room, link):
                     return False
             if carried:
                 engine.put(reach.grasp.body, arm.tool_pose().then(reach.grasp.pose))

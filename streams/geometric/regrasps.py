@@ -57,7 +57,8 @@ class Regrasper:
     def moves(self, robots: Sequence[str]) -> list[Move]:
         """As few as are found, and rather with no other body in their way. None, if it fails."""
         self._hands = [self._sampling.hand(robot) for robot in robots]
-        for self._may_be_blocked in (False, True)[: len(self._now.poses)]:
+        for may_be_blocked in (False, True) if len(self._now.poses) > 1 else (False,):
+            self._may_be_blocked = may_be_blocked
             if found := self._direct() or self._handed() or self._set_down():
                 return found
         self._sampling.tally.note("regrasp", [self._body], "no grasps suit it at both ends")
