@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -147,22 +148,26 @@ class Joint:
 
     def __post_init__(self) -> None:
         expect(self.handle, Box, "write Box(size, at) for the handle")
-        for key in "slides", "turns":
-            if (axis := getattr(self, key)) is not None:
-                object.__setattr__(self, key, numbers(axis, 3, "an axis"))
-        _keep_numbers(self, "pivot", 3)
-        object.__setattr__(self, "limits", numbers(self.limits, 2, "a pair of limits"))
         if (self.slides is None) == (self.turns is None):
             raise InputError("a joint has one axis", "give `slides` or `turns`, such as [0, 0, 1]")
-        if math.hypot(*(self.slides or self.turns or ())) < 1e-6:
+        axis = "turns" if self.slides is None else "slides"
+        checks = {axis: partial(self._check_axis, axis), "pivot": self._check_pivot}
+        check_fields(checks | {"limits": self._check_limits, "start": self._check_start})
+
+    def _check_axis(self, key: str) -> None:
+        object.__setattr__(self, key, axis := numbers(getattr(self, key), 3, "an axis"))
+        if math.hypot(*axis) < 1e-6:
             raise InputError("this axis has no direction", "give one such as [0, 0, 1]")
-        if self.turns and not self.pivot:
+        if self.turns and self.pivot is None:
             raise InputError("a joint that turns lacks its `pivot`", "give a point on the hinge")
+
+    def _check_pivot(self) -> None:
+        _keep_numbers(self, "pivot", 3)
         if self.slides and self.pivot:
             raise InputError("a joint that slides has no `pivot`", "leave it out, or write `turns`")
-        check_fields({"limits": self._check_limits, "start": self._check_start})
 
     def _check_limits(self) -> None:
+        object.__setattr__(self, "limits", numbers(self.limits, 2, "a pair of limits"))
         shut, wide = self.limits
         if abs(wide - shut) < 0.01:
             raise InputError("these limits leave no room to move", "give [shut, open]")
@@ -236,11 +241,11 @@ class Body:
         _known(self.grasps, GRASPS, "grasp")
         if not self.grasps:
             raise InputError("a body allows no grasp", "give top or side, or make it fixed")
-        self._check_boxes()
-        self._check_joint()
+        checks = {"boxes": self._check_boxes, "hollow": self._check_hollow}
+        checks |= {"wall": self._check_wall, "joint": self._check_joint}
+        check_fields(checks | {"movable": self._check_movable})
 
     def _check_boxes(self) -> None:
-        numbers(self.wall, 1, "the thickness of a wall", 1e-3)
         if self.boxes is not None:
             object.__setattr__(self, "boxes", tuple(self.boxes))
             for box in self.boxes:
@@ -248,20 +253,27 @@ class Body:
             if not 0 < len(self.boxes) <= MAX_BOXES:
                 cause = f"a body has {len(self.boxes)} boxes"
                 raise InputError(cause, f"give 1 to {MAX_BOXES}, or use a mesh")
+
+    def _check_hollow(self) -> None:
         if self.hollow is not None:
             if self.hollow not in SIDES:
                 cause = f"a box has no side {excerpt(self.hollow)}"
                 raise InputError(cause, f"name the open one: {listing(SIDES, 6)}")
             if not self.box:
                 raise InputError("only a `box` can be hollow", "leave out `hollow`")
-            if 2 * self.wall + 1e-3 > min(self.box):
-                raise InputError("its walls leave no room inside", "give a thinner `wall`")
+
+    def _check_wall(self) -> None:
+        numbers(self.wall, 1, "the thickness of a wall", 1e-3)
+        if self.hollow and self.box and 2 * self.wall + 1e-3 > min(self.box):
+            raise InputError("its walls leave no room inside", "give a thinner `wall`")
+
+    def _check_movable(self) -> None:
+        if self.joint and self.movable:
+            raise InputError("a body with a joint cannot be carried", "leave out `movable`")
 
     def _check_joint(self) -> None:
         if self.joint is not None:
             expect(self.joint, Joint, "write Joint(slides=..., limits=..., handle=...)")
-            if self.movable:
-                raise InputError("a body with a joint cannot be carried", "leave out `movable`")
             if not (self.box or self.boxes):
                 raise InputError("a body with a joint is made of boxes", "give `box` or `boxes`")
 

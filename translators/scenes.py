@@ -3,13 +3,14 @@
 import math
 import os
 import re
+from collections.abc import Callable
 from dataclasses import fields
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
-from and_or.base.errors import InputError, StrPath, excerpt, expect
+from and_or.base.errors import InputError, StrPath, excerpt, expect, field_of
 from and_or.sim.geometry import Pose
 from and_or.sim.scene import (
     MODELS,
@@ -28,6 +29,7 @@ from and_or.sim.scene import (
 from .formats import read_as
 from .syntax.document import Document
 from .syntax.fields import (
+    Misplaced,
     Readers,
     check_version,
     each,
@@ -40,6 +42,8 @@ from .syntax.fields import (
     reading,
 )
 from .syntax.layout import Block, Lines, as_json, as_yaml, save_data
+
+T = TypeVar("T")
 
 FORMAT, VERSION = "and-or-scene", 1
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
@@ -141,7 +145,7 @@ def _body(folder: Path, data: object) -> Body:
     readers |= {"mass": real, "centre_of_mass": reals, "friction": real, "symmetry": reals}
     readers |= {"boxes": lambda rows: each(rows, _box), "hollow": name, "wall": real}
     readers |= {"joint": _joint}
-    return Body(**_posed(read_record(data, "a body", {**readers, **_POSE}, "at")))
+    return _built(Body, _posed(read_record(data, "a body", {**readers, **_POSE}, "at")))
 
 
 def _box(data: object) -> Box:
@@ -152,7 +156,17 @@ def _box(data: object) -> Box:
 def _joint(data: object) -> Joint:
     readers: dict[str, Any] = dict.fromkeys(["slides", "turns", "pivot", "limits"], reals)
     readers |= {"start": real, "handle": _box}
-    return Joint(**read_record(data, "a joint", readers, "limits", "handle"))
+    return _built(Joint, read_record(data, "a joint", readers, "limits", "handle"))
+
+
+def _built(record: Callable[..., T], found: dict[str, Any]) -> T:
+    """An error that blames a key gets that key's line."""
+    try:
+        return record(**found)
+    except InputError as error:
+        if (key := field_of(error)) in found:
+            raise Misplaced(error, str(key)) from None
+        raise
 
 
 def _region(data: object) -> Region:
