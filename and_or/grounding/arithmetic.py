@@ -87,6 +87,17 @@ def folded(expression: Expression, change: Callable[[Atom], Expression]) -> Expr
     return above if below == 1 else Operation("/", (above, below))
 
 
+def divisions(expression: Expression) -> list[Operation]:
+    """Each stands before those within it."""
+    found, stack = [], [expression]
+    while stack:
+        if isinstance(part := stack.pop(), Operation):
+            stack += part.parts
+            if part.operator == "/":
+                found.append(part)
+    return found
+
+
 def compared(operator: str, left: Expression, right: Expression, positive: bool) -> Condition:
     """The comparison of folded sides, or its negation, without `Not`."""
     if left is UNDEFINED or right is UNDEFINED:

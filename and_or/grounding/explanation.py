@@ -44,11 +44,13 @@ from .decomposition import ROOT, Decomposer
 from .instances import Grounder
 from .obstacles import Obstacle, Relaxation
 from .quantities import without_time
+from .suspects import likely_faults
 
 #: An explanation may take as long as the proof did, or this many seconds.
 _PATIENCE = 1.0
 #: The most links of a chain that are spelled out.
 _SHOWN = 4
+NO_METRIC = "the metric has no value"
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,10 +99,11 @@ def _for_goal(relaxed: Relaxation, is_timed: bool = False) -> Reason:
     if (metric := problem.objective) and (
         lack := relaxed.quantities.lack(metric.expression, metric.origin)
     ):
-        return _reason(problem, "", f"the metric has no value: {lack}", [])
+        return _reason(problem, "", f"{NO_METRIC}: {lack}", [])
     text = f"each condition can be met by itself, but no order of actions can {what}"
     if is_timed or is_numeric(problem):
         text = f"no {'schedule' if is_timed else 'order'} of actions can {what}: all were ruled out"
+        text += likely_faults(problem, relaxed.grounder.deadline)
     return _reason(problem, "", text, [])
 
 

@@ -87,9 +87,13 @@ class Grounder:
 
     @cached_property
     def changing(self) -> dict[Atom, None]:
-        """The ground functions that something might change, in a fixed order."""
+        """The ground functions that something might change, in a fixed order.
+
+        One that has no first value and is never assigned cannot change.
+        """
         domain, timed = self.problem.domain, self.problem.timed
         found = dict.fromkeys(effect.atom for effect in timed if not isinstance(effect.value, bool))
+        assigned = set(found)
         schemas = [(name, a.parameters, a.updates) for name, a in domain.actions.items()]
         for name, a in domain.durative_actions.items():
             schemas.append((name, a.parameters, a.start_updates + a.end_updates + a.rates))
@@ -99,8 +103,10 @@ class Grounder:
                 binding = binding_of(parameters, args)
                 for update in updates:
                     for inner in self.matches(update.parameters, update.condition, True, binding):
-                        found[bound(update.function, inner)] = None
-        return found
+                        found[function := bound(update.function, inner)] = None
+                        if update.operator == "assign":
+                            assigned.add(function)
+        return {f: None for f in found if f in assigned or f in self.problem.values}
 
     def actions(self) -> Iterator[GroundAction]:
         """The instant ones."""
@@ -154,15 +160,14 @@ class Grounder:
             for inner in self.matches(update.parameters, update.condition, True, binding):
                 self.deadline.check()
                 if (when := self.condition(update.condition, inner)) != FALSE:
-                    value = self.expression(update.value, inner)
+                    function, value = (
+                        bound(update.function, inner),
+                        self.expression(update.value, inner),
+                    )
+                    if function not in self.changing:
+                        value = UNDEFINED
                     updates.append(
-                        Update(
-                            update.operator,
-                            bound(update.function, inner),
-                            value,
-                            when,
-                            origin=update.origin,
-                        )
+                        Update(update.operator, function, value, when, origin=update.origin)
                     )
         return tuple(updates)
 

@@ -24,7 +24,7 @@ from ..lifted.expressions import (
     functions_in,
 )
 from ..lifted.model import Action, Effect, Problem, Update
-from .arithmetic import UNDEFINED, exact
+from .arithmetic import UNDEFINED, divisions, exact
 from .instances import GroundAction, Grounder
 from .intervals import Range, may_hold, reachable_ranges, result_of
 
@@ -65,9 +65,12 @@ class Quantities:
             values = {f: value for f, value in values.items() if f not in grounder.changing}
         self._ranges = reachable_ranges(actions, values, grounder.deadline)
 
+    def is_set(self, ground: Expression) -> bool:
+        return self._set.issuperset(functions_in(ground))
+
     def may_hold(self, ground: Comparison) -> bool:
-        functions = (*functions_in(ground.left), *functions_in(ground.right))
-        return self._set.issuperset(functions) and may_hold(ground, self._ranges)
+        is_set = self.is_set(ground.left) and self.is_set(ground.right)
+        return is_set and may_hold(ground, self._ranges)
 
     def update_fault(self, updates: Sequence[Update], binding: Binding) -> str:
         """Why an action with these updates can never be done, if that is so."""
@@ -84,8 +87,9 @@ class Quantities:
         for function in functions_in(expression):
             if function not in self._set:
                 return f"{function} was never set{place}; give it a value in :init"
-        if self._grounder.expression(expression, {}) is UNDEFINED:
-            return f"{expression} divides by zero{place}"
+        for part in reversed(divisions(expression)):
+            if self._grounder.expression(part, {}) is UNDEFINED:
+                return f"{part} divides by zero{place}"
         return ""
 
     def why_not(self, condition: Condition) -> str:

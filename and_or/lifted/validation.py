@@ -93,7 +93,16 @@ def carried_out(
         raise
 
 
-def _carried_out(problem: Problem, plan: Plan, tick: Callable[[], object], slack: Cost) -> Plan:
+def carried_out_exactly(
+    problem: Problem, plan: Plan, tick: Callable[[], object], tolerance: Cost
+) -> Plan:
+    """Like `carried_out`, but only durations may be off: each condition must hold as it stands."""
+    return _carried_out(problem, plan, tick, tolerance, forgives=False)
+
+
+def _carried_out(
+    problem: Problem, plan: Plan, tick: Callable[[], object], slack: Cost, forgives: bool = True
+) -> Plan:
     if (plan.roots is None) != (problem.network is None):
         lacks = "has no decomposition, which a hierarchical problem needs"
         extra = "has a decomposition, but the problem has no initial network"
@@ -102,7 +111,10 @@ def _carried_out(problem: Problem, plan: Plan, tick: Callable[[], object], slack
     with localcontext(EXACT), collector_paused():
         spent: Cost = 0
         if is_temporal(problem):
-            plan, lenient = timed_plan(problem, plan), leniency(problem.domain, slack)
+            plan, lenient = (
+                timed_plan(problem, plan),
+                leniency(problem.domain, slack if forgives else 0),
+            )
             spent = as_decimal(TimedRun(problem, history, slack, lenient).run(plan, tick))
         else:
             plan = plan if plan.times is None else replace(plan, times=None)

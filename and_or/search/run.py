@@ -176,6 +176,8 @@ class SolverRun:
             )
         if end is Status.OUT_OF_MEMORY:
             notes += ("the memory ran out before the proof",)
+        if end is Status.TIMEOUT:
+            notes += ("the time ran out before the proof, so there may be a better plan",)
         if end is Status.GAVE_UP:
             notes += (self.notes[-1],)
         bound = None if end is Status.SOLVED and not self.incumbent.bound else self._bound()

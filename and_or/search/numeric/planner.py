@@ -1,6 +1,7 @@
 """The numeric searches. They take turns by the work done, so a problem always gets one plan."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import cycle
@@ -75,6 +76,7 @@ class NumericPortfolio:
         if record.moves is None:
             return self._is_proved()
         self._shorten(thread)
+        first = replace(record)
         # The quickest search seldom has the best plan, so the others get a little longer.
         for search, share in [*entrants, (cheapest.improving(thread, (3, 2, 1.5)), 2)]:
             before = record.cost
@@ -82,6 +84,9 @@ class NumericPortfolio:
                 self._spend(int(_POLISH * share), search, thread)
             if record.cost < before:
                 self._shorten(thread)
+        # If more steps can earn more, there may be no end to it. That is for `optimal` to pursue.
+        if not cheapest.is_bounded and len(record.moves) > 2 * len(first.moves or ()):
+            record.moves, record.cost = first.moves, first.cost
         self._offer()
         return False
 
@@ -122,7 +127,7 @@ class NumericPortfolio:
         if cheapest.is_bounded:
             entrants += [(cheapest.proving(thread, informed), 2) for informed in (True, False)]
         for _ in self._turns(entrants, thread):
-            self._incumbent.bound = record.bound
+            self._share_bound()
             if record.cost < self._incumbent.limit:
                 self._shorten(thread)
                 self._offer()
@@ -167,5 +172,9 @@ class NumericPortfolio:
     def _offer(self) -> None:
         record = self._record
         assert record.moves is not None
-        self._incumbent.bound = record.bound
+        self._share_bound()
         self._incumbent.offer(self._space.plan(record.moves), record.cost)
+
+    def _share_bound(self) -> None:
+        if not self._space.ground.is_cut:
+            self._incumbent.bound = self._record.bound

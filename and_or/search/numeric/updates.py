@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...grounding.arithmetic import compared, constant_of
+from ...grounding.arithmetic import compared, constant_of, divisions
 from ...grounding.instances import GroundAction, Grounder
 from ...grounding.intervals import (
     result_of,
@@ -14,7 +14,7 @@ from ...lifted.conditions import (
     all_of,
     comparisons,
 )
-from ...lifted.expressions import Atom, Expression, Operation, functions_in
+from ...lifted.expressions import Atom, Expression, functions_in
 from ...lifted.model import Update
 from .metric import Tariff
 
@@ -22,13 +22,7 @@ ADDITIVE = ("increase", "decrease")
 
 
 def divisors(expression: Expression) -> list[Expression]:
-    found, stack = [], [expression]
-    while stack:
-        if isinstance(part := stack.pop(), Operation):
-            stack += part.parts
-            if part.operator == "/" and not constant_of(part.parts[1]):
-                found.append(part.parts[1])
-    return found
+    return [part.parts[1] for part in divisions(expression) if not constant_of(part.parts[1])]
 
 
 def clashes(updates: Sequence[Update]) -> list[tuple[Condition, Condition]]:

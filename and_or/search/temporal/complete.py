@@ -68,10 +68,12 @@ class CompleteSearch:
                     continue
                 child = space.after(prefix, step)
                 yield space.effort(prefix)
-                if child is None:
-                    if doubt := self._doubts.about(prefix, step):
-                        self._missed.setdefault(doubt, rank if self._limit else -inf)
-                elif self._is_new(child):
+                # The network cannot tie two times together, so it proves nothing about such steps.
+                if child is None or space.broken(child):
+                    if not (doubt := self._doubts.about(prefix, step)):
+                        continue
+                    self._missed.setdefault(doubt, rank if self._limit else -inf)
+                if child and self._is_new(child):
                     yield effort + 3 * len(self._seen[space.key(child)])
                     if (found := self._rank(child, depth + 1)) is not None:
                         least = max(found, rank) if self._limit else found

@@ -4,13 +4,13 @@ Any plan is such a sequence, in the order of its times, and the network asks no 
 plan must meet. The exceptions are named here, and a search that met one has proved nothing.
 """
 
-from collections.abc import Iterable, Mapping
-
-from ...lifted.conditions import TRUE, Atom, literals
+from ...lifted.conditions import TRUE
 from ...lifted.model import Effect, Update
 from ..ground.masks import passes
+from ..numeric.problem import MOST_BITS
 from .snaps import SnapKind, fixed_duration
 from .space import Prefix, TimedSpace
+from .together import mutual_calls
 
 OVERLAP = "an action can overlap itself more often than was tried"
 TOGETHER = "happenings at one and the same time might keep an invariant that each breaks alone"
@@ -19,7 +19,7 @@ ROUNDED = "some durations were rounded"
 CONDITIONAL = "conditional effects were kept apart whether or not they take place"
 FLOWING = "continuous effects and chosen durations were not searched in full"
 NOT_LINEAR = "the metric rewards a longer plan, or is not linear in the makespan"
-Literal = tuple[Atom, bool]
+CUT = f"some steps were left out, since they make numbers of over {MOST_BITS} bits"
 
 
 class Doubts:
@@ -32,11 +32,11 @@ class Doubts:
         parts: list[Effect | Update] = [*effects]
         parts += (update for snap in task.snaps for update in snap.action.updates)
         self._is_conditional = any(part.condition != TRUE for part in parts)
-        kept = {step: set(literals(action.over_all)) for step, action in self._actions.items()}
-        gives = {s: {(e.atom, e.add) for e in a.start_effects} for s, a in self._actions.items()}
-        harms = {s: {(e.atom, not e.add) for e in a.end_effects} for s, a in self._actions.items()}
+        starts, ends = mutual_calls(task.model, with_numbers=False)
+        calls = {step: task.snaps[step].action.call for step in task.running}
         #: The starts that may need each other for their invariants, and the ends likewise.
-        self._mutual = _circular(gives, kept) | {step + 1 for step in _circular(harms, kept)}
+        self._mutual = {step for step, call in calls.items() if call in starts}
+        self._mutual.update(step + 1 for step, call in calls.items() if call in ends)
 
     def about_all(self, is_timed: bool) -> str | None:
         """`is_timed` says whether the result rests on the times, and not only on the order."""
@@ -62,7 +62,7 @@ class Doubts:
         )
 
     def about(self, prefix: Prefix, step: int) -> str | None:
-        """For a step whose test passes, but which the space refuses."""
+        """For a step whose test passes, but which is refused or breaks an invariant."""
         space, task = self._space, self._space.task
         made = task.ground.successor(task.operators[step], prefix.bits, prefix.values)
         if made is None:
@@ -86,25 +86,3 @@ class Doubts:
         if step in self._mutual or (task.kinds[step] is SnapKind.END and step - 1 in broken):
             return TOGETHER
         return TOGETHER if any(task.use(start).entangled for start in broken) else None
-
-
-def _circular(acts: Mapping[int, set[Literal]], kept: Mapping[int, set[Literal]]) -> set[int]:
-    """At least all steps on a circle of those that act on what another one keeps."""
-    left = set(acts)
-
-    def owners(sets: Mapping[int, set[Literal]]) -> dict[Literal, set[int]]:
-        found: dict[Literal, set[int]] = {}
-        for step in left:
-            for literal in sets[step]:
-                found.setdefault(literal, set()).add(step)
-        return found
-
-    def has_other(step: int, own: Iterable[Literal], others: dict[Literal, set[int]]) -> bool:
-        return any(other != step for literal in own for other in others.get(literal, ()))
-
-    while True:
-        actors, keepers = owners(acts), owners(kept)
-        core = {s for s in left if has_other(s, acts[s], keepers) and has_other(s, kept[s], actors)}
-        if core == left:
-            return core
-        left = core

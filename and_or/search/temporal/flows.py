@@ -21,6 +21,7 @@ from ...lifted.conditions import (
 from ...lifted.expressions import DURATION, functions_in
 from ...lifted.model import DurativeAction, Effect, Update
 from ...lifted.plan import Plan
+from .cases import cases_of
 from .compression import functions_of, mapped
 from .footprints import Footprints
 from .linear import NotLinear, solved, time_rows
@@ -28,6 +29,7 @@ from .schedule import Occurrence, moments_of, plan_at
 from .snaps import Snap, SnapKind, fixed_duration, halves, instants
 from .space import FINEST, Prefix, TimedSpace
 from .task import TemporalTask
+from .together import mutual_calls
 from .walk import WAYS, FlowWalk
 
 #: Room for rounding that is left in comparisons, if none turns out too little.
@@ -63,7 +65,7 @@ def _fed(updates: tuple[Update, ...], sources: set[Atom]) -> set[Atom]:
 def flow_task(model: GroundModel, footprints: Footprints) -> TemporalTask | None:
     """Of what flows, it knows only whether it has a value.
 
-    None if a derived fact or an effect on a fact depends on what flows.
+    None if a derived fact depends on what flows, or too many effects of one happening do.
     """
     flowing = flowing_functions(model)
     unset = flowing - model.values.keys()
@@ -82,34 +84,46 @@ def flow_task(model: GroundModel, footprints: Footprints) -> TemporalTask | None
         assigned = (update.function for update in updates if update.operator == "assign")
         return tuple(Effect(_set(function)) for function in assigned if function in unset)
 
-    snaps: list[Snap] = []
-    for snap in instants(model):
-        old = snap.action
-        effects = old.effects + marks(old.updates)
-        new = GroundAction(
-            old.call, without(old.precondition), effects, old.cost, kept(old.updates)
+    def plain(action: GroundAction, hidden: set[Atom]) -> GroundAction:
+        needs, effects = (
+            without(action.precondition, hidden),
+            action.effects + marks(action.updates),
         )
-        snaps.append(replace(snap, action=new))
+        return GroundAction(action.call, needs, effects, action.cost, kept(action.updates))
+
+    grounder, snaps = model.grounder, list[Snap]()
+    for snap in instants(model):
+        if not (cases := cases_of(grounder, snap.action, flowing)):
+            return None
+        snaps += (
+            replace(snap, action=plain(c.action, flowing), original=c.in_full()) for c in cases
+        )
+    starts, ends = mutual_calls(model, with_numbers=True)
     for call, whole in model.durative_actions.items():
         hidden = flowing | {DURATION} if _is_open(whole, flowing) else flowing
-        own = whole.start_effects + whole.end_effects
-        if not hidden.isdisjoint(functions_of(effect.condition for effect in own)):
+        opening = GroundAction(call, whole.at_start, whole.start_effects, 0, whole.start_updates)
+        closing = GroundAction(call, whole.at_end, whole.end_effects, 0, whole.end_updates)
+        pairs = list(product(*(cases_of(grounder, half, hidden) for half in (opening, closing))))
+        if not pairs:
             return None
-        limits = (part for part in conjuncts(whole.duration) if without(part) == part)
-        plain = DurativeAction(
-            duration=all_of(limits),
-            at_start=without(whole.at_start, hidden),
-            over_all=without(whole.over_all, hidden),
-            at_end=without(whole.at_end, hidden),
-            start_effects=whole.start_effects + marks(whole.start_updates),
-            end_effects=whole.end_effects + marks(whole.end_updates),
-            start_updates=kept(whole.start_updates),
-            end_updates=kept(whole.end_updates),
-        )
-        snaps += halves(call, plain)
-    bodies = [body for _, body in model.grounder.rules()]
-    bodies += (effect.condition for action in model.actions for effect in action.effects)
-    if not flowing.isdisjoint(functions_of(bodies)):
+        limits = all_of(part for part in conjuncts(whole.duration) if without(part) == part)
+        for number, pair in enumerate(pairs):
+            first, last = (plain(case.action, hidden) for case in pair)
+            action = DurativeAction(
+                duration=limits,
+                at_start=first.precondition,
+                over_all=without(whole.over_all, hidden),
+                at_end=last.precondition,
+                start_effects=first.effects,
+                end_effects=last.effects,
+                start_updates=first.updates,
+                end_updates=last.updates,
+            )
+            start, end = halves(call, action, (call in starts, call in ends), number)
+            first, last = (case.in_full() for case in pair)
+            first = replace(first, precondition=all_of([whole.duration, first.precondition]))
+            snaps += (replace(start, original=first), replace(end, original=last))
+    if not flowing.isdisjoint(functions_of(body for _, body in grounder.rules())):
         return None
     return TemporalTask(model, snaps, footprints, without(model.goal))
 
@@ -127,20 +141,21 @@ class FlowSpace(TimedSpace):
         flowing = flowing_functions(model)
         priced = functions_in(model.objective.expression) if model.objective else ()
         self._is_priced_by_flows = not flowing.isdisjoint(priced)
-        self._originals = [snap.action for snap in instants(model)]
+        self._originals = [snap.original or snap.action for snap in task.snaps]
         self._touches = [_reads_or_sets(action, flowing) for action in self._originals]
-        for call, whole in model.durative_actions.items():
-            needs = all_of([whole.duration, whole.at_start])
-            first = GroundAction(call, needs, (), 0, whole.start_updates)
-            last = GroundAction(call, whole.at_end, (), 0, whole.end_updates)
-            self._originals += (first, last)
-            during = GroundAction(
-                call, all_of([whole.at_start, whole.over_all, whole.at_end]), (), 0
+        for step in task.running:
+            whole = model.durative_actions[task.snaps[step].action.call]
+            first, last = self._originals[step : step + 2]
+            needs = [
+                part
+                for part in conjuncts(first.precondition)
+                if part not in conjuncts(whole.duration)
+            ]
+            read = functions_of([*needs, whole.over_all, last.precondition])
+            touches = any(self._touches[step : step + 2]) or not (flowing | {DURATION}).isdisjoint(
+                read
             )
-            touches = bool(whole.rates) or _reads_or_sets(during, flowing | {DURATION})
-            self._touches += [
-                touches or _reads_or_sets(first, flowing) or _reads_or_sets(last, flowing)
-            ] * 2
+            self._touches[step : step + 2] = [touches or bool(whole.rates)] * 2
 
     def touches(self, before: Prefix, step: int) -> bool:
         use = self.task.use(step)
@@ -151,7 +166,10 @@ class FlowSpace(TimedSpace):
         )
 
     def key(self, prefix: Prefix) -> Hashable:
-        return super().key(prefix), *(step for step in prefix.steps() if self._touches[step])
+        """With each step that bears on what flows, and the values that it may have read."""
+        moves = zip(prefix.history(), prefix.steps(), strict=False)
+        bearing = ((step, before.values) for before, step in moves if self.touches(before, step))
+        return super().key(prefix), *bearing
 
     def price(self, prefix: Prefix, makespan: int | None = None) -> float | Fraction:
         """Only the makespan is known without the program."""
@@ -191,7 +209,7 @@ class FlowSpace(TimedSpace):
         for choice in islice(product(*walk.choices), WAYS):
             self.task.model.grounder.deadline.check()
             rows = [row for some in choice for row in some]
-            if (times := solved(len(moments), fixed, rows, metric, margin)) is not None:
+            if (times := solved(len(moments), fixed, rows, metric, margin, is_plan)) is not None:
                 return moments, times
         return None
 

@@ -1,6 +1,7 @@
 """Give each sequence that reaches the goal its times, and keep the best plan."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from math import inf
@@ -12,13 +13,15 @@ from ...grounding.numeric import GroundModel
 from ...lifted.conditions import comparisons
 from ...lifted.model import Problem
 from ...lifted.plan import Plan, PlanFault
-from ...lifted.validation import carried_out
+from ...lifted.validation import carried_out, carried_out_exactly
 from .flows import FlowSpace
 from .schedule import earliest_times, moments_of, plan_at
 from .space import FINEST, Prefix, TimedSpace
 
 #: Between happenings that interfere: the first that the problem's own times allow.
 GAPS = tuple(Fraction(1, 10**digits) for digits in range(3, 10))
+_NARROW = Fraction(1, 1000)
+_TOO_CLOSE = "a plan needs its happenings closer together than can be written"
 
 
 class Precision(NamedTuple):
@@ -40,6 +43,14 @@ def precision_of(model: GroundModel) -> Precision:
     return Precision(ticks, int(gap * ticks))
 
 
+class _Written(NamedTuple):
+    plan: Plan
+    price: Fraction
+    gap: Fraction
+    #: Whether its conditions hold without the validator's tolerance.
+    is_exact: bool
+
+
 class Keeper:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
@@ -47,7 +58,7 @@ class Keeper:
         #: The best plan; its metric, times `sign`; and the gap between its happenings.
         self.plan: Plan | None = None
         self.price: float | Fraction = inf
-        self.gap = GAPS[0]
+        self.gap, self._is_exact = GAPS[0], False
         #: The sequence that it came from.
         self.source: tuple[TimedSpace, Prefix]
         #: Why sequences that seemed to be plans were not.
@@ -59,31 +70,40 @@ class Keeper:
             space.price(last) == self.price and len(last.history()) >= len(self.source[1].history())
         ):
             return 1
-        fault = "a plan needs its happenings closer together than can be written"
+        if found := self._written(space, last):
+            plan, price, gap, is_exact = found
+            is_shorter = self.plan is not None and len(plan.actions) < len(self.plan.actions)
+            # What a plan gains by missing a condition narrowly is no gain.
+            due = price + (_NARROW if self._is_exact and not is_exact else 0)
+            if due < self.price or (due == self.price and is_shorter):
+                self.plan, self.price, self.gap, self.source = plan, price, gap, (space, last)
+                self._is_exact = is_exact
+        return 150 * len(last.history())
+
+    def _written(self, space: TimedSpace, last: Prefix) -> _Written | None:
+        """The first rounding that meets all conditions exactly; else, the first valid one."""
+        fault, tick = _TOO_CLOSE, space.task.model.grounder.deadline.check
+        tried = []
         for plan, gap in _scheduled(space, last):
-            is_fine = gap < GAPS[1] or any(
-                0 < (t.duration or 1) < GAPS[1] for t in plan.times or ()
-            )
+            durations = (time.duration or 1 for time in plan.times or ())
+            is_fine = gap < GAPS[1] or any(0 < duration < GAPS[1] for duration in durations)
             tolerance = Decimal("1e-9" if is_fine else "0.0001")
+            tried.append((plan, gap, tolerance))
+            with suppress(PlanFault):
+                checked = carried_out_exactly(self._problem, plan, tick, tolerance)
+                return _Written(plan, self._price_of(checked), gap, True)
+        for plan, gap, tolerance in tried:
             try:
-                checked = carried_out(
-                    self._problem,
-                    plan,
-                    space.task.model.grounder.deadline.check,
-                    tolerance=tolerance,
-                )
+                checked = carried_out(self._problem, plan, tick, tolerance=tolerance)
+                return _Written(plan, self._price_of(checked), gap, False)
             except PlanFault as error:
                 fault = f"a plan failed once its times were written out: {error.message}"
-                continue
-            assert checked.cost is not None
-            price = self.sign * Fraction(checked.cost)
-            is_shorter = self.plan is not None and len(plan.actions) < len(self.plan.actions)
-            if price < self.price or (price == self.price and is_shorter):
-                self.plan, self.price, self.gap, self.source = plan, price, gap, (space, last)
-            break
-        else:
-            self.faults[fault] = None
-        return 150 * len(last.history())
+        self.faults[fault] = None
+        return None
+
+    def _price_of(self, checked: Plan) -> Fraction:
+        assert checked.cost is not None
+        return self.sign * Fraction(checked.cost)
 
 
 def _scheduled(space: TimedSpace, last: Prefix) -> Iterator[tuple[Plan, Fraction]]:

@@ -8,7 +8,7 @@ from ...grounding.arithmetic import RELATIONS, Number, exact
 from ...lifted.expressions import Atom, Expression, Operation
 from .network import NEVER
 from .schedule import Occurrence
-from .space import TimedSpace
+from .space import FINEST, TimedSpace
 
 #: Weights by variable. A happening's number stands for its time, and no variable is negative.
 Form = dict[int, Number]
@@ -16,6 +16,8 @@ Form = dict[int, Number]
 ONE = -1
 #: What a strict comparison is met by, and how much an early time counts beside the metric.
 _STRICT, _EARLY = 1e-4, 1e-4
+#: How often a row that rounding breaks is tightened, and by how much time.
+_NUDGES, _NUDGE = 12, 0.6 / FINEST
 
 
 class NotLinear(Exception):
@@ -66,13 +68,15 @@ def time_rows(space: TimedSpace, moments: Sequence[Occurrence]) -> Iterator[Time
     """The temporal network. The variable after the moments is the makespan."""
     gap = Fraction(space.gap, space.ticks)
     pushers: dict[int, list[tuple[int, Number]]] = {}
-    for number, (_, step, footprint, start, low, high) in enumerate(moments):
+    for number, (_, step, footprint, start, low, high, is_joined) in enumerate(moments):
         earlier = {pair for clock in footprint.waits for pair in pushers.get(clock, ())}
         for other, distance in sorted(earlier):
             yield TimeRow({number: 1, other: -1, ONE: -distance}, ">=")
         for clocks, distance in (footprint.strict, gap), (footprint.weak, 0):
             for clock in clocks:
                 pushers.setdefault(clock, []).append((number, distance))
+        if is_joined:
+            yield TimeRow({number: 1, number - 1: -1}, "=")
         if step in space.times:
             yield TimeRow({number: 1, ONE: -Fraction(space.times[step], space.ticks)}, "=")
         else:
@@ -84,9 +88,17 @@ def time_rows(space: TimedSpace, moments: Sequence[Occurrence]) -> Iterator[Time
 
 
 def solved(
-    count: int, network: Sequence[TimeRow], rows: Sequence[TimeRow], metric: Form, margin: float
+    count: int,
+    network: Sequence[TimeRow],
+    rows: Sequence[TimeRow],
+    metric: Form,
+    margin: float,
+    is_plan: bool,
 ) -> list[float] | None:
-    """The first `count` variables, such that the inequalities of `rows` hold by `margin`."""
+    """The first `count` variables, such that the inequalities of `rows` hold by `margin`.
+
+    For a plan, a row that rounding would break gets the room that it needs, if there is any.
+    """
     from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
 
     solver = pywraplp.Solver.CreateSolver("GLOP")
@@ -97,6 +109,7 @@ def solved(
             variables[number] = solver.NumVar(0, solver.infinity(), "")
         return variables[number]
 
+    inequalities = []
     for some, room in (network, 0.0), (rows, margin):
         for form, relation in some:
             level = -float(form.get(ONE, 0))
@@ -106,6 +119,7 @@ def solved(
                 steepest = max(abs(float(w)) for number, w in form.items() if number != ONE)
                 least = level + steepest * (room + _STRICT * (relation == ">"))
                 constraint = solver.Constraint(least, solver.infinity())
+                inequalities.append((form, constraint, steepest))
             for number in sorted(form.keys() - {ONE}):
                 constraint.SetCoefficient(variable(number), float(form[number]))
     # A metric that rewards waiting may have no least value.
@@ -114,6 +128,20 @@ def solved(
             solver.Objective().SetCoefficient(
                 variable(number), float(wanted.get(number, 0)) + _EARLY
             )
-        if solver.Solve() == solver.OPTIMAL:
-            return [variable(number).solution_value() for number in range(count)]
+        times = None
+        for _ in range(_NUDGES):
+            if solver.Solve() != solver.OPTIMAL:
+                break
+            times = [variable(number).solution_value() for number in range(count)]
+            if not is_plan:
+                break
+            ticks = {n: round(v.solution_value() * FINEST) for n, v in variables.items()}
+            ticks[ONE] = FINEST
+            broken = [i for i in inequalities if sum(w * ticks[n] for n, w in i[0].items()) < 0]
+            if not broken:
+                break
+            for _form, constraint, steepest in broken:
+                constraint.SetLb(constraint.lb() + steepest * _NUDGE)
+        if times is not None:
+            return times
     return None

@@ -8,11 +8,12 @@ from math import inf
 
 from ...base.deadline import Deadline
 from ...grounding.numeric import ground_model
+from ...grounding.suspects import likely_faults
 from ...lifted.model import Problem
 from ..control.incumbent import Incumbent
 from ..control.time_sharing import SearchThread, TimeSharing
 from .complete import CompleteSearch, Price
-from .doubts import FLOWING, NOT_LINEAR, OVERLAP
+from .doubts import CUT, FLOWING, NOT_LINEAR, OVERLAP
 from .flows import FlowSpace, flow_task
 from .footprints import Footprints
 from .greedy import Tactic, greedy
@@ -23,6 +24,7 @@ from .relaxation import TimedRelaxation
 from .snaps import Compressor, halves, instants, is_flowing
 from .space import Prefix, TimedSpace
 from .task import TemporalTask
+from .together import mutual_calls
 from .untimed import has_no_order
 
 #: Work is counted in units of about a microsecond. This much goes into one turn; into the quick
@@ -158,10 +160,10 @@ class TemporalPortfolio:
         model = self._model
         if self._flows:
             return flow_task(model, self._footprints)
-        snaps = instants(model)
+        snaps, (starts, ends) = instants(model), mutual_calls(model, with_numbers=True)
         for call, action in model.durative_actions.items():
             model.grounder.deadline.check()
-            snaps += halves(call, action)
+            snaps += halves(call, action, (call in starts, call in ends))
         return TemporalTask(model, snaps, self._footprints)
 
     def _verdict(self, thread: SearchThread) -> Iterator[int]:
@@ -206,13 +208,18 @@ class TemporalPortfolio:
         """Gives what stands in the way of a proof."""
         incumbent, keeper = self._incumbent, self._keeper
         for work in self._kept(space, search.turns()):
-            if is_priced and not self._flows and not keeper.faults:
+            if is_priced and not (self._flows or keeper.faults or space.task.ground.is_cut):
                 incumbent.bound = max(incumbent.bound, min(search.bound(), keeper.price))
             yield work
         flows = self._flows and (is_priced or space.has_refused)
         return [*([FLOWING] if flows else []), *search.doubts(), *keeper.faults]
 
     def _conclude(self, doubts: list[str]) -> None:
+        if self._split and self._split.ground.is_cut:
+            doubts = [CUT]
         self._is_proved = not doubts
         if doubts:
             self._incumbent.doubt = f"the search ended without a proof: {doubts[0]}"
+        if doubts and self._keeper.plan is None:
+            hints = likely_faults(self._problem, Deadline(min(self._deadline.left, 1)))
+            self._incumbent.doubt = f"{self._incumbent.doubt}{hints}"

@@ -2,13 +2,15 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
 from ...base.deadline import Deadline
 from ...base.errors import LimitError
 from ...graph.result import Reason
 from ...grounding.arithmetic import Number, evaluated, exact
-from ...grounding.explanation import why_unsolvable
+from ...grounding.explanation import NO_METRIC, why_unsolvable
 from ...grounding.instances import Grounder
+from ...grounding.suspects import likely_faults
 from ...lifted.arithmetic import shown
 from ...lifted.conditions import (
     TRUE,
@@ -18,15 +20,13 @@ from ...lifted.conditions import (
     Not,
     all_of,
     binding_of,
-    bound,
     bound_expression,
     comparisons,
-    conjuncts,
     names_of,
     normal,
     rebuilt,
 )
-from ...lifted.expressions import DURATION, expression_text, functions_in
+from ...lifted.expressions import expression_text, functions_in
 from ...lifted.model import Action, Effect, Problem, is_numeric, updates_of
 from .space import TimedSpace
 
@@ -38,41 +38,22 @@ def why_no_plan(space: TimedSpace, deadline: Deadline) -> Reason:
     with suppress(TimeoutError, LimitError):
         if reason := _out_of_reach(problem, patience):
             return reason
+    reason = why_unsolvable(problem, patience) if is_numeric(problem) else None
+    if reason and (reason.node or reason.text.startswith(NO_METRIC)):
+        return reason
     text = "no order of the actions' starts and ends reaches the goal"
     if is_numeric(problem):
         text += " with the numbers that they need"
     if space.has_refused:
         limits = "durations and timed effects" if problem.timed else "durations"
         text += f", in the time that the {limits} allow"
-    for step, value in list(space.bad_durations.items())[:1]:
+    negative = ((step, value) for step, value in space.bad_durations.items() if value is not None)
+    for step, value in islice(negative, 1):
         call = space.task.snaps[step].action.call
         limit = next(comparisons(problem.domain.durative_actions[call.name].duration))
         text += f"; {call} could not start where its duration{_at(limit)} {_fault(value)}"
-    with suppress(TimeoutError, LimitError):
-        text += _first_unset(problem, Grounder(_timeless(problem), patience))
+    text += likely_faults(problem, patience)
     return Reason(text=text, graph=problem.name, node="", arcs=())
-
-
-def _first_unset(problem: Problem, grounder: Grounder) -> str:
-    """A likely cause: a value that an action within reach needs, and that it may lack."""
-    for name, action in problem.domain.durative_actions.items():
-        needs = all_of([action.duration, action.at_start, action.over_all, action.at_end])
-        tests = (part for part in conjuncts(needs) if isinstance(part, Comparison))
-        read = [
-            (f, t.origin) for t in tests for f in (*functions_in(t.left), *functions_in(t.right))
-        ]
-        for update in action.start_updates + action.end_updates + action.rates:
-            if not update.parameters:
-                read += ((f, update.origin) for f in functions_in(update.value))
-                read += [] if update.operator == "assign" else [(update.function, update.origin)]
-        for args in grounder.reachable.actions[name].rows:
-            grounder.deadline.check()
-            for function, origin in read:
-                value = bound(function, binding_of(action.parameters, args))
-                if value != DURATION and value not in problem.values:
-                    where = f" ({origin})" if origin else ""
-                    return f"; {Atom(name, args)} needs {value}{where}, which has no value in :init"
-    return ""
 
 
 def _out_of_reach(problem: Problem, deadline: Deadline) -> Reason | None:

@@ -23,6 +23,8 @@ class Occurrence(NamedTuple):
     start: int | None = None
     low: int = 0
     high: int = 0
+    #: Whether it must come at the time of the one before it.
+    is_joined: bool = False
 
 
 def moments_of(space: TimedSpace, last: Prefix) -> list[Occurrence] | None:
@@ -35,10 +37,11 @@ def moments_of(space: TimedSpace, last: Prefix) -> list[Occurrence] | None:
         for anchor in before.network.anchors:
             entangled = task.use(anchor.step).entangled
             first, second = space.within(entangled, first), space.within(entangled, second)
+        is_joined = bool(space.broken(before))
         if kind is SnapKind.END:
-            found.append(Occurrence(before, step, second, *running[step - 1].pop(0)))
+            found.append(Occurrence(before, step, second, *running[step - 1].pop(0), is_joined))
             continue
-        found.append(Occurrence(before, step, first))
+        found.append(Occurrence(before, step, first, is_joined=is_joined))
         if kind in (SnapKind.START, SnapKind.WHOLE):
             if (limits := space.limits(step, (before.bits, before.values))) is None:
                 return None
@@ -56,7 +59,7 @@ def earliest_times(space: TimedSpace, moments: Sequence[Occurrence]) -> list[int
         space.task.model.grounder.deadline.check()
         clocks: Clocks = {}
         is_settled = True
-        for number, (_, step, footprint, start, low, high) in enumerate(moments):
+        for number, (_, step, footprint, start, low, high, is_joined) in enumerate(moments):
             is_whole = space.task.kinds[step] is SnapKind.WHOLE
             if is_whole and start is None:  # its end keeps no gap from its own start
                 times[number + 1] = latest(
@@ -69,10 +72,14 @@ def earliest_times(space: TimedSpace, moments: Sequence[Occurrence]) -> list[int
             )
             if time > space.times.get(step, time):
                 return None
+            if is_joined:
+                time = max(time, times[number - 1])
             if start is not None:
                 time = max(time, times[start] + low)
                 if time - high > times[start]:
                     times[start], is_settled = time - high, False
+            if is_joined and time > times[number - 1]:
+                times[number - 1], is_settled = time, False
             times[number] = time
             push(clocks, footprint, time, space.gap)
         if is_settled:

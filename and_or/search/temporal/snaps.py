@@ -49,11 +49,16 @@ class Snap:
     invariant: Condition = TRUE
     #: For a timed effect.
     time: Number = 0
+    #: For a start or an end: whether it may have to come at one time with others of its kind.
+    is_joint: bool = False
+    #: If values that flow are left out: the action with them, and which of its cases this is.
+    original: GroundAction | None = None
+    case: int = 0
 
 
-def ripe(call: Atom) -> Atom:
+def ripe(call: Atom, case: int = 0) -> Atom:
     """The fact that lets an action end."""
-    return Atom("(ripe)", (call.name, *call.args))
+    return Atom("(ripe)", (str(case), call.name, *call.args))
 
 
 def remembered(call: Atom) -> Atom:
@@ -87,7 +92,10 @@ def instants(model: GroundModel) -> list[Snap]:
     return snaps
 
 
-def halves(call: Atom, action: DurativeAction) -> list[Snap]:
+def halves(
+    call: Atom, action: DurativeAction, joint: tuple[bool, bool] = (False, False), case: int = 0
+) -> list[Snap]:
+    """`joint` is for the start and for the end."""
     duration = fixed_duration(action) if reads_duration(action) else None
     first = GroundAction(call, action.at_start, action.start_effects, 0, action.start_updates)
     first = lasting(first, duration)
@@ -95,12 +103,16 @@ def halves(call: Atom, action: DurativeAction) -> list[Snap]:
         kept = Update("assign", remembered(call), duration)
         first, duration = replace(first, updates=(*first.updates, kept)), remembered(call)
     invariant = lasting(GroundAction(call, action.over_all, (), 0), duration).precondition
-    # The invariant holds right up to the end, unless there is no time between that and the start.
+    # The invariant holds right up to the end, unless there is no time between that and the start,
+    # or another end of the same time has come first.
     lows = (constant_of(p.right) for p in comparisons(action.duration) if "<" not in p.operator)
-    lasts = any(low is not None and low > 0 for low in lows)
-    needs = all_of([ripe(call), action.at_end, action.over_all if lasts else TRUE])
+    lasts = not joint[1] and any(low is not None and low > 0 for low in lows)
+    needs = all_of([ripe(call, case), action.at_end, action.over_all if lasts else TRUE])
     last = lasting(GroundAction(call, needs, action.end_effects, 0, action.end_updates), duration)
-    return [Snap(SnapKind.START, first, action.duration, invariant), Snap(SnapKind.END, last)]
+    return [
+        Snap(SnapKind.START, first, action.duration, invariant, is_joint=joint[0], case=case),
+        Snap(SnapKind.END, last, is_joint=joint[1]),
+    ]
 
 
 class Compressor:

@@ -150,6 +150,8 @@ class TimedSpace:
         task, kind, network = self.task, self.task.kinds[step], prefix.network
         if kind is TIMED and prefix.bits & task.timed[step]:
             return None
+        if task.joint and not self._mends(prefix, step):
+            return None
         made = task.ground.successor(task.operators[step], prefix.bits, prefix.values)
         if made is None:
             return None
@@ -162,14 +164,18 @@ class TimedSpace:
                 bits &= ~task.running[step - 1]
         elif kind is START:
             copies = sum(anchor.step == step for anchor in anchors)
-            if copies >= self.most_copies(step) or not passes(task.invariants[step], bits):
+            if copies >= self.most_copies(step):
+                return None
+            if not passes(task.invariants[step], bits) and step not in task.joint:
                 return None
             bits |= task.running[step]
         first, last = use.start, use.end
         for number, anchor in enumerate(anchors):
             if number == place:
                 continue
-            if not passes(task.invariants[anchor.step], bits):
+            if not passes(task.invariants[anchor.step], bits) and not (
+                step in task.joint and anchor.step + (kind is END) in task.joint
+            ):
                 return None
             theirs = task.use(anchor.step)
             if kind is WHOLE and not theirs.guarded.isdisjoint(first.writes):
@@ -197,6 +203,23 @@ class TimedSpace:
             self.has_refused = True
             return None
         return Prefix(prefix, step, bits, values, prefix.cost + cost, after)
+
+    def broken(self, prefix: Prefix) -> list[int]:
+        """The running actions whose invariants fail. The next step must come at the same time."""
+        task = self.task
+        running = (anchor.step for anchor in prefix.network.anchors) if task.joint else ()
+        return [step for step in running if not passes(task.invariants[step], prefix.bits)]
+
+    def _mends(self, prefix: Prefix, step: int) -> bool:
+        """Whether it ends an action whose invariant fails, or may restore that; if there is one."""
+        task, broken = self.task, self.broken(prefix)
+        if not broken:
+            return True
+        if step not in task.joint or task.kinds[step] is not task.kinds[prefix.step]:
+            return False
+        if task.kinds[step] is END:
+            return step - 1 in broken
+        return any(task.use(one).guarded & task.use(step).start.writes for one in broken)
 
     @staticmethod
     def within(entangled: frozenset[int], footprint: Footprint) -> Footprint:

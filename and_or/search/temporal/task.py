@@ -6,12 +6,13 @@ from dataclasses import replace
 from ...grounding.arithmetic import Number, constant_of, evaluated
 from ...grounding.numeric import GroundModel
 from ...lifted.conditions import Condition, comparisons
-from ...lifted.expressions import TOTAL_TIME, Atom, Expression, functions_in
+from ...lifted.expressions import TOTAL_TIME, Atom, Expression, Operation, functions_in
 from ..ground.masks import bits_of, passes
 from ..ground.spaces import waiting_lists
 from ..numeric.metric import priced
 from ..numeric.problem import NumericProblem, State
 from ..numeric.subgoaling import Subgoaling
+from ..numeric.updates import divisors
 from .footprints import Footprints, Occupation
 from .snaps import Snap, SnapKind, ripe
 
@@ -36,6 +37,8 @@ class TemporalTask:
         #: What a unit of makespan costs. If the metric is not linear, nothing is known of it.
         self.time_price: Number = tariff.rates.get(TOTAL_TIME, 0)
         self.is_linear = TOTAL_TIME not in functions_in(tariff.rest) and self.time_price >= 0
+        if TOTAL_TIME in functions_in(tariff.rest):
+            tariff = replace(tariff, rest=_without_makespan(tariff.rest))
         limits = [[part.right for part in comparisons(snap.duration)] for snap in snaps]
         watched = [f for some in limits for limit in some for f in functions_in(limit)]
         for snap in snaps:
@@ -49,7 +52,11 @@ class TemporalTask:
         starts = [step for step, kind in enumerate(self.kinds) if kind is SnapKind.START]
         self.invariants = {step: ground.test(snaps[step].invariant) for step in starts}
         #: By start: the bit that is set while the action runs.
-        self.running = {step: ground.mask(ripe(snaps[step].action.call)) for step in starts}
+        self.running = {
+            step: ground.mask(ripe(snaps[step].action.call, snaps[step].case)) for step in starts
+        }
+        #: The steps that may break an invariant, if others of the same time then mend it.
+        self.joint = {step for step, snap in enumerate(snaps) if snap.is_joint}
         #: By their times: the timed effects, each with the bit that says that it has passed.
         timed = (step for step, kind in enumerate(self.kinds) if kind is SnapKind.TIMED)
         self.timed = {
@@ -127,3 +134,10 @@ class TemporalTask:
             return self.ground.value(state, function)
 
         return evaluated(expression, read)
+
+
+def _without_makespan(metric: Expression) -> Expression:
+    """No state tells the makespan. This is 0, and has a value wherever the metric may have one."""
+    reads = (Operation("*", (0, f)) for f in functions_in(metric) if f != TOTAL_TIME)
+    below = (part for part in divisors(metric) if TOTAL_TIME not in functions_in(part))
+    return Operation("+", (0, 0, *reads, *(Operation("/", (0, part)) for part in below)))

@@ -47,7 +47,10 @@ class FlowWalk:
         for number, moment in enumerate(self._moments):
             action, own = actions[moment.step], moment.start
             if touching[number]:
-                if previous is not None:
+                # No time passes among joined moments, so no invariant has to hold there.
+                if previous is not None and not all(
+                    later.is_joined for later in self._moments[previous + 1 : number + 1]
+                ):
                     self._wait(running, previous, number)
                 previous = number
             values = self._with_duration(number if own is None else own, self._values)
