@@ -17,6 +17,10 @@ from .shapes import RESTING, create
 GRAVITY = 9.81
 #: Seconds of one step.
 STEP = 1 / 240
+#: The most for the contacts of one step. With PyBullet's 50, a tower of ten creeps by itself.
+ITERATIONS = 200
+#: Metres or radians a second. A body that is slower for 2 s is skipped until something nears it.
+STILL = 0.005
 #: Metres: a drawer or a door that starts so near to a fixed body runs on it.
 RUNNING = 0.0005
 
@@ -103,7 +107,12 @@ class DynamicWorld:
     def _load(self, engine: Engine) -> None:
         p, scene, on = bullet(), self.scene, {"physicsClientId": self.client}
         p.setGravity(0, 0, -GRAVITY, **on)
-        p.setPhysicsEngineParameter(fixedTimeStep=STEP, deterministicOverlappingPairs=1, **on)
+        p.setPhysicsEngineParameter(
+            fixedTimeStep=STEP,
+            numSolverIterations=ITERATIONS,
+            deterministicOverlappingPairs=1,
+            **on,
+        )
         for name, body in scene.bodies.items():
             own = self.masses.get(name)
             if own and body.joint:
@@ -114,15 +123,18 @@ class DynamicWorld:
                 self.put(name, engine.poses[name])
                 calm = {"linearDamping": 0, "angularDamping": 0.04}
                 p.changeDynamics(self.ids[name], -1, localInertiaDiagonal=own.inertia, **calm, **on)
-        self.arms = {
-            name: DrivenArm(arm, scene.robots[name], self.client)
-            for name, arm in engine.arms.items()
-        }
+                dozing = {"activationState": p.ACTIVATION_STATE_ENABLE_SLEEPING}
+                p.changeDynamics(self.ids[name], -1, sleepThreshold=STILL**2, **dozing, **on)
+        self.arms = {name: DrivenArm(arm, self.client) for name, arm in engine.arms.items()}
         self.ids |= {name: driven.body for name, driven in self.arms.items()}
         fixed = [self.ids[name] for name in scene.bodies if name not in self.masses]
         for name, number in product(engine.values, fixed):  # the joint stands for its runners
             if p.getClosestPoints(self.ids[name], number, RUNNING, **on):
                 p.setCollisionFilterPair(self.ids[name], number, 0, -1, 0, **on)
+        for one in self.arms.values():  # two arms of a file each have the links that they share
+            for two in (self.arms[name] for name in one.arm.partners):
+                for links in product(set(one.arm.links) - one.arm.own, two.arm.links):
+                    p.setCollisionFilterPair(one.body, two.body, *links, 0, **on)
         for driven in self.arms.values():  # a fixed body may run into a robot's foot
             for link in set(driven.arm.links).difference(driven.arm.moving):
                 for number in fixed:

@@ -1,24 +1,16 @@
 """A grasp in physics: a joint between the tool and a body, which bears only what a grip can.
 
-The fingers must really reach the body, and it is held where it then is. Two pads that each press
-with a force F bear 2 F times the friction, and that times `PAD` as a twist about their axis. A
-suction cup bears its force, and that times `CUP` as a moment. Under more, the body is lost.
+The fingers must really reach the body, and it is held where it then is.
 """
 
 import math
 
-import numpy as np
-
 from .bullet import bullet
 from .dynamics import GRAVITY, DynamicWorld
-from .geometry import Pose, rotated
-from .motors import DrivenArm
+from .geometry import Pose
+from .grips import grip_strength
 from .validation import GRIP
 
-#: Newtons with which a suction cup holds; and the most with which fingers press, unless stated.
-SUCTION, HARDEST = 100.0, 200.0
-#: Metres: the lever of a pad's friction, and the radius of a cup.
-PAD, CUP = 0.015, 0.025
 #: Metres by which a body may be dragged out of its place in the hand.
 SLIP = 0.005
 #: So many looks in a row at a twist that is too great, and the body is lost.
@@ -29,12 +21,8 @@ class Hold:
     def __init__(self, world: DynamicWorld, robot: str, body: str) -> None:
         p, self._world, self.robot, self.body = bullet(), world, robot, body
         self._driven = driven = world.arms[robot]
-        stated = world.scene.robots[robot].grip
-        #: The most newtons that it bears.
-        self.strength = stated or SUCTION
-        if driven.arm.fingers:
-            friction = world.scene.bodies[body].friction
-            self.strength = 2 * friction * (stated or _squeeze(driven))
+        scene = world.scene
+        self._strength = grip_strength(driven.arm, scene.robots[robot], scene.bodies[body])
         self._grip = driven.tool_pose().inverse().then(world.centre(body))
         self._strained = 0
         link = Pose(*driven.link_state(driven.arm.tool)[:2])
@@ -52,7 +40,7 @@ class Hold:
             self._joint = p.createConstraint(*ends, p.JOINT_POINT2POINT, (0, 0, 0), *points, **on)
         else:
             self._joint = p.createConstraint(*ends, p.JOINT_FIXED, *frames, **on)
-        p.changeConstraint(self._joint, maxForce=self.strength, **on)
+        p.changeConstraint(self._joint, maxForce=self._strength.force, **on)
         let_touch(world, robot, body, False)
 
     def end(self) -> None:
@@ -63,36 +51,29 @@ class Hold:
         world, tool = self._world, self._driven.tool_pose()
         centre, weight = world.centre(self.body).position, GRAVITY * world.masses[self.body].mass
         others = [name for name in world.touching(self.body) if name != self.robot]
-        bears = f"the grip bears {self.strength:.3g} N"
+        bears = f"the grip bears {self._strength.force:.3g} N"
         if self._is_handle:
             handle = world.centre(self.body).then(self._grip.inverse()).position
             cause = f"it is caught on {others[0]}" if others else "it does not follow"
             return f"{cause}, and {bears}" if math.dist(tool.position, handle) > SLIP else None
         if math.dist(tool.then(self._grip).position, centre) > SLIP:
-            if others and weight < self.strength:
+            if others and weight < self._strength.force:
                 return f"it is caught on {others[0]}, and {bears}"
             return f"it weighs {weight:.3g} N, and {bears}"
-        twist, most = self._twist(tool, np.subtract(centre, tool.position))
+        force = bullet().getConstraintState(self._joint, world.client)[:3]
+        twist, most = self._strength.twist(tool, centre, force), self._strength.moment
         self._strained = self._strained + 1 if twist > most and not others else 0
         if self._strained >= PATIENCE:
             return f"it twists by {twist:.2g} N m, and the grip bears {most:.2g} N m"
         return None
-
-    def _twist(self, tool: Pose, lever: object) -> tuple[float, float]:
-        """The moment of what the joint bears, about the grip's weak axes; and the most for that."""
-        force = bullet().getConstraintState(self._joint, self._world.client)[:3]
-        moment = np.cross(np.asarray(lever), force)
-        if self._driven.arm.fingers:
-            return abs(float(moment @ rotated(tool.orientation, (0, 1, 0)))), self.strength * PAD
-        return float(np.linalg.norm(moment)), self.strength * CUP
 
 
 def reaches(world: DynamicWorld, robot: str, body: str) -> bool:
     """Whether the gripper has closed on the body, where that really is."""
     driven, on = world.arms[robot], {"physicsClientId": world.client}
     points = bullet().getClosestPoints(driven.body, world.ids[body], GRIP + 0.001, **on)
-    touched = {point[3] for point in points} & driven.arm.hand
-    return len(touched) >= max(1, min(2, len(driven.arm.fingers)))
+    touched = {point[3] for point in points}
+    return touched.issuperset(driven.arm.fingers) and not touched.isdisjoint(driven.arm.hand)
 
 
 def let_touch(world: DynamicWorld, robot: str, body: str, touch: bool) -> None:
@@ -101,12 +82,3 @@ def let_touch(world: DynamicWorld, robot: str, body: str, touch: bool) -> None:
     for link in driven.arm.hand:
         links = link, world.link(body)
         bullet().setCollisionFilterPair(driven.body, world.ids[body], *links, touch, world.client)
-
-
-def _squeeze(driven: DrivenArm) -> float:
-    """Newtons from the weakest finger's motor. One that turns has its lever to the tool point."""
-    point, forces = driven.tool_pose().position, [HARDEST]
-    for joint in driven.efforts.keys() & driven.arm.fingers:
-        lever = 1.0 if joint in driven.slides else math.dist(driven.link_state(joint)[4], point)
-        forces.append(driven.efforts[joint] / max(lever, 0.01))
-    return min(forces)

@@ -8,7 +8,6 @@ import numpy as np
 from .arm import Arm
 from .bullet import bullet
 from .geometry import Pose
-from .scene import Robot
 from .urdf import load_urdf
 
 #: Newtons or newton metres: for a joint whose URDF gives no effort, and for a mobile base's.
@@ -22,7 +21,7 @@ GAIN = 0.3
 class DrivenArm:
     """It has the links and joints of `arm`, which is in another world and shows it what to do."""
 
-    def __init__(self, arm: Arm, robot: Robot, client: int) -> None:
+    def __init__(self, arm: Arm, client: int) -> None:
         p = self._p = bullet()
         self.arm, self._client = arm, client
         self.body = body = load_urdf(arm.seat, client, False, masses=True).body
@@ -30,7 +29,6 @@ class DrivenArm:
         #: All that turn or slide: those of the fingers, and of another arm in the file, too.
         self.joints = [row[0] for row in info if row[2] in (p.JOINT_REVOLUTE, p.JOINT_PRISMATIC)]
         self.names = {j: info[j][1].decode() for j in self.joints}
-        self.slides = {j for j in self.joints if info[j][2] == p.JOINT_PRISMATIC}
         self.efforts = {j: info[j][10] if info[j][10] > 0 else DEFAULT_EFFORT for j in self.joints}
         self.efforts |= dict.fromkeys(arm.joints[: arm.base], BASE_EFFORT)
         self._forces = list(self.efforts.values())

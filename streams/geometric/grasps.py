@@ -9,7 +9,9 @@ from collections.abc import Iterator
 from and_or.sim.arm import Arm
 from and_or.sim.engine import Engine, Grasp
 from and_or.sim.geometry import Pose, gap, rotated
+from and_or.sim.grips import grip_strength
 from and_or.sim.kinematics import bearing
+from and_or.sim.masses import mass_properties
 from and_or.sim.shapes import Shape, is_upright
 
 #: Metres: how far fingers go over a body, and how far above its underside their middle stays.
@@ -20,6 +22,8 @@ PLAY = 0.006
 LONG = 0.06
 #: A round body is grasped from so many sides.
 SIDES = 16
+#: Newtons on a kilogram that is carried: its weight, and its inertia as the arm speeds up.
+LOAD = 13.0
 
 
 def grasps(engine: Engine, robot: str, body: str) -> list[Grasp]:
@@ -68,6 +72,19 @@ def awkwardness(arm: Arm, grasp: Grasp, pose: Pose) -> float:
         x, y, _ = rotated(tool.orientation, (0, 0, 1))
         return abs(math.remainder(math.atan2(y, x) - bearing(arm, pose), math.tau))
     return gap(turn.then(arm.rest), tool)[1] / 2
+
+
+def firm_first(engine: Engine, robot: str, found: list[Grasp], pose: Pose) -> list[Grasp]:
+    """Those out of which the body's weight would twist it come last."""
+    if not found:
+        return found
+    name, scene = found[0].body, engine.scene
+    strength = grip_strength(engine.arms[robot], scene.robots[robot], scene.bodies[name])
+    own = mass_properties(scene.bodies[name])
+    if LOAD * own.mass * engine.shapes[name].span <= strength.moment:
+        return found
+    load = pose.apply(own.centre), (0.0, 0.0, LOAD * own.mass)
+    return sorted(found, key=lambda g: strength.twist(tool_at(g, pose), *load) > strength.moment)
 
 
 def facing(arm: Arm, grasp: Grasp, x: float, y: float) -> float:

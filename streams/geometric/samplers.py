@@ -24,7 +24,7 @@ from and_or.sim.world import World, engine_of
 from ..declarations import Miss
 from ..report import Report, Tally
 from . import reaches
-from .grasps import awkwardness, facing, grasps, is_plain, kind_at
+from .grasps import awkwardness, facing, firm_first, grasps, is_plain, kind_at
 from .guidance import guided
 from .hands import Hand
 from .packing import GAPS, slots
@@ -113,7 +113,7 @@ class Samplers:
         if (robot, body, pose) not in self._handy:
             rows = sorted((awkwardness(arm, grasp, pose), n) for n, grasp in enumerate(found))
             handy = [found[n] for angle, n in rows if arm.base or angle < MAX_AWKWARDNESS]
-            self._handy[robot, body, pose] = handy
+            self._handy[robot, body, pose] = firm_first(self._engine, robot, handy, pose)
         return list(self._handy[robot, body, pose])
 
     def placements(

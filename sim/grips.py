@@ -1,0 +1,52 @@
+"""What a gripper bears.
+
+Two pads that each press with a force F bear 2 F times the friction, and that times `PAD` as a
+moment about the line between them. A suction cup bears its force, and that times `CUP`.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .arm import Arm
+from .bullet import bullet
+from .geometry import Pose, Vector, rotated
+from .scene import Body, Robot
+
+#: Newtons with which a suction cup holds; and the most with which fingers press, unless stated.
+SUCTION, HARDEST = 100.0, 200.0
+#: Metres: the lever of a pad's friction, and the radius of a cup.
+PAD, CUP = 0.015, 0.025
+
+
+class GripStrength(NamedTuple):
+    force: float
+    moment: float
+    has_fingers: bool
+
+    def twist(self, tool: Pose, centre: Vector, force: Vector) -> float:
+        """The moment of a force at a body's centre of mass, about the grip's weak axes."""
+        moment = np.cross(np.subtract(centre, tool.position), force)
+        if self.has_fingers:
+            return abs(float(moment @ rotated(tool.orientation, (0, 1, 0))))
+        return float(np.linalg.norm(moment))
+
+
+def grip_strength(arm: Arm, robot: Robot, body: Body) -> GripStrength:
+    if not arm.fingers:
+        force = robot.grip or SUCTION
+        return GripStrength(force, force * CUP, False)
+    force = 2 * body.friction * (robot.grip or _squeeze(arm))
+    return GripStrength(force, force * PAD, True)
+
+
+def _squeeze(arm: Arm) -> float:
+    """Newtons from the weakest finger's motor. One that turns has its lever to the tool point."""
+    p, point, forces = bullet(), arm.tool_pose().position, [HARDEST]
+    for joint in range(p.getNumJoints(arm.body, arm.client)):
+        info = p.getJointInfo(arm.body, joint, arm.client)
+        if info[1].decode() in arm.finger_names and info[10] > 0:
+            lever = 1.0 if info[2] == p.JOINT_PRISMATIC else math.dist(*arm.origins([joint]), point)
+            forces.append(info[10] / max(lever, 0.01))
+    return min(forces)
