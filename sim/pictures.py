@@ -15,6 +15,8 @@ from and_or.base.errors import AndOrWarning
 
 from .bullet import bullet
 from .engine import Engine
+from .geometry import Pose
+from .joints import joint_of, pose_at, value_at
 from .physics import SETTLING, running
 from .plan import Plan
 from .playing import Player
@@ -41,7 +43,10 @@ def gif(scene: Scene, plan: Plan, physics: bool = False) -> bytes:
         _mark_regions(engine)
         view, showing = _view(engine), _in_physics if physics else _as_planned
         frames = [_frame(engine, view, MOVING) for _ in showing(engine, plan, times)]
-    palette = frames[0].quantize(96, Image.Quantize.MAXCOVERAGE)
+    some = [frames[0], frames[len(frames) // 2], frames[-1]]  # a door may hide a colour at first
+    palette = Image.fromarray(np.vstack(list(map(np.asarray, some)))).quantize(
+        96, Image.Quantize.MAXCOVERAGE
+    )
     first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     delays = [1000 // RATE] * count + [1500]
     first.save(
@@ -74,6 +79,8 @@ def _in_physics(engine: Engine, plan: Plan, times: list[float]) -> Iterator[None
     with closing(meant), running(meant, plan) as run:
         for moment in times:
             run.advance(moment)
+            for name in engine.values:  # this moves the patches of its regions
+                engine.set_joint(name, value_at(engine.scene.bodies[name], run.world.pose(name)))
             run.world.show(engine)
             yield
 
@@ -102,7 +109,14 @@ def _view(engine: Engine) -> object:
     angles = [(yaw, pitch) for pitch in (-30, -14) for yaw in (55, 125, -50, -130)]
     views = [p.computeViewMatrixFromYawPitchRoll(middle, distance, *a, 0, 2) for a in angles]
     movable = {engine.ids[name] for name in (*engine.movable, *engine.values)}
-    return max(views, key=lambda view: len(movable & {*np.unique(_shot(engine, view, PROBE)[4])}))
+    bodies = {name: engine.scene.bodies[name] for name in engine.values}
+    opened = {name: pose_at(body, joint_of(body).limits[1]) for name, body in bodies.items()}
+
+    def showing(view: object, poses: dict[str, Pose]) -> int:
+        with engine.trying(poses):
+            return len(movable & {*np.unique(_shot(engine, view, PROBE)[4])})
+
+    return max(views, key=lambda view: showing(view, {}) + (showing(view, opened) if opened else 0))
 
 
 def _frame(engine: Engine, view: object, size: tuple[int, int]) -> Image.Image:

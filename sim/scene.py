@@ -151,8 +151,8 @@ class Joint:
         if (self.slides is None) == (self.turns is None):
             raise InputError("a joint has one axis", "give `slides` or `turns`, such as [0, 0, 1]")
         axis = "turns" if self.slides is None else "slides"
-        checks = {axis: partial(self._check_axis, axis), "pivot": self._check_pivot}
-        check_fields(checks | {"limits": self._check_limits, "start": self._check_start})
+        check_fields({axis: partial(self._check_axis, axis), "pivot": self._check_pivot})
+        check_fields({"limits": self._check_limits, "start": self._check_start})
 
     def _check_axis(self, key: str) -> None:
         object.__setattr__(self, key, axis := numbers(getattr(self, key), 3, "an axis"))
