@@ -18,7 +18,7 @@ MOTORS = 4
 #: Metres. A finger has at most `MOTORS` motors, and its joints span less than this.
 FINGER = 0.2
 #: A point is on the face of a hand if the hand ends no further before it, or after it.
-BEFORE, AFTER = 0.004, 0.0025
+BEFORE, AFTER = 0.003, 0.0006
 
 
 class Limb(NamedTuple):
@@ -55,6 +55,7 @@ def find_limbs(mechanism: Mechanism) -> list[Limb]:
             count >= MOTORS and len(depths) > 1 and depths[-2] >= depths[-1] - (len(depths) > 2)
         )
         is_a_hand = is_a_hand and all(_is_a_finger(mechanism, branch) for branch in branches)
+        is_a_hand |= count >= 6 and depths == [1] and _outreaches(mechanism, link, branches[0])
         if gripper or is_a_hand or not (onwards := branches or mechanism.branches(link)):
             slides = any(
                 mechanism.slides(n) for n in mechanism.above(link) if n in mechanism.motors
@@ -83,7 +84,6 @@ def find_tooling(mechanism: Mechanism, robot: Robot, name: str, number: int = 0)
         is_told = robot.tcp is not None and (robot.tool or not gripper)
         if is_told or (robot.tcp is None and _is_on_the_face(mechanism, hand, tool, bool(gripper))):
             return Tooling(tool, Pose.at(0, 0, robot.tcp or 0))
-    is_stated = bool(robot.tool or robot.fingers or robot.tcp is not None)
     if robot.fingers and not gripper:
         if not _are_two_slides(mechanism, robot.fingers):
             cause = f"{listing(robot.fingers)} of {name!r} close on nothing"
@@ -99,10 +99,10 @@ def find_tooling(mechanism: Mechanism, robot: Robot, name: str, number: int = 0)
         tool = robot.tool or foremost
     frame = _as_told(np.linalg.inv(rest[tool]) @ frame, robot)
     if not gripper:
-        return Tooling(tool, _pose(frame), is_stated=is_stated)
+        return Tooling(tool, _pose(frame), is_stated=False)
     origin = moved(rest[tool][:3, 3], np.linalg.inv(gripper.frame))
     is_between = np.hypot(*origin[:2]) < 0.005 and gripper.throat < origin[2] < gripper.tips.max()
-    if robot.tcp is not None or (is_stated and is_between):
+    if robot.tcp is not None or ((robot.tool or robot.fingers) and is_between):
         frame[:3, 3] = frame[:3, 2] * (robot.tcp or 0)
         point = moved(frame[:3, 3], np.linalg.inv(gripper.frame) @ rest[tool])
         gripper = gripper.holding_at(point)
@@ -110,7 +110,7 @@ def find_tooling(mechanism: Mechanism, robot: Robot, name: str, number: int = 0)
         return Tooling(tool, _pose(frame), robot.fingers, pads=gripper.pads)
     if frame[:3, 1] @ rest[tool][:3, :3].T @ gripper.frame[:3, 1] < 0:
         frame[:3, :2] *= -1  # its tables tell one side from the other
-    return Tooling(tool, _pose(frame), (), gripper, gripper.pads, is_stated)
+    return Tooling(tool, _pose(frame), (), gripper, gripper.pads, is_stated=False)
 
 
 def hand_of(mechanism: Mechanism, robot: Robot, name: str, number: int) -> str:
@@ -183,6 +183,18 @@ def _is_a_finger(mechanism: Mechanism, branch: str) -> bool:
     return _depth(mechanism, branch) <= MOTORS and bool(span < FINGER)
 
 
+def _outreaches(mechanism: Mechanism, link: str, branch: str) -> bool:
+    """Whether a link's fixed parts stand out beyond a branch, which is then only a lever on it."""
+    frames, groups = (
+        mechanism.frames(link),
+        (mechanism.below(link, rigid=True), mechanism.below(branch)),
+    )
+    own, other = (
+        np.linalg.norm(mechanism.points(g, frames), axis=1).max(initial=0) for g in groups
+    )
+    return bool(own > other + 0.02 > 0.02)
+
+
 def _gripper_on(mechanism: Mechanism, hand: str) -> Gripper | None:
     branches = [b for b in _driven_branches(mechanism, hand) if _is_a_finger(mechanism, b)]
     if len(branches) == 1 and _depth(mechanism, branches[0]) > 1:
@@ -211,15 +223,19 @@ def _opens_evenly(mechanism: Mechanism, fingers: Sequence[str], gripper: Gripper
     if one.leader == two.leader and not is_alike:
         return False
     travel = sum(abs(gripper.values[finger][-1]) for finger in fingers)
-    return bool(-0.004 <= gripper.widths[-1] - travel <= 2 * BEFORE)
+    return bool(-0.004 <= gripper.widths[-1] - travel <= 0.008)
 
 
 def _is_on_the_face(mechanism: Mechanism, hand: str, tool: str, has_fingers: bool) -> bool:
     """Whether the hand, as it rests, would touch a flat thing at the link's origin, across z."""
     rest = mechanism.frames(hand)
-    points = moved(mechanism.points(rest, rest), np.linalg.inv(rest[tool]))
-    if not len(points):
-        return False
+    inverse, skin = np.linalg.inv(rest[tool]), np.array([0, 0, SKIN])
+    clouds = [
+        moved(hull.points, inverse @ frame) + skin * (hull.mesh is not None)
+        for link, frame in rest.items()
+        for hull in mechanism.hulls(link)
+    ]
+    points = np.concatenate([np.empty((0, 3)), *clouds])
     front = points[points[:, 2] >= -BEFORE]
     if not len(front) or front[:, 2].max() > AFTER:
         return False
@@ -233,7 +249,7 @@ def _is_on_the_face(mechanism: Mechanism, hand: str, tool: str, has_fingers: boo
 
 
 def _suction_frame(mechanism: Mechanism, hand: str, robot: Robot, tool: Array) -> tuple[Array, str]:
-    """At the middle of the hand's foremost face, in its frame; and the link that is there."""
+    """At the middle of the hand's foremost face, in its frame; and its last jointed link."""
     rest, fixed = mechanism.frames(hand), mechanism.below(hand, rigid=True)
     z = _outwards(mechanism, hand) if hand in mechanism.motors else np.eye(3)[2]
     if robot.approach is not None:
@@ -249,7 +265,10 @@ def _suction_frame(mechanism: Mechanism, hand: str, robot: Robot, tool: Array) -
     point[:2] *= np.hypot(*point[:2]) > 0.003  # on the axis, but for a screw's head
     point[2] = front + 0.001 + (0 if foremost.mesh is None else SKIN)
     frame[:3, 3] = moved(point, frame)
-    return frame, link if link in fixed and robot.approach is None else hand
+    # Locked joints on the way there count as the arm's.
+    way = [n for n in mechanism.above(link) if n in fixed[1:] and robot.approach is None]
+    locked = [n for n in way if mechanism.joint_names[n] in mechanism.tree.joints]
+    return frame, locked[-1] if locked else hand
 
 
 def _outwards(mechanism: Mechanism, hand: str) -> Array:

@@ -35,7 +35,7 @@ class JointInfo:
 
 @dataclass(frozen=True)
 class ArmInfo:
-    """An arm, from its foot to its `tool` link. `point` and the directions are in that link's frame.
+    """An arm from its foot to its `tool` link, in whose frame `point` and the directions are.
 
     The `gripper` is sliding fingers, turning fingers, one moving jaw or suction. `pads` are the
     links that touch a body, and `touching` the pairs of links that are not checked for collisions.
@@ -58,7 +58,7 @@ class ArmInfo:
 
 
 def describe_robot(robot: Robot | StrPath) -> tuple[ArmInfo, ...]:
-    """The arms of a URDF or xacro file, as a scene would find them; or the one that a `Robot` names.
+    """The arms of a URDF or xacro file, as a scene finds them; or the one that a `Robot` names.
 
     In a scene, an arm takes another home if a body is in the way of this one.
     """

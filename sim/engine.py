@@ -17,13 +17,12 @@ from .arm import Arm
 from .boxes import inner_floor
 from .bullet import bullet
 from .geometry import Conf, Pose, Vector
-from .homes import choose_home
+from .homes import find_homes
 from .joints import carried, joint_of, pose_at, start_of, stays_level
 from .link_boxes import LinkBoxes
 from .scene import Scene
 from .shapes import RESTING, Shape, Surface, create
 from .sharing import apart_from_shared, seat_of
-from .urdf import completed
 
 #: Things overlap if they are this far into each other. Less is the noise of resting contact.
 OVERLAP = 0.0015
@@ -159,7 +158,7 @@ class Engine:
         arms = self.arms
         if own := {(a.body, arms[n].body): a.own for a in arms.values() for n in a.partners}:
             self.closest = apart_from_shared(self.closest, own)
-        self._find_homes()
+        find_homes(self.arms, self.ids, scene, self.closest)
         self.confs = {name: arm.home for name, arm in self.arms.items()}
         self._ball = p.createCollisionShape(p.GEOM_SPHERE, 1e-4, physicsClientId=client)
         self.regions = {name: self._region(name) for name in scene.regions}
@@ -171,26 +170,6 @@ class Engine:
             if name in self.movable
             or max(self.surface(name, {}).half) < 2 * min(self.shapes[body].half[:2])
         }
-
-    def _find_homes(self) -> None:
-        """For the robots that are given none. Those that are still to move are in no one's way."""
-        robots = self.scene.robots
-        waiting = [n for n, robot in robots.items() if completed(robot).home is None]
-        for number, name in enumerate(waiting):
-            arm, later = self.arms[name], waiting[number + 1 :]
-            others = [own for n, own in self.ids.items() if n != name and n not in later]
-            obstacle = partial(self._is_near, arm, others)
-            if not arm.has_fair_home or obstacle(0):
-                arm.settle(choose_home(arm, robots[name].pose, obstacle))
-
-    def _is_near(self, arm: Arm, others: list[int], room: float) -> bool:
-        """The first links stay near the foot, so no home gives them room."""
-        points = (point for other in others for point in self.closest(arm.body, other, room))
-        return any(
-            point[3] in arm.moving
-            and (point[8] < -OVERLAP or (room and len(arm.movers[point[3]]) > arm.base + 2))
-            for point in points
-        )
 
     def _region(self, name: str) -> Surface:
         region = self.scene.regions[name]
@@ -225,4 +204,7 @@ class Engine:
                 if point[8] < -OVERLAP and not (fixed[0] and arm and point[4] not in arm.moving):
                     overlap = f"{one!r} and {two!r} overlap by {-point[8] * 1000:.0f} mm"
                     cause = f"the scene starts in collision: {overlap}"
-                    raise InputError(cause, "move one; a position is of the centre")
+                    remedy = "move one; a position is of the centre"
+                    raise InputError(
+                        cause, f"give {two!r} another `home`, or {remedy}" if arm else remedy
+                    )

@@ -112,7 +112,8 @@ def _layout(mechanism: Mechanism, hand: str, motors: Sequence[str]) -> _Layout |
     rest, fixed = mechanism.frames(hand), mechanism.below(hand, rigid=True)
     moving = [link for link in rest if link not in fixed and mechanism.hulls(link)]
     inner = {own for n in moving for own in mechanism.above(mechanism.carrier(n))[:-1]}
-    places = {n: middle(mechanism.points([n], rest)) for n in moving}
+    parts = {n: mechanism.below(mechanism.carrier(n), rigid=True) for n in moving}
+    places = {n: _outer_half(mechanism.points(part, rest)) for n, part in parts.items()}
     speeds: dict[str, tuple[str, Array]] = {}
     for motor in motors:
         frames = mechanism.frames(hand, {motor: mechanism.rest(motor) + 1e-4})
@@ -257,6 +258,12 @@ def _opening_rows(widths: Array, is_sound: Array) -> list[int]:
 def _outermost(mechanism: Mechanism, layout: _Layout, pads: Sequence[str]) -> list[str]:
     """The fingers that carry the pads. A linkage has further bars on the palm."""
     return [n for n in layout.fingers if any(n in mechanism.above(pad) for pad in pads)]
+
+
+def _outer_half(points: Array) -> Array:
+    """Where a finger ends. Its root may well reach across to the other side."""
+    distances = np.linalg.norm(points, axis=1)
+    return middle(points[distances >= (distances.min() + distances.max()) / 2])
 
 
 def _span(values: Array) -> tuple[float, float]:

@@ -1,21 +1,85 @@
 """A home for an arm that is given none: clear of all, with the tool down and room to move."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from random import Random
+from typing import Any
 
 import numpy as np
 
 from .arm import Arm
+from .bullet import bullet
 from .geometry import Conf, Pose, rotated
 from .hulls import Array
 from .link_boxes import Screws
+from .scene import MODELS, Scene
+from .urdf import completed
+
+Closest = Callable[..., Any]
 
 #: The search improves so many guesses side by side, with so many tries for each in each round.
 GUESSES, TRIES, ROUNDS = 24, 24, 40
 #: As shares of the arm's reach: how far out and how high above its foot the tool waits.
-OUT, UP = 0.42, 0.33
+OUT, UP = 0.4, 0.27
 #: Two links that touch in this share of so many random configurations touch by design.
 MOSTLY, SAMPLES = 0.6, 30
+
+
+def find_homes(
+    arms: Mapping[str, Arm], ids: Mapping[str, int], scene: Scene, closest: Closest
+) -> None:
+    """For the robots that are given none. Those that are still to move are in no one's way.
+
+    One whose scene describes its tool starts at zeros, unless that is inside another robot or
+    what it stands on.
+    """
+    fixed = [ids[name] for name, body in scene.bodies.items() if not (body.movable or body.joint)]
+    waiting = [name for name, robot in scene.robots.items() if completed(robot).home is None]
+    for name, arm in arms.items():
+        if scene.robots[name].model not in MODELS:
+            _ground(arm, fixed, closest)
+    for number, name in enumerate(waiting):
+        arm, robot = arms[name], scene.robots[name]
+        others = [own for n, own in ids.items() if n not in waiting[number:]]
+        ruling = others
+        if robot.tool or robot.fingers:
+            lows = (own for own in fixed if _bears(arm, own, robot.pose, closest))
+            ruling = [*lows, *(arms[n].body for n in arms if ids[n] in others)]
+        if not arm.has_fair_home or _is_near(arm, ruling, closest, 0):
+            arm.settle(choose_home(arm, robot.pose, partial(_is_near, arm, others, closest)))
+
+
+def _bears(arm: Arm, body: int, foot: Pose, closest: Closest) -> bool:
+    is_below = bullet().getAABB(body, -1, arm.client)[1][2] < foot.position[2] + 0.01
+    return is_below or any(point[3] not in arm.moving for point in closest(arm.body, body, 0.01))
+
+
+def _is_near(arm: Arm, others: list[int], closest: Closest, room: float) -> bool:
+    """The first links stay near the foot, so no home gives them room."""
+    points = (point for other in others for point in closest(arm.body, other, room))
+    return any(
+        point[8] < -0.001 or (room and len(arm.movers[point[3]]) > arm.base + 2)
+        for point in points
+        if point[3] in arm.moving
+    )
+
+
+def _ground(arm: Arm, fixed: list[int], closest: Closest) -> None:
+    """A column that only spins, and touches a fixed body however it stands, is part of the foot."""
+    if arm.base or not arm.swivel:
+        return
+    for link in [
+        link for link in arm.moving if arm.movers[link] == {0} and link not in arm.swinging
+    ]:
+        is_sunk = True
+        for angle in np.linspace(0, math.tau, 6, endpoint=False).tolist():
+            arm.set((angle, *arm.home[1:]))
+            is_centred = math.dist(np.mean(arm.box(link), axis=0)[:2], arm.shoulder[:2]) < 0.01
+            is_sunk &= is_centred and any(closest(arm.body, own, 0.004, link) for own in fixed)
+        if is_sunk:
+            arm.moving.remove(link)
+    arm.set(arm.home)
 
 
 def choose_home(arm: Arm, foot: Pose, obstacle: Callable[[float], bool]) -> Conf:

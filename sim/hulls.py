@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import combinations, pairwise, product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -88,7 +89,11 @@ def outline(hull: Hull, frame: Array, levels: Array) -> tuple[Array, Array]:
     _, y, z = moved(hull.points, frame).T
     least, most = np.full(len(levels), np.inf), np.full(len(levels), -np.inf)
     within = (z.min() <= levels) & (levels <= z.max())
+    if not within.any():
+        return least, most
     one, two = hull.faces.ravel(), np.roll(hull.faces, 1, axis=1).ravel()
+    is_met = np.searchsorted(levels, z[one]) != np.searchsorted(levels, z[two])
+    one, two = one[is_met], two[is_met]
     rise = z[two] - z[one]
     shares = (levels[within, None] - z[one]) / np.where(abs(rise) < 1e-12, 1e-12, rise)
     across, is_cut = y[one] + shares * (y[two] - y[one]), (shares >= 0) & (shares <= 1)
@@ -112,8 +117,16 @@ def as_obj(hulls: Sequence[Hull]) -> str:
 
 
 def _around(points: Array) -> Hull:
+    """A mesh lists each point many times, and the same robot is loaded again and again."""
+    _, firsts = np.unique(points @ (1, math.e, math.pi), return_index=True)
+    return _hull(points[np.sort(firsts)].astype(float).tobytes())
+
+
+@lru_cache(256)
+def _hull(data: bytes) -> Hull:
     from scipy.spatial import ConvexHull, QhullError
 
+    points: Array = np.frombuffer(data).reshape(-1, 3)
     try:
         hull = ConvexHull(points)
     except QhullError:  # it is flat

@@ -9,10 +9,11 @@ from itertools import pairwise
 from random import Random
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .arm import Arm
 from .bullet import bullet
-from .geometry import Conf, Pose, rotated, turn_between
+from .geometry import Conf, Pose, Vector, rotated, turn_between
 
 #: Metres and radians.
 TOLERANCE, TURN_TOLERANCE = 2e-5, 2e-4
@@ -24,8 +25,11 @@ _SLACK = 0.01
 _EYE = np.eye(6)
 
 
-def refine_ik(arm: Arm, target: Pose, start: Conf) -> Conf | None:
-    """The solution near `start`, if there is one. A mobile base stays where it is."""
+def refine_ik(arm: Arm, target: Pose, start: Conf, *, any_spin: bool = False) -> Conf | None:
+    """The solution near `start`, if there is one. A mobile base stays where it is.
+
+    With `any_spin`, the tool may end up turned about its own axis.
+    """
     p, base = bullet(), arm.base
     joints, axes, slides = arm.joints[base:], arm.axes[base:], arm.slides[base:]
     slack = np.minimum(_SLACK, np.subtract(arm.upper[base:], arm.lower[base:]) / 4)
@@ -40,6 +44,9 @@ def refine_ik(arm: Arm, target: Pose, start: Conf) -> Conf | None:
         x, y, z = tool.apply(arm.tcp.position)
         offset = [target.position[0] - x, target.position[1] - y, target.position[2] - z]
         turn = turn_between(tool.orientation, goal)
+        if any_spin:
+            own = np.array(rotated(tool.then(arm.tcp).orientation, (0, 0, 1)))
+            turn = _tilt(own, np.array(rotated(target.orientation, (0, 0, 1))))
         distance, angle = math.hypot(*offset), math.hypot(*turn)
         if distance < TOLERANCE and angle < TURN_TOLERANCE:
             return conf if arm.within_limits(conf) else None
@@ -55,6 +62,8 @@ def refine_ik(arm: Arm, target: Pose, start: Conf) -> Conf | None:
             columns.append((i, j, k, 0, 0, 0) if sliding else turning)
         wanted = np.array([*offset, 0.3 * turn[0], 0.3 * turn[1], 0.3 * turn[2]])
         jacobian, damping = np.array(columns, float), _EYE * (1e-6 + 0.05 * error * error)
+        if any_spin:
+            jacobian[:, 3:] -= np.outer(jacobian[:, 3:] @ own, own)
         for place, rule in arm.coupling.tied.items():  # its leader does what it would do
             if rule.multiplier:
                 jacobian[rule.place - base] += rule.multiplier * jacobian[place - base]
@@ -77,7 +86,13 @@ def is_in_range(arm: Arm, position: Sequence[float], slack: float = 0.0) -> bool
 
 
 def ik_solutions(
-    arm: Arm, target: Pose, random: Random, attempts: int, skipped: int = 0
+    arm: Arm,
+    target: Pose,
+    random: Random,
+    attempts: int,
+    skipped: int = 0,
+    *,
+    any_spin: bool = False,
 ) -> Iterator[Conf]:
     """From home turned towards the target, and then from ever more random starts."""
     if not is_in_range(arm, target.position):
@@ -94,7 +109,7 @@ def ik_solutions(
             anywhere = random.uniform(arm.lower[joint], arm.upper[joint])
             start[joint] += spread * (anywhere - start[joint])
         start = [max(a, min(b, v)) for a, v, b in zip(arm.lower, start, arm.upper, strict=True)]
-        if conf := refine_ik(arm, target, tuple(start)):
+        if conf := refine_ik(arm, target, tuple(start), any_spin=any_spin):
             yield conf
 
 
@@ -115,6 +130,36 @@ def straight(arm: Arm, start: Conf, corners: Sequence[Pose]) -> list[Conf] | Non
 
 def bearing(arm: Arm, pose: Pose) -> float:
     return math.atan2(pose.position[1] - arm.shoulder[1], pose.position[0] - arm.shoulder[0])
+
+
+def is_stiff(arm: Arm) -> bool:
+    """Whether it has too few joints to take every pose within its reach."""
+    return not arm.base and len(arm.joints) - len(arm.coupling.tied) < 6
+
+
+def spin_needed(arm: Arm, target: Pose) -> float:
+    """By which the target must turn about its z axis, for an arm that cannot spin its tool."""
+    for conf in ik_solutions(arm, target, Random(0), 6, any_spin=True):
+        if refine_ik(arm, target, conf):
+            break
+        arm.set(conf)
+        spin = target.inverse().then(arm.tool_pose()).yaw
+        nearby = (
+            target.then(Pose.at(0, 0, 0, spin + 0.05)),
+            target.then(Pose.at(0, 0, 0, spin - 0.05)),
+        )
+        return 0.0 if any(refine_ik(arm, own, conf) for own in nearby) else spin
+    return 0.0
+
+
+def _tilt(start: NDArray[np.float64], end: NDArray[np.float64]) -> Vector:
+    """The least turn from one direction to another, as its axis times its angle."""
+    axis = np.cross(start, end)
+    sine = float(np.linalg.norm(axis))
+    if sine < 1e-9 and start @ end < 0:
+        return math.pi, math.pi, math.pi  # any way round will do
+    x, y, z = (axis * math.atan2(sine, start @ end) / (sine or 1)).tolist()
+    return x, y, z
 
 
 def _stance(arm: Arm, target: Pose, random: Random) -> list[float]:

@@ -34,9 +34,11 @@ def prepare_shapes(file: XmlFile, tree: LinkTree, folder: Path, visuals: bool) -
     copies: dict[Path, Path] = {}
     for name, link in tree.links.items():
         link[:] = [part for part in link if part.tag in kept]
-        for part in link:
+        for part in list(link):
             shape = _shape(file, name, part)
-            if shape.tag == "mesh":
+            if _is_a_point(shape):  # PyBullet would make a small ball of it
+                link.remove(part)
+            elif shape.tag == "mesh":
                 path = mesh_file(file, shape)
                 if path not in copies:
                     copies[path] = readable_mesh(path, folder)
@@ -97,6 +99,12 @@ def _shape(file: XmlFile, link: str, part: Element) -> Element:
             cause = f"the {shape.tag} of {link!r} has a negative {key}"
             raise file.error(shape, cause, "leave out the sign")
     return shape
+
+
+def _is_a_point(shape: Element) -> bool:
+    """As some files mark a frame."""
+    size = shape.get("size" if shape.tag == "box" else "radius", "1")
+    return shape.tag in ("box", "sphere", "cylinder") and max(map(float, size.split())) < 2e-5
 
 
 def _borrow_visuals(file: XmlFile, tree: LinkTree) -> None:

@@ -14,6 +14,7 @@ from and_or.base.names import check_name, keyword
 from and_or.sim.collisions import checking
 from and_or.sim.engine import Engine, Grasp
 from and_or.sim.geometry import Conf, Pose
+from and_or.sim.kinematics import is_stiff
 from and_or.sim.masses import mass_properties
 from and_or.sim.motion import plan_motion
 from and_or.sim.resting import nearest_rest
@@ -30,6 +31,7 @@ from .hands import Hand
 from .packing import GAPS, slots
 from .placements import Site, packed, uniform
 from .reaches import Reach
+from .spins import spun_grasps, spun_place
 
 T = TypeVar("T")
 
@@ -111,8 +113,13 @@ class Samplers:
         if pose is None:
             return list(found)
         if (robot, body, pose) not in self._handy:
+            found = spun_grasps(self._engine, robot, found, pose)
             rows = sorted((awkwardness(arm, grasp, pose), n) for n, grasp in enumerate(found))
-            handy = [found[n] for angle, n in rows if arm.base or angle < MAX_AWKWARDNESS]
+            handy = [
+                found[n]
+                for angle, n in rows
+                if arm.base or is_stiff(arm) or angle < MAX_AWKWARDNESS
+            ]
             self._handy[robot, body, pose] = firm_first(self._engine, robot, handy, pose)
         return list(self._handy[robot, body, pose])
 
@@ -130,6 +137,7 @@ class Samplers:
         engine = self._engine
         check_name(surface, {**engine.regions, **engine.poses}, "region or body")
         poses = engine.movable_poses() if poses is None else poses
+        held = grasp
         rest = self._rest(body, poses.get(body) or engine.poses[body])
         if grasp and rest != Pose():
             grasp = grasp._replace(pose=grasp.pose.then(rest.inverse()), kind=kind_at(grasp, rest))
@@ -145,7 +153,8 @@ class Samplers:
                 failure = None if number else "it does not fit"
                 self._tally.note("placement", [body, surface], failure)
                 return
-            yield pose.then(rest)
+            pose = pose.then(rest)
+            yield spun_place(engine, robot, held, pose, surface) if robot and held else pose
 
     def reaches(self, robot: str, grasp: Grasp, pose: Pose) -> Iterator[Reach | Miss]:
         """Inverse kinematics, with a straight approach and retreat."""

@@ -76,7 +76,7 @@ def test_a_motion_goes_round_a_wall_to_the_nearest_goal_and_changes_nothing():
 
 
 def test_a_users_own_urdf_and_mesh(tmp_path):
-    robot = Robot(str(bundled("kuka_iiwa/model.urdf")), tool="lbr_iiwa_link_7", tcp=0.047, home=[0] * 7)
+    robot = Robot(str(bundled("kuka_iiwa/model.urdf")), tool="lbr_iiwa_link_7", tcp=0.047)
     duck = Body(Pose.at(0, 0, 1.2), mesh=str(bundled("duck.obj")), scale=0.2)
     with pytest.raises(
         InputError, match=r"starts in collision: 'duck' and 'arm' overlap by \d+ mm"
