@@ -132,7 +132,10 @@ def _patch(one: Piece, two: Piece) -> Patch | None:
     normal, gap = _separation(one, two)
     if gap > (RESTING if abs(normal[2]) > BEARING else BESIDE):
         return None
-    frame = frame_of(normal)
+    frame, axes = frame_of(normal), np.vstack([one.normals, two.normals])
+    across = axes[abs(axes @ normal) < BEARING]
+    if gap > -RESTING and len(across) and _best(one, two, across)[1] > -BESIDE:
+        return None  # they only graze each other's edges
     faces = [one.facing(normal) @ frame.T, two.facing(-normal) @ frame.T]
     first, second = (outline([(x, y) for x, y, _ in face.tolist()]) for face in faces)
     shared: list[Point] = common(first, second)
@@ -144,8 +147,7 @@ def _patch(one: Piece, two: Piece) -> Patch | None:
 
 
 def _separation(one: Piece, two: Piece) -> tuple[Points, float]:
-    faces = np.vstack([one.normals, two.normals])
-    normal, gap = _best(one, two, faces)
+    normal, gap = _best(one, two, np.vstack([one.normals, two.normals]))
     # A triangle's rim is mostly inside a larger face, where it is no obstacle.
     for flat in (piece for piece in (one, two) if len(piece.vertices) == 3):
         if (own := _best(one, two, flat.normals))[1] > -RESTING and gap <= RESTING:
@@ -169,10 +171,9 @@ def _separation(one: Piece, two: Piece) -> tuple[Points, float]:
 
 
 def _best(one: Piece, two: Piece, axes: Points) -> tuple[Points, float]:
-    """A tie goes to the side: a body that only grazes another's edge does not rest on it."""
     axes = np.vstack([axes, -axes])
     gaps = -two.reach(-axes) - one.reach(axes)
-    best = np.argmax(gaps - 2e-4 * abs(axes[:, 2]))
+    best = np.argmax(gaps)
     return axes[best], float(gaps[best])
 
 

@@ -38,7 +38,7 @@ class Contact(NamedTuple):
 
 def unbalanced(loads: Mapping[str, Load], contacts: Sequence[Contact]) -> list[str]:
     """The bodies that would move. Those without a load are fixed."""
-    from ortools.linear_solver import pywraplp
+    from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
 
     solver = pywraplp.Solver.CreateSolver("GLOP")
     unit, cost, rows = max(load.mass for load in loads.values()), solver.Objective(), {}

@@ -13,7 +13,7 @@ from .confined import retrieval, tool_transfer
 from .furniture import cupboard, drawer
 from .tabletop import blocks, clutter, hanoi, kitchen, non_monotonic, sort
 from .teams import box_moving, packaging, roof_bolting
-from .workcells import mosaic_cell, pick_and_place, table_cell
+from .workcells import build_table, mosaic_cell, pick_and_place, table_cell
 
 
 class _Entry(NamedTuple):
@@ -26,6 +26,7 @@ class _Entry(NamedTuple):
 
 _SCENES = {
     "pick-and-place": _Entry(pick_and_place, 2, range(1, 6), "fetch the lowest of SIZE blocks"),
+    "build-table": _Entry(build_table, 4, range(3, 7), "stand SIZE legs up, and lay a top on them"),
     "clutter": _Entry(
         clutter, 16, range(4, 65), "fetch a target from among SIZE bodies", range(1, 3)
     ),

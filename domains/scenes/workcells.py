@@ -3,11 +3,12 @@
 import math
 from random import Random
 
-from and_or.sim import Goal, Scene
+from and_or.sim import Body, Goal, Pose, Scene
 
 from .layout import BLUE, GREEN, GREY, ORANGE, WHITE, SceneLayout
 
 CUBE = 0.04, 0.04, 0.04
+LEG, TOP = (0.04, 0.04, 0.18), (0.22, 0.34, 0.02)
 
 
 def pick_and_place(count: int, random: Random) -> Scene:
@@ -23,6 +24,27 @@ def pick_and_place(count: int, random: Random) -> Scene:
         name, colour = (f"block{level}", ORANGE) if level else ("goal_block", BLUE)
         layout.thing(name, at, (0.05, 0.05, 0.06), 0.06 * level, colour=colour)
     layout.goal.append(Goal("goal_block", "in", "tray"))
+    return layout.scene()
+
+
+def build_table(legs: int, random: Random) -> Scene:
+    """The legs lie on the bench. They are stood up in two rows, and the top is laid on them."""
+    layout = SceneLayout(f"build_table_{legs}", random, grasps="top")
+    layout.table((0.3, 0), (1.3, 1.5), name="bench")
+    layout.robot("arm", "kuka")
+    (x, y), (thick, _, height) = (0.66, 0.06), LEG
+    for number in range(legs):
+        name, (column, row) = f"leg{number + 1}", divmod(number, 2)
+        columns = (legs + 1 - row) // 2
+        a, b = layout.near((0.42 - 0.09 * number, -0.52), 0.008)
+        yaw = round(random.uniform(-0.12, 0.12), 3)
+        lying = Pose.at(round(a, 4), round(b, 4), thick / 2, yaw, roll=1.5708)
+        layout.bodies[name] = Body(lying, box=LEG, movable=True, symmetry=(2, 2, 4), colour=ORANGE)
+        along = round(0.26 * (column / (columns - 1) - 0.5), 4) if columns > 1 else 0
+        place = Pose.at(round(x + (-0.07 if row else 0.07), 4), round(y + along, 4), height / 2)
+        layout.goal.append(Goal(name, "at", place))
+    layout.thing("top", layout.near((0.25, 0.52)), TOP, symmetry=(2, 2, 2), colour=BLUE)
+    layout.goal.append(Goal("top", "at", Pose.at(x, y, round(height + TOP[2] / 2, 4))))
     return layout.scene()
 
 

@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 from random import Random
 
 from and_or.sim.engine import Engine
-from and_or.sim.geometry import Pose
+from and_or.sim.geometry import Pose, Vector
 from and_or.sim.shapes import Surface
 from and_or.sim.statics import statics_of
 
@@ -83,8 +83,8 @@ class Arrangement:
         if len(placed) > 1:
             points = [spots[other].position for other in placed]
             x, y, _ = (sum(axis) / len(points) for axis in zip(*points, strict=True))
-            (a, b, _), (c, d, _) = self._random.sample(points, 2)
-            return Pose.at(x, y, 0, math.atan2(d - b, c - a)).then(self._offset(name).inverse())
+            yaw = _lengthwise(self._random.sample(points, len(points)))
+            return Pose.at(x, y, 0, yaw).then(self._offset(name).inverse())
         fellows = [other for other, own in self._below.items() if list(own) == placed]
         if len(fellows) > 1:
             slots = self._slots(first, fellows)
@@ -110,7 +110,8 @@ class Arrangement:
             end = max(spread, (len(row) - 1) * (short + GAP / 2))
             for number, other in enumerate(row):
                 x = end * (2 * number / (len(row) - 1) - 1) if len(row) > 1 else 0
-                slots[other] = Pose.at(middle + x, y, 0, math.pi / 2)
+                is_square = math.isclose(*self._half(other), rel_tol=0.01)
+                slots[other] = Pose.at(middle + x, y, 0, 0 if is_square else math.pi / 2)
         return slots
 
     def _offset(self, name: str) -> Pose:
@@ -132,3 +133,14 @@ class Arrangement:
     def _turn(self, name: str) -> float:
         x, y, _ = self._level[name].shape.half
         return math.pi / 2 if y > x else 0.0
+
+
+def _lengthwise(points: Sequence[Vector]) -> float:
+    """Along the line from the first to its nearest, or across it: the way that they spread."""
+    (a, b, _), (c, d, _) = points[0], min(points[1:], key=lambda p: math.dist(p, points[0]))
+
+    def spread(yaw: float) -> float:
+        along = [x * math.cos(yaw) + y * math.sin(yaw) for x, y, _ in points]
+        return max(along) - min(along)
+
+    return max((math.atan2(d - b, c - a) + turn for turn in (0, math.pi / 2)), key=spread)

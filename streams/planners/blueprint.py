@@ -49,7 +49,12 @@ class Blueprint:
         #: The bodies whose poses were drawn.
         self.chosen: set[str] = set()
         for group in self._groups():
-            if not poses.keys() >= {*group} and not self._is_plain(group, poses):
+            if poses.keys() >= {*group}:
+                continue
+            needed = self._completed(poses).keys() - poses
+            bearers = {b: self._start[b] for b in group if b in needed and b not in self._below}
+            if bearers or not self._is_plain(group, poses):
+                poses |= bearers
                 self.chosen.update(body for body in group if body not in poses)
                 poses |= self._arranged(group, poses)
         poses = self._completed(poses)
@@ -157,7 +162,10 @@ class Blueprint:
         below = {body: self._below.get(body, []) for body in group}
         floors = {body: self._floors(body) for body in group if body not in poses}
         below |= {body: [] for body, own in floors.items() if own}
+        last = DRAWS
         for number in range(DRAWS):
+            if number > last:
+                return
             self._deadline.check()
             pinned = {b: p for b, p in engine.poses.items() if b not in self._start} | poses
             loose = [body for body in floors if not below[body]]
@@ -174,6 +182,7 @@ class Blueprint:
                 if collapse := statics.collapse(every, own):
                     collapses.append(collapse)
                 elif all(self._can_be_built(p) for p in self._piles(every) if p.poses.keys() & own):
+                    last = min(last, number + DRAWS // 4)
                     yield own
 
     def _floors(self, body: str) -> list[str]:

@@ -59,7 +59,10 @@ def grasps(plan):
     ],
 )
 def test_a_small_instance_of_each_scene(name, planner):
-    assert SMALL.keys() | {"table-cell", "drawer", "cupboard"} == example_scenes().keys()
+    assert (
+        SMALL.keys() | {"build-table", "table-cell", "drawer", "cupboard"}
+        == example_scenes().keys()
+    )
     plan = planned(example_scene(name, size=SMALL[name]), planner=planner).plan
     if (name, planner) == ("hanoi", "idan"):
         assert plan.cost == 2**3 - 1
