@@ -30,8 +30,9 @@ _COACD = """
 import sys, coacd, numpy
 mesh = numpy.load(sys.argv[1])
 parts = coacd.run_coacd(
-    coacd.Mesh(mesh["points"], mesh["faces"]), threshold=0.05, max_convex_hull=32, resolution=1000,
-    mcts_nodes=10, mcts_iterations=40, mcts_max_depth=2, seed=0,
+    coacd.Mesh(mesh["points"], mesh["faces"]), threshold=0.08, merge=False, seed=0,
+    preprocess_resolution=30, resolution=300, mcts_nodes=6, mcts_iterations=12, mcts_max_depth=1,
+    decimate=True, max_ch_vertex=64,
 )
 numpy.savez(sys.argv[2], *(points for points, _ in parts))
 """

@@ -74,8 +74,8 @@ def awkwardness(arm: Arm, grasp: Grasp, pose: Pose) -> float:
     return gap(turn.then(arm.rest), tool)[1] / 2
 
 
-def firm_first(engine: Engine, robot: str, found: list[Grasp], pose: Pose) -> list[Grasp]:
-    """Those out of which the body's weight would twist it come last."""
+def firm(engine: Engine, robot: str, found: list[Grasp], pose: Pose) -> list[Grasp]:
+    """Of a body's grasps, those out of which its weight would not twist it."""
     if not found:
         return found
     name, scene = found[0].body, engine.scene
@@ -84,7 +84,7 @@ def firm_first(engine: Engine, robot: str, found: list[Grasp], pose: Pose) -> li
     if LOAD * own.mass * engine.shapes[name].span <= strength.moment:
         return found
     load = pose.apply(own.centre), (0.0, 0.0, LOAD * own.mass)
-    return sorted(found, key=lambda g: strength.twist(tool_at(g, pose), *load) > strength.moment)
+    return [one for one in found if strength.twist(tool_at(one, pose), *load) <= strength.moment]
 
 
 def facing(arm: Arm, grasp: Grasp, x: float, y: float) -> float:

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from and_or.sim.collisions import CONTACT
 from and_or.sim.engine import OVERLAP, Engine, Grasp
@@ -22,6 +22,8 @@ from .reaches import MARGIN
 UPWARDS = 0.1
 #: Radians from the vertical, away from its foot, at which an arm points most easily.
 EASY = 0.2
+#: Metres: how far a fitted finger is in a body's margin, and the highest bump that it yields to.
+SQUEEZE, BUMP = 0.0008, 0.005
 #: The most grasps that planners are offered at one pose.
 BEST = 6
 
@@ -40,7 +42,7 @@ class Hand:
     def __init__(self, engine: Engine, robot: str) -> None:
         self.robot, self._engine, self._arm = robot, engine, engine.arm(robot)
         self._holds: dict[tuple[str, tuple[float, ...]], list[Hold]] = {}
-        self._closes: dict[Grasp, bool] = {}
+        self._fitted: dict[Grasp, Grasp | None] = {}
 
     def holds(self, body: str, pose: Pose) -> list[Hold]:
         """Those that its shape and its `grasps` allow as it rests at a pose, whatever its yaw."""
@@ -52,22 +54,15 @@ class Hand:
     def best(self, body: str, pose: Pose) -> list[Grasp]:
         """A few that it can make at a pose: near the centre of mass, and easy for the wrist."""
         holds = sorted(self.holds(body, pose), key=lambda h: h.cost + self.strain(h.grasp, pose))
-        found = list(islice(varied(self, (hold.grasp for hold in holds), [pose]), BEST))
-        costs = {hold.grasp: hold.cost for hold in holds}
-        return [grasp for grasp in found if costs[grasp] < min(map(costs.__getitem__, found)) + 1]
+        found = list(islice(varied(self, holds, [pose]), BEST))
+        return [hold.grasp for hold in found if hold.cost < min(one.cost for one in found) + 1]
 
-    def closes_on(self, grasp: Grasp) -> bool:
-        """Whether the open hand has room around the body, and the closed one only touches it."""
-        if grasp not in self._closes:
-            engine, arm = self._engine, self._arm
-            with engine.trying({grasp.body: arm.tool_pose().then(grasp.pose)}):
-                is_free = all(d >= CONTACT for _, d in self._distances(grasp.body, 0))
-                arm.open(grasp.width)
-                near = list(self._distances(grasp.body, GRIP - 0.001))
-            touches = bool(near) and {link for link, _ in near}.issuperset(arm.fingers)
-            is_outside = all(distance > 2e-4 - OVERLAP for _, distance in near)
-            self._closes[grasp] = is_free and touches and is_outside
-        return self._closes[grasp]
+    def fitted(self, grasp: Grasp) -> Grasp | None:
+        """With the real fingers just on the body. None, if the open hand has no room around it."""
+        if grasp not in self._fitted:
+            with self._engine.trying({grasp.body: self._engine.poses[grasp.body]}):
+                self._fitted[grasp] = self._fit(grasp)
+        return self._fitted[grasp]
 
     def is_clear(self, grasp: Grasp, pose: Pose) -> bool:
         """Of the fixed bodies, at a grasp of a body at a pose."""
@@ -83,7 +78,7 @@ class Hand:
             < engine.shapes[name].span / 2 + 0.4
         }
         with engine.trying(poses):
-            return not any(any(self._distances(name, MARGIN)) for name in poses)
+            return not any(any(self._points(name, MARGIN)) for name in poses)
 
     def strain(self, grasp: Grasp, pose: Pose) -> float:
         """Radians, roughly: how far the wrist must bend and spin from where it is at ease."""
@@ -95,6 +90,29 @@ class Hand:
         home = Pose.at(0, 0, 0, ahead - bearing(arm, arm.rest)).then(arm.rest)
         _, _, sine, cosine = home.inverse().then(tool).orientation
         return bend * bend + 0.7 * math.atan2(abs(sine), abs(cosine))
+
+    def _fit(self, grasp: Grasp) -> Grasp | None:
+        """A finger may meet a bump that the rays have missed."""
+        engine, arm, body = self._engine, self._arm, grasp.body
+        tool = arm.tool_pose()
+        for _ in range(3):
+            engine.put(body, tool.then(grasp.pose))
+            arm.open(arm.opening)
+            if any(point[8] < CONTACT for point in self._points(body, 0)):
+                return None
+            arm.open(grasp.width)
+            near = list(self._points(body, GRIP - 0.001))
+            if not (near and {point[3] for point in near}.issuperset(arm.fingers)):
+                return None
+            if not (deep := [point for point in near if point[8] < 2e-4 - OVERLAP]):
+                return grasp
+            sides = [(tool.inverse().apply(point[6])[1] > 0, -point[8] - SQUEEZE) for point in deep]
+            left, right = (max([0, *(d for s, d in sides if s == side)]) for side in (True, False))
+            width = grasp.width + left + right
+            if not arm.fingers or max(left, right) > BUMP or width > arm.opening - PLAY:
+                return None
+            grasp = grasp._replace(pose=grasp.pose.shifted(y=(right - left) / 2), width=width)
+        return None
 
     def _found(self, body: str, pose: Pose) -> Iterator[Hold]:
         arm, shape, own = self._arm, self._engine.shapes[body], self._engine.scene.bodies[body]
@@ -110,23 +128,27 @@ class Hand:
             if grasp.kind in own.grasps:
                 yield Hold(grasp, cost, rotated(tool.orientation, (0, 0, 1)))
 
-    def _distances(self, body: str, within: float) -> Iterator[tuple[int, float]]:
+    def _points(self, body: str, within: float) -> Iterator[Any]:
         engine, arm = self._engine, self._arm
         for link in arm.hand:
-            for point in engine.closest(arm.body, engine.ids[body], within, link):
-                yield link, point[8]
+            yield from engine.closest(arm.body, engine.ids[body], within, link)
 
 
 def varied(
-    hand: Hand, grasps: Iterable[Grasp], poses: Sequence[Pose], alike: int = 1
-) -> Iterator[Grasp]:
-    """Those that the hand can make at all the poses; but only so many that are `alike`."""
+    hand: Hand, holds: Iterable[Hold], poses: Sequence[Pose], alike: int = 1
+) -> Iterator[Hold]:
+    """Those that the hand can make at all the poses, fitted; but only so many that are `alike`."""
     seen = Counter[tuple[float, ...]]()
-    for grasp in grasps:
-        tool = grasp.pose.inverse()
-        axes = rotated(tool.orientation, (0, 0, 1)) + rotated(tool.orientation, (0, 1, 0))
-        key = tuple(round(4 * part) for part in (*axes, *(4 * x for x in tool.position)))
-        is_new = seen[key] < alike and hand.closes_on(grasp)
-        if is_new and all(hand.is_clear(grasp, pose) for pose in poses):
+    for hold in holds:
+        key = outline(hold.grasp, Pose())
+        grasp = seen[key] < alike and hand.fitted(hold.grasp)
+        if grasp and all(hand.is_clear(grasp, pose) for pose in poses):
             seen[key] += 1
-            yield grasp
+            yield hold._replace(grasp=grasp)
+
+
+def outline(grasp: Grasp, pose: Pose) -> tuple[float, ...]:
+    """The same for grasps whose tools point alike, and are near each other."""
+    tool = tool_at(grasp, pose)
+    axes = rotated(tool.orientation, (0, 0, 1)) + rotated(tool.orientation, (0, 1, 0))
+    return tuple(round(4 * part) for part in (*axes, *(5 * x for x in tool.position)))

@@ -13,7 +13,7 @@ from and_or.sim.resting import turns_over
 from and_or.sim.shapes import is_upright
 
 from .building import Move
-from .grasps import facing
+from .grasps import facing, firm
 from .reaches import Reach
 from .samplers import Handover, Samplers, sampling_of
 
@@ -62,8 +62,12 @@ class Mover:
         """Those with the fewest bodies in their way come first."""
         pose, found = now.poses[body], list[ReachOption]()
         for robot in robots:
-            enough = len(found) + self.effort
-            for grasp in self.samplers.grasps(robot, body, pose):
+            before, grasps = len(found), self.samplers.grasps(robot, body, pose)
+            enough, sure = before + self.effort, firm(self.engine, robot, grasps, pose)
+            for grasp in sure + [grasp for grasp in grasps if grasp not in sure]:
+                has_sure = len(found) > before and found[before].reach.grasp in sure
+                if has_sure and self.effort == 1 and grasp not in sure:
+                    break  # a grasp that may twist out is a last resort
                 found += self._options(self._reaches(robot, grasp, pose), now)
                 if self.engine.arms[robot].base and len(found) > enough:
                     break  # a base can stand anywhere, so all grasps are alike, and each is dear

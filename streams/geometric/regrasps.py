@@ -17,8 +17,8 @@ from and_or.sim.resting import stable_rests, turning_table
 from and_or.sim.symmetry import up_in
 
 from .building import Move
-from .grasps import kind_at, tool_at
-from .hands import UPWARDS, Hand, Hold, varied
+from .grasps import kind_at
+from .hands import UPWARDS, Hand, Hold, outline, varied
 from .moves import Mover, Situation, Target
 from .reaches import Reach, pass_each_other
 from .samplers import Handover, sampling_of
@@ -160,8 +160,8 @@ class Regrasper:
             return hold.cost + hand.strain(hold.grasp, pose) + 2 * rise * rise
 
         holds = [h for h in hand.holds(self._body, pose) if not (then and _is_upwards(h, then))]
-        grasps = (hold.grasp for hold in sorted(holds, key=cost))
-        return varied(hand, grasps, [pose, *filter(None, [then])], self._mover.effort)
+        poses = [pose, *filter(None, [then])]
+        return (h.grasp for h in varied(hand, sorted(holds, key=cost), poses, self._mover.effort))
 
     def _endings(self, pose: Pose, is_there: bool = False) -> Iterator[_Take]:
         """Grasps of the body as it rests at a pose, with which it can be put at its target."""
@@ -176,10 +176,10 @@ class Regrasper:
                     strain = hand.strain(hold.grasp, end)
                     rows.append((cost + strain, len(rows), hand, hold.grasp, end))
         seen, tries = Counter[object](), self._tries
-        for _, _, hand, grasp, end in sorted(rows):
+        for _, _, hand, rough, end in sorted(rows):
             self._sampling.deadline.check()
-            key = hand, _way(grasp, pose), _way(grasp, end)
-            if seen[key] >= self._mover.effort or not hand.closes_on(grasp):
+            key = hand, outline(rough, pose), outline(rough, end)
+            if seen[key] >= self._mover.effort or not (grasp := hand.fitted(rough)):
                 continue
             if (is_there and not hand.is_clear(grasp, pose)) or not hand.is_clear(grasp, end):
                 continue
@@ -230,10 +230,3 @@ def _yaws() -> list[float]:
 
 def _is_upwards(hold: Hold, pose: Pose) -> bool:
     return sum(a * b for a, b in zip(hold.approach, up_in(pose), strict=True)) > UPWARDS
-
-
-def _way(grasp: Grasp, pose: Pose) -> tuple[float, ...]:
-    """The same for grasps whose tools point alike, and are near each other."""
-    tool = tool_at(grasp, pose)
-    axes = rotated(tool.orientation, (0, 0, 1)) + rotated(tool.orientation, (0, 1, 0))
-    return tuple(round(4 * part) for part in (*axes, *(5 * x for x in tool.position)))

@@ -25,7 +25,7 @@ from and_or.sim.world import World, engine_of
 from ..declarations import Miss
 from ..report import Report, Tally
 from . import reaches
-from .grasps import awkwardness, facing, firm_first, grasps, is_plain, kind_at
+from .grasps import awkwardness, facing, firm, grasps, is_plain, kind_at
 from .guidance import guided
 from .hands import Hand
 from .packing import GAPS, slots
@@ -120,7 +120,8 @@ class Samplers:
                 for angle, n in rows
                 if arm.base or is_stiff(arm) or angle < MAX_AWKWARDNESS
             ]
-            self._handy[robot, body, pose] = firm_first(self._engine, robot, handy, pose)
+            first = firm(self._engine, robot, handy, pose)
+            self._handy[robot, body, pose] = list(dict.fromkeys(first + handy))
         return list(self._handy[robot, body, pose])
 
     def placements(
