@@ -17,6 +17,7 @@ from .bullet import bullet
 from .engine import Engine
 from .geometry import Pose
 from .joints import joint_of, pose_at, value_at
+from .geometry import Pose
 from .physics import SETTLING, running
 from .plan import Plan
 from .playing import Player
@@ -100,6 +101,9 @@ def _view(engine: Engine) -> object:
     for arm in engine.arms.values():
         points += [corner for link in arm.links for corner in arm.box(link)]
     points += [c for name in engine.values for c in engine.shapes[name].box(engine.poses[name])]
+    for goal in engine.scene.goal:
+        if isinstance(goal.target, Pose):
+            points += engine.shapes[goal.body].box(goal.target)
     for surface in engine.regions.values():
         x, y = surface.half
         points += [surface.pose.apply((a, b, 0)) for a in (-x, x) for b in (-y, y)]
