@@ -14,6 +14,8 @@ from .urdf import load_urdf
 DEFAULT_EFFORT, BASE_EFFORT = 200.0, 2000.0
 #: The least moment of inertia of a link. Below it, the solver shakes.
 LEAST_INERTIA = 2e-4
+#: A link of the arm has at least its motor's: so much for each newton metre, up to a bound.
+ROTOR, MOST_ROTOR = 3e-4, 0.03
 #: The share of a joint's error that its motor sets out to undo in one step.
 GAIN = 0.3
 
@@ -36,7 +38,10 @@ class DrivenArm:
         on = {"physicsClientId": client}
         p.changeDynamics(body, -1, linearDamping=0, angularDamping=0, **on)
         for link in range(len(info)):
-            moments = np.maximum(p.getDynamicsInfo(body, link, client)[2], LEAST_INERTIA)
+            rotor = min(MOST_ROTOR, ROTOR * self.efforts[link]) if link in arm.joints else 0
+            moments = np.maximum(
+                p.getDynamicsInfo(body, link, client)[2], max(LEAST_INERTIA, rotor)
+            )
             p.changeDynamics(
                 body, link, localInertiaDiagonal=moments.tolist(), jointDamping=0, **on
             )
