@@ -14,10 +14,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from numpy.typing import NDArray
 
 from and_or.base.errors import warn
 
 from .convex import Convex, Points, normals_of
+
+Indices = NDArray[np.intp]
 
 #: Shares of a shell's size: a hollow no deeper is filled, and points so near are on a plane.
 SHALLOW, FLAT = 4e-3, 1e-5
@@ -54,24 +57,28 @@ def _digest(triangles: Points) -> str:
     return hashlib.sha256(_COACD.encode() + triangles.tobytes()).hexdigest()
 
 
-def _indexed(triangles: Points) -> tuple[Points, Points]:
+def _indexed(triangles: Points) -> tuple[Points, Indices]:
     corners = triangles.reshape(-1, 3)
     keys = corners.round(7) + 0.0
     _, first, numbers = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     return corners[first], numbers.reshape(-1, 3)
 
 
-def _shells(triangles: Points) -> list[Points]:
+def _components(one: Indices, two: Indices, count: int) -> Indices:
+    """A label for each of so many points, which is the same along the edges."""
     from scipy.sparse import coo_matrix
     from scipy.sparse.csgraph import connected_components
 
+    graph = coo_matrix((np.ones(len(one)), (one, two)), shape=(count, count))
+    return np.asarray(connected_components(graph, directed=False)[1])
+
+
+def _shells(triangles: Points) -> list[Points]:
     points, faces = _indexed(triangles)
-    edges = faces.ravel(), np.roll(faces, 1, axis=1).ravel()
-    graph = coo_matrix((np.ones(faces.size), edges), shape=(len(points),) * 2)
-    count, labels = connected_components(graph, directed=False)
-    if count > SHELLS:
+    labels = _components(faces.ravel(), np.roll(faces, 1, axis=1).ravel(), len(points))[faces[:, 0]]
+    if labels.max() >= SHELLS:
         return [triangles]
-    return [triangles[labels[faces[:, 0]] == label] for label in range(count)]
+    return [triangles[labels == label] for label in np.unique(labels)]
 
 
 def _parts(shell: Points, path: Path) -> list[Convex]:
@@ -79,11 +86,12 @@ def _parts(shell: Points, path: Path) -> list[Convex]:
     size = float(np.linalg.norm(np.ptp(hull.vertices, axis=0)))
     middles, (normals, offsets, _) = shell.mean(axis=1), hull.faces
     batches = np.array_split(middles, 1 + len(middles) * len(normals) // 10**6)
-    is_closed = _is_closed(shell)
     depth = max((offsets - batch @ normals.T).min(axis=1).max() for batch in batches if len(batch))
     if depth < SHALLOW * size:
         return [hull]
-    if is_closed and len(shell) <= TRIANGLES and (parts := _cut(shell, hull, FLAT * size)):
+    shell = _capped(shell)
+    is_simple = len(shell) <= TRIANGLES and _is_closed(shell)
+    if is_simple and (parts := _cut(shell, hull, FLAT * size)):
         return parts
     if parts := _approximated(shell, hull):
         return parts
@@ -96,6 +104,21 @@ def _is_closed(shell: Points) -> bool:
     points, faces = _indexed(shell)
     one, two = faces.ravel(), np.roll(faces, 1, axis=1).ravel()
     return np.array_equal(np.sort(one * len(points) + two), np.sort(two * len(points) + one))
+
+
+def _capped(shell: Points) -> Points:
+    """With a fan over each hole, through which CoACD would take it for a thin skin."""
+    points, faces = _indexed(shell)
+    one, two = faces.ravel(), np.roll(faces, -1, axis=1).ravel()
+    keys = np.minimum(one, two) * len(points) + np.maximum(one, two)
+    _, edge, counts = np.unique(keys, return_inverse=True, return_counts=True)
+    one, two = one[counts[edge] == 1], two[counts[edge] == 1]
+    holes, fans = _components(one, two, len(points))[one], [shell]
+    for hole in np.unique(holes):
+        starts, ends = points[one[holes == hole]], points[two[holes == hole]]
+        middle = np.broadcast_to(starts.mean(axis=0), starts.shape)
+        fans.append(np.stack([ends, starts, middle], axis=1))
+    return np.concatenate(fans)
 
 
 def _cut(shell: Points, hull: Convex, flat: float) -> list[Convex]:
