@@ -12,7 +12,7 @@ from xml.dom import minidom
 from and_or.base.errors import InputError, UnsupportedError, install_command, suggestion
 from and_or.base.text import read_text
 
-from .packages import REMEDY, package_folders
+from .packages import REMEDY, nameless_folders, package_folders
 from .xmlfile import XmlFile, mended
 
 _MACROS = re.compile(r"<xacro:|\$\((?:find|arg) ")
@@ -74,13 +74,18 @@ def _without_ros(xacro: Any, path: Path, texts: dict[Path, str]) -> Iterator[Non
     from xacro import substitution_args as words
 
     def find(package: str) -> str:
-        for folder in package_folders(package, path):
-            return str(folder)
-        # A download is often renamed, and then only its contents tell.
         wanted = re.findall(rf"\$\(find {re.escape(package)}\)/([\w./-]+)", "".join(texts.values()))
-        for folder in path.absolute().parents[:3]:
-            if any((folder / own).is_file() for own in wanted):
+
+        def has_files(folder: Path) -> bool:
+            return any((folder / own).exists() for own in wanted)
+
+        named = []
+        for folder in package_folders(package, path):
+            if (folder / "package.xml").exists() or has_files(folder):
                 return str(folder)
+            named.append(folder)
+        for folder in (*filter(has_files, nameless_folders(path)), *named):
+            return str(folder)
         raise LookupError(f"no package {package!r}")
 
     def parse(_: object, filename: str) -> minidom.Document:

@@ -14,8 +14,8 @@ _NAME = re.compile(rb"<name>\s*([^<\s]+)\s*</name>")
 REMEDY = "put that package beside this file's own, or name a folder above it in ROS_PACKAGE_PATH"
 
 
-def package_folders(name: str, file: Path, *, far: bool = True) -> Iterator[Path]:
-    """Those with the name, themselves or in their package.xml. The `far` ones take a search."""
+def package_folders(name: str, file: Path) -> Iterator[Path]:
+    """Those that have the name, themselves or in their package.xml; the likeliest first."""
     above = list(dict.fromkeys([*file.resolve().parents, *file.absolute().parents]))
     yield from (folder for folder in above if _is_called(folder, name))
     named = [
@@ -28,8 +28,13 @@ def package_folders(name: str, file: Path, *, far: bool = True) -> Iterator[Path
         yield from filter(os.path.isdir, (folder / name, folder / "share" / name))
     # Folders that all users or all jobs share are no workspace.
     near = [folder for folder in above[:UP] if len(folder.parts) > 2]
-    for top in (*named, *near) if far else ():
+    for top in (*named, *near):
         yield from (own for own in islice(_within(top), MAX_FOLDERS) if _is_called(own, name))
+
+
+def nameless_folders(file: Path) -> list[Path]:
+    """Those just above it that may be any package, since a download is often renamed."""
+    return [own for own in file.absolute().parents[:3] if not (own / "package.xml").exists()]
 
 
 def _is_called(folder: Path, name: str) -> bool:

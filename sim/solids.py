@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, SubElement
 from and_or.base.errors import listing
 
 from .meshes import readable_mesh
-from .packages import REMEDY, package_folders
+from .packages import REMEDY, nameless_folders, package_folders
 from .spelling import check_spelling
 from .tree import LinkTree, check_origin
 from .xmlfile import XmlFile
@@ -31,7 +31,7 @@ def prepare_shapes(file: XmlFile, tree: LinkTree, folder: Path, visuals: bool) -
     """
     _borrow_visuals(file, tree)
     kept = ("collision", "visual") if visuals else ("collision",)
-    copies: dict[Path, Path] = {}
+    copies: dict[str, Path] = {}
     for name, link in tree.links.items():
         link[:] = [part for part in link if part.tag in kept]
         for part in list(link):
@@ -39,10 +39,9 @@ def prepare_shapes(file: XmlFile, tree: LinkTree, folder: Path, visuals: bool) -
             if _is_a_point(shape):  # PyBullet would make a small ball of it
                 link.remove(part)
             elif shape.tag == "mesh":
-                path = mesh_file(file, shape)
-                if path not in copies:
-                    copies[path] = readable_mesh(path, folder)
-                shape.set("filename", str(copies[path].absolute()))
+                if (given := shape.get("filename", "")) not in copies:
+                    copies[given] = readable_mesh(mesh_file(file, shape), folder)
+                shape.set("filename", str(copies[given].absolute()))
 
 
 def mesh_file(file: XmlFile, mesh: Element) -> Path:
@@ -61,21 +60,12 @@ def mesh_file(file: XmlFile, mesh: Element) -> Path:
 
 
 def _places(file: Path, names: list[str], is_packaged: bool) -> Iterator[Path]:
-    """From the URDF's folder, one above it or the working folder; then in its package.
-
-    Last, a package may have been renamed, or a file's meshes copied to beside it.
-    """
+    """From the URDF's folder, one above it or the working folder; then in its package."""
     folders = [*file.resolve().parents, *file.absolute().parents, Path.cwd()]
     yield from (folder / name for name in names for folder in folders)
     for package, _, rest in (name.partition("/") for name in names if is_packaged):
-        near = file.absolute().parents[:3]
-        yield from (own / rest for own in package_folders(package, file, far=False))
-        yield from (folder / rest for folder in near if not (folder / "package.xml").exists())
         yield from (own / rest for own in package_folders(package, file))
-        yield from (folder / rest for folder in near)
-    for parts in (Path(name).parts for name in names):
-        tails = (Path(*parts[start:]) for start in range(1, len(parts) - 1))
-        yield from (folder / tail for tail in tails for folder in file.absolute().parents[:2])
+        yield from (own / rest for own in nameless_folders(file))
 
 
 def _shape(file: XmlFile, link: str, part: Element) -> Element:
