@@ -126,8 +126,10 @@ class ExternalPlanner:
         notes = [] if fault is None else [f"its plan is invalid: {fault}"]
         if fault is not None and status in (Status.GAVE_UP, Status.UNSUPPORTED):
             status = Status.ERROR
-        if self.is_command or status in (Status.GAVE_UP, Status.UNSUPPORTED, Status.ERROR):
-            notes.append(end.account())
+        if self.is_engine and status is Status.UNSUPPORTED and end.last_words():
+            notes.append(end.last_words())
+        elif self.is_command or status in (Status.GAVE_UP, Status.UNSUPPORTED, Status.ERROR):
+            notes.append(end.account(with_files=self.is_command))
         return status, tuple(notes)
 
 

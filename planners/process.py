@@ -33,16 +33,18 @@ class Exit:
     #: The files that it made in its folder, by their paths from there.
     files: tuple[str, ...] = ()
 
-    def account(self) -> str:
+    def last_words(self) -> str:
+        return "\n".join(line[-300:] for line in self.log.strip().splitlines()[-8:])
+
+    def account(self, with_files: bool = True) -> str:
         """What it left, how it ended, and the last that it printed."""
-        left = listing(self.files, 10) or "no file"
+        left = f"left {listing(self.files, 10) or 'no file'}, and " if with_files else ""
         if self.code is None:
             ending = "was stopped at the time limit"
         else:
             ending = f"exited with code {self.code}"
-        last = "\n".join(line[-300:] for line in self.log.strip().splitlines()[-8:])
-        said = f"saying:\n{last}" if last else "without any output"
-        return f"it left {left}, and {ending}, {said}"
+        said = f"saying:\n{last}" if (last := self.last_words()) else "without any output"
+        return f"it {left}{ending}, {said}"
 
 
 def check_limit(megabytes: int | None) -> None:

@@ -118,6 +118,8 @@ def solve(name: str, seconds: float) -> int:
         problem.clear_quality_metrics()
     if is_temporal(model):
         os.environ["ARIES_PLANNING_HORIZON"] = str(_LONGEST // 20)
+        # It may merge facts that can hold together into one variable, and crash or miss all plans.
+        os.environ["ARIES_PLANNING_PREPRO_STATE_VARS"] = "false"
     _check_supported(factory.engine(name), problem)
     with factory.OneshotPlanner(name=name) as engine:
         result = engine.solve(problem, timeout=_left(seconds, start, _SHARE))
@@ -180,8 +182,29 @@ def _left(seconds: float, start: float, share: float) -> float | None:
     return left if left < float("inf") else None
 
 
+def _run(verb: str, name: str, seconds: float) -> int:
+    """If Aries's server crashes, the exception says only that it is gone. Its log says why."""
+    try:
+        return (
+            solve(name, seconds) if verb == "solve" else schedule(name, seconds, verb == "improve")
+        )
+    except Exception:
+        if not (crash := _aries_crash()):
+            raise
+    print(f"Aries crashed, and its log says:\n{crash}")  # noqa: T201
+    return 1
+
+
+def _aries_crash() -> str:
+    """What its logs in the working folder say of one."""
+    lines: list[str] = []
+    for log in Path().glob("aries-[0-9]*"):
+        lines += log.read_text(errors="replace").splitlines()
+    signs = "panicked at", "memory allocation of", "fatal runtime error"
+    first = next((n for n, line in enumerate(lines) if any(sign in line for sign in signs)), None)
+    return "" if first is None else "\n".join(lines[first : first + 2])
+
+
 if __name__ == "__main__":
     verb, name, *rest = sys.argv[1:]
-    if verb in ("schedule", "improve"):
-        sys.exit(schedule(name, float(rest[0]), verb == "improve"))
-    sys.exit(describe(name) if verb == "describe" else solve(name, float(rest[0])))
+    sys.exit(describe(name) if verb == "describe" else _run(verb, name, float(rest[0])))

@@ -51,6 +51,29 @@ def test_actions_that_must_overlap(planner):
     assert sorted(time.duration for time in result.plan.times) == [4, 5]
 
 
+def test_aries_keeps_apart_facts_that_can_hold_together():
+    domain = """(define (domain d) (:requirements :typing :durative-actions) (:types robot room)
+      (:predicates (in ?r - robot ?a - room) (door ?a ?b - room) (low ?r - robot) (full ?r - robot))
+      (:durative-action move :parameters (?r - robot ?a ?b - room) :duration (= ?duration 5)
+        :condition (and (at start (in ?r ?a)) (at start (door ?a ?b)) (over all (full ?r)))
+        :effect (and (at start (not (in ?r ?a))) (at end (in ?r ?b))))
+      (:durative-action charge :parameters (?r - robot ?a - room) :duration (= ?duration 5)
+        :condition (at start (in ?r ?a))
+        :effect (and (at end (not (low ?r))) (at end (full ?r)))))"""
+    problem = """(define (problem p) (:domain d) (:objects ada - robot hall lab - room)
+      (:init (in ada hall) (door hall lab) (low ada)) (:goal (in ada lab)))"""
+    assert run(parse_problem(domain, problem), "aries").status is Status.SOLVED
+
+
+def test_an_engine_refuses_with_the_cause_alone():
+    domain, problem = cellar_texts()
+    domain = domain.replace("(= ?duration 5)", "(<= ?duration 5)").replace(
+        "(wax) 1))))", "(wax) ?duration))))"
+    )
+    result = run(parse_problem(domain, problem), "aries")
+    assert result.status is Status.UNSUPPORTED and result.notes[0].startswith("'burn' chooses")
+
+
 @pytest.mark.parametrize("planner", ["kairos", "enhsp"])
 def test_numbers(planner):
     assert run(tank(), planner).cost in (3, 5)
