@@ -109,11 +109,28 @@ def test_an_action_overlaps_itself(solved):
     assert result.cost < 6
 
 
-def test_starts_that_need_each_other_are_not_called_unsolvable(solved):
-    left = action("left", 2, "(over all (q))", "(at start (p)) (at end (r))")
-    right = action("right", 2, "(over all (p))", "(at start (q)) (at end (s))")
-    result = solved(left + right, "", "(r) (s)")
-    assert result.status is Status.GAVE_UP and "one and the same time" in result.notes[0]
+@pytest.mark.parametrize("lets_go", [False, True])
+def test_starts_that_need_each_other_come_at_one_time(solved, lets_go):
+    def lift(own, other, needs, done):
+        ending = f"(at end (not {own}))" if lets_go else ""
+        effect = f"(at start {own}) {ending} (at end {done})"
+        return action(f"lift{own[1]}", 2, f"(over all {other}) {needs}", effect)
+
+    both = lift("(p)", "(q)", "", "(done a)") + lift("(q)", "(p)", "(at start (r))", "(done b)")
+    result = solved(both, "(at 3 (r))", BOTH)
+    assert [time.start for time in result.plan.times] == [Decimal("3.001")] * 2
+
+
+def test_a_load_needs_two_carriers_throughout(solved):
+    carry = action(
+        "carry",
+        4,
+        "(at start (free ?x)) (over all (>= (f) 2))",
+        "(at start (not (free ?x))) (at start (increase (f) 1)) (at end (decrease (f) 1))"
+        " (at end (done ?x))",
+        "?x",
+    )
+    assert solved(carry, "(free a) (free b) (= (f) 0)", "(done a)").cost == 4
 
 
 CHARGE = action(
@@ -202,6 +219,92 @@ def test_a_value_that_flows_but_was_never_set(solved):
     result = solved(CHARGE + use, "(p)", "(s)")
     assert result.status is Status.UNSOLVABLE
     assert "(f) (<domain>:2), which has no value" in result.reason.text
+
+
+@pytest.mark.parametrize(
+    ("condition", "effect"),
+    [
+        ("(at start (>= (size ?r) 5))", ""),
+        ("", "(at end (increase (size ?r) 5))"),
+        ("(over all (>= (size ?r) 0))", "(decrease (size ?r) (* #t 1))"),
+    ],
+)
+@pytest.mark.parametrize("free", ["(free b)", "(free a) (free b)"])
+def test_a_value_that_one_object_lacks_is_named(solved, condition, effect, free):
+    effect += " (at start (not (free ?r))) (at end (done ?x))"
+    work = action("work", 1, f"(at start (free ?r)) {condition}", effect, "?r ?x")
+    result = solved(work, f"{free} (= (size a) 9)", BOTH)
+    assert result.status is Status.UNSOLVABLE
+    assert "(size b) was never set (<domain>:2)" in result.reason.text
+
+
+ZERO = "(:action zero :parameters () :effect (and (p) (assign (g) 0)))"
+
+
+@pytest.mark.parametrize(
+    ("actions", "first"),
+    [
+        (action("go", 2, "", "(at end (s)) (increase (f) (* #t (/ 1 (g))))"), 0),
+        (action("go", "(/ 1 (g))", "(at start (p))", "(at end (s))") + ZERO, 1),
+        ("\n(:action go :precondition (p) :effect (and (s) (assign (f) (/ 1 (g)))))" + ZERO, 1),
+    ],
+)
+def test_a_division_by_zero_is_named(solved, actions, first):
+    result = solved(actions, f"(= (f) 0) (= (g) {first})", "(s)")
+    assert "(/ 1 (g)) divides by zero (<domain>:2)" in result.reason.text
+
+
+@pytest.mark.parametrize("above", ["1", "(f)"])
+def test_a_metric_may_divide_by_the_makespan(solved, above):
+    go = action(
+        "go", 2, "(at start (p))", "(at start (not (p))) (at end (s)) (at end (increase (f) 1))"
+    )
+    metric = f"maximize (/ {above} (total-time))"
+    assert solved(go, "(p) (= (f) 0)", "(s)", metric).cost == Decimal("0.5")
+
+
+def test_numbers_that_grow_too_large_leave_no_proof(solved):
+    square = action(
+        "square",
+        1,
+        "(at start (p))",
+        "(at start (not (p))) (at end (p)) (at end (assign (f) (* (f) (f))))"
+        " (at end (increase (g) 1))",
+    )
+    result = solved(square, "(p) (= (f) 2) (= (g) 0)", "(>= (g) 20) (> (f) 2)")
+    assert result.status is Status.GAVE_UP and "bits" in result.notes[0]
+
+
+def test_the_best_plan_does_not_spend_the_tolerance(solved):
+    charge = CHARGE.replace("(* #t 2)", "(* #t 3)")
+    assert solved(charge, "(p) (= (f) 0)", "(>= (f) 10)", optimal=True).cost == Decimal("3.333334")
+
+
+def test_a_rate_changes_on_the_way(solved):
+    drive = action("drive", 10, "(at start (p))", "(at start (not (p))) (increase (f) (* #t (g)))")
+    boost = "(:action boost :parameters () :precondition (and (not (p)) (< (g) 2))"
+    boost += " :effect (and (increase (g) 1)))"
+    assert solved(drive + boost, "(p) (= (f) 0) (= (g) 1)", "(>= (f) 15)").cost == 10
+
+
+@pytest.mark.parametrize(
+    ("when", "goal"),
+    [("(and (> (f) 4) (< (f) 6))", "(s)"), ("(or (<= (f) 4) (>= (f) 6))", "(not (s)) (not (p))")],
+)
+def test_an_effect_depends_on_a_value_that_flows(solved, when, goal):
+    rise = CHARGE.replace("(increase", f"(when (at end {when}) (at end (s))) (increase")
+    assert 2 < solved(rise, "(p) (= (f) 0)", goal).cost < 3
+
+
+def test_a_metric_without_a_bound():
+    problem = parse_problem(
+        "(define (domain d) (:predicates (s)) (:functions (f))"
+        " (:action earn :effect (and (s) (increase (f) 1))))",
+        "(define (problem p) (:domain d) (:init (= (f) 0)) (:goal (s)) (:metric maximize (f)))",
+    )
+    assert lifted.solve(problem).cost == 1
+    result = lifted.solve(problem, optimal=True, timeout=1)
+    assert result.status is Status.SOLVED and "ran out before the proof" in result.notes[-1]
 
 
 def test_the_reason_follows_durative_actions(solved):
