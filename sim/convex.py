@@ -67,7 +67,7 @@ class Convex:
         areas = np.bincount(face.ravel(), areas)
         order = np.argsort(-areas.round(9), kind="stable")
         planes = hull.equations[first[order]]
-        return Faces(planes[:, :3], -planes[:, 3], areas[order])
+        return Faces(planes[:, :3], -planes[:, 3], areas[order].astype(float))
 
     @cached_property
     def volume(self) -> float:

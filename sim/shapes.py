@@ -80,7 +80,7 @@ class Shape:
     def lowest(self, pose: Pose, within: float = 5e-4) -> Points:
         """Its vertices that are no higher than this above the lowest, in the world."""
         points = moved(self.vertices, pose)
-        return points[points[:, 2] <= points[:, 2].min() + within]
+        return np.asarray(points[points[:, 2] <= points[:, 2].min() + within])
 
     def bottom(self, pose: Pose) -> Vector:
         """The middle of the underside of its box."""

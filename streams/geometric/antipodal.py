@@ -144,7 +144,7 @@ def _lines(shape: Shape, centre: Points, up: Points) -> Iterator[tuple[Points, P
             places = [nearest, *np.linspace(least, most, 7 if len(parts) < 5 else 3)]
         seeds = [part.centroid + place * along for place in places]
         normals = part.faces.normals
-        level = np.cross(axes, up) if len(normals) > 12 else []
+        level: list[Points] = list(np.cross(axes, up)) if len(normals) > 12 else []
         directions: list[Points] = []
         for direction in *level, *normals:
             if (size := np.linalg.norm(direction)) > 0.5 and len(directions) < DIRECTIONS:

@@ -37,7 +37,12 @@ class _Take(NamedTuple):
 
     hand: Hand
     grasp: Grasp
-    reach: Reach | None = None
+    known: Reach | None = None
+
+    @property
+    def reach(self) -> Reach:
+        assert self.known is not None
+        return self.known
 
 
 class Regrasper:
@@ -73,7 +78,8 @@ class Regrasper:
     def _handed(self) -> list[Move]:
         if len(self._hands) < 2 or not self._engine.scene.handovers:
             return []
-        allowed, rows = self._engine.scene.bodies[self._body].grasps, []
+        allowed = self._engine.scene.bodies[self._body].grasps
+        rows: list[tuple[float, int, _Take, _Take]] = []
         rests = [self._shape.levelled(self._start).rest, *self._rests]
         givers = [take for hand in self._hands for take in self._picks(hand, None, 3 * self._kept)]
         takers = [take for rest in rests for take in islice(self._endings(rest), 2 * self._kept)]
@@ -165,7 +171,7 @@ class Regrasper:
 
     def _endings(self, pose: Pose, is_there: bool = False) -> Iterator[_Take]:
         """Grasps of the body as it rests at a pose, with which it can be put at its target."""
-        rows = []
+        rows: list[tuple[float, int, Hand, Grasp, Pose]] = []
         for hand in self._hands:
             if not self._mover.may_reach(hand.robot, self._target, self._now.poses):
                 continue
@@ -208,7 +214,7 @@ class Regrasper:
         for _, pose, one, two in islice(clear, most or self._tries):
             down = self._reach(one.hand, one.grasp, pose)
             if down and (up := self._reach(two.hand, two.grasp, pose)):
-                yield (one, two), one._replace(reach=down), two._replace(reach=up)
+                yield (one, two), one._replace(known=down), two._replace(known=up)
 
     def _reach(self, hand: Hand, grasp: Grasp, pose: Pose) -> Reach | None:
         options = self._mover.options(hand.robot, grasp, pose, self._now)

@@ -166,6 +166,7 @@ class Idan:
     def _regrasp(self, body: str, target: Target, now: Situation) -> bool:
         if self._opener:
             now = replace(now, accept=partial(self._opener.accept, body))
+        now = replace(now, accept=partial(self._suits, body, now))
         robots = [robot for robot in self._engine.arms if robot not in self._builder.held]
         moves = Regrasper(self._mover, body, target, now).moves(robots)
         self._stack += moves[::-1]
