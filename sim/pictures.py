@@ -17,7 +17,6 @@ from .bullet import bullet
 from .engine import Engine
 from .geometry import Pose
 from .joints import joint_of, pose_at, value_at
-from .geometry import Pose
 from .physics import SETTLING, running
 from .plan import Plan
 from .playing import Player
