@@ -237,7 +237,9 @@ def test_a_failed_action_is_tried_on_another_object():
 def test_new_knowledge_brings_back_a_step_that_lacked_it():
     cell = replace(example_cell("first-order-balls", size=1), knowledge=Knowledge(exclusive="ball"))
     manager = TaskManager(cell)
-    assert "too few objects of the type" in manager.start()[0].text
+    note, failed, *_ = manager.start()
+    assert "the type 'ball' runs out" in note.text
+    assert "too few objects of the type" in failed.text
     assert requests(manager.report("know", object="b", type="ball")) == ["left_arm: pick b"]
     manager = started(example_cell("branched-inspection", size=1))
     confirm(manager), confirm(manager)
