@@ -15,7 +15,7 @@ from .scene import Robot
 
 #: The fewest motors of an arm; with a gripper or a sliding joint, one less will do.
 MOTORS = 4
-#: Metres. A finger has at most `MOTORS` motors, and its joints span less than this.
+#: Metres. A finger's joints span less than this.
 FINGER = 0.2
 #: A point is on the face of a hand if the hand ends no further before it, or after it.
 BEFORE, AFTER = 0.003, 0.0006
@@ -180,7 +180,7 @@ def _depth(mechanism: Mechanism, branch: str) -> int:
 
 def _is_a_finger(mechanism: Mechanism, branch: str) -> bool:
     span = max(np.linalg.norm(frame[:3, 3]) for frame in mechanism.frames(branch).values())
-    return _depth(mechanism, branch) <= MOTORS and bool(span < FINGER)
+    return bool(span < FINGER)
 
 
 def _outreaches(mechanism: Mechanism, link: str, branch: str) -> bool:
@@ -198,6 +198,8 @@ def _outreaches(mechanism: Mechanism, link: str, branch: str) -> bool:
 def _gripper_on(mechanism: Mechanism, hand: str) -> Gripper | None:
     branches = [b for b in _driven_branches(mechanism, hand) if _is_a_finger(mechanism, b)]
     if len(branches) == 1 and _depth(mechanism, branches[0]) > 1:
+        return None
+    if any(_depth(mechanism, branch) > MOTORS for branch in branches):
         return None
     if len(branches) < len(_driven_branches(mechanism, hand)):
         return None

@@ -63,14 +63,15 @@ class Arm:
         #: Fingers that were measured; those that are shut at 0 and slide evenly need not be.
         self.gripper, fingers = tooling.gripper, tooling.even
         self.finger_names = self.gripper.fingers if self.gripper else tuple(fingers)
+        measured = self.gripper.values if self.gripper else {}
+        coupled = {joint: own for joint, own in loaded.joints.items() if joint not in measured}
         with faults_at(robot.model):
-            self.coupling = coupling = Coupling(loaded.joints, self.joint_names, fingers)
+            self.coupling = coupling = Coupling(coupled, self.joint_names, fingers)
         numbers = {joint: number for number, joint in joint_names.items()}
         sliders = [numbers[finger] for finger in fingers]
         #: The two links that touch what it holds; none for suction.
         self.fingers = [indices[pad] for pad in tooling.pads] or sliders
         self.fingers.sort()
-        measured = self.gripper.values if self.gripper else {}
         self._measured = {numbers[joint]: values for joint, values in measured.items()}
         if self.gripper:
             coupling.narrowest = max(0.0, float(self.gripper.widths[0]))

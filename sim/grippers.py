@@ -6,6 +6,7 @@ Fingers may slide or turn, alone or in a linkage, against each other or against 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -103,20 +104,33 @@ def find_gripper(
     mechanism: Mechanism, hand: str, motors: Sequence[str], *, slicing: bool = True
 ) -> Gripper | None:
     """What some motors below a link make of it, if that is a gripper."""
-    layout = _layout(mechanism, hand, motors)
-    return _measured(mechanism, hand, layout, slicing) if layout else None
+    halfway = {motor: sum(_travel(mechanism, motor)) / 2 for motor in motors}
+    starts = {motor: mechanism.rest(motor) for motor in motors}, halfway
+    for has_fixed_jaw, start in product([False, True] if len(motors) == 1 else [False], starts):
+        layout = _layout(mechanism, hand, start, has_fixed_jaw)
+        if layout and (gripper := _measured(mechanism, hand, layout, slicing)):
+            return gripper
+    return None
 
 
-def _layout(mechanism: Mechanism, hand: str, motors: Sequence[str]) -> _Layout | None:
-    """From how the fingertips start to move at rest."""
-    rest, fixed = mechanism.frames(hand), mechanism.below(hand, rigid=True)
+def _travel(mechanism: Mechanism, motor: str) -> tuple[float, float]:
+    """No finger grips by more than a quarter turn."""
+    (lower, upper), at = mechanism.ranges[motor], mechanism.rest(motor)
+    return max(lower, at - math.pi / 2), min(upper, at + math.pi / 2)
+
+
+def _layout(
+    mechanism: Mechanism, hand: str, start: Mapping[str, float], has_fixed_jaw: bool
+) -> _Layout | None:
+    """From how the fingertips move as their motors leave these values."""
+    rest, fixed = mechanism.frames(hand, start), mechanism.below(hand, rigid=True)
     moving = [link for link in rest if link not in fixed and mechanism.hulls(link)]
     inner = {own for n in moving for own in mechanism.above(mechanism.carrier(n))[:-1]}
     parts = {n: mechanism.below(mechanism.carrier(n), rigid=True) for n in moving}
     places = {n: _outer_half(mechanism.points(part, rest)) for n, part in parts.items()}
     speeds: dict[str, tuple[str, Array]] = {}
-    for motor in motors:
-        frames = mechanism.frames(hand, {motor: mechanism.rest(motor) + 1e-4})
+    for motor, value in start.items():
+        frames = mechanism.frames(hand, {**start, motor: value + 1e-4})
         for link in (link for link in moving if mechanism.carrier(link) not in inner):
             after = moved(places[link], frames[link] @ np.linalg.inv(rest[link]))
             if np.linalg.norm(speed := (after - places[link]) / 1e-4) > 0.004:
@@ -126,14 +140,10 @@ def _layout(mechanism: Mechanism, hand: str, motors: Sequence[str]) -> _Layout |
     own, centre = mechanism.points(fixed, rest), middle(np.array([places[n] for n in speeds]))
     roots = {n: next(a for a in mechanism.above(n) if a in rest and a not in fixed) for n in moving}
     fingers = list(dict.fromkeys(roots[link] for link in speeds))
-    ways = [unit(speed) for _, speed in speeds.values()]
-    has_fixed_jaw = len({motor for motor, _ in speeds.values()}) == 1 and all(
-        way @ ways[0] > 0 for way in ways
-    )
     if has_fixed_jaw:
         if not len(own):
             return None
-        ahead = own @ unit(across(centre, ways[0]))
+        ahead = own @ unit(across(centre, unit(next(iter(speeds.values()))[1])))
         centre = middle(own[ahead > ahead.max() - 0.01])
     first, palm = fingers[0], mechanism.tree.parents[fingers[0]]
     axis = rest[first][:3, :3] @ mechanism.axis(first)
@@ -152,8 +162,7 @@ def _layout(mechanism: Mechanism, hand: str, motors: Sequence[str]) -> _Layout |
         inwards[motor] += (speed @ y) * ((centre - places[link]) @ y)
     strokes = {}
     for motor, rate in inwards.items():
-        (lower, upper), at = mechanism.ranges[motor], mechanism.rest(motor)
-        lower, upper = max(lower, at - math.pi / 2), min(upper, at + math.pi / 2)
+        lower, upper = _travel(mechanism, motor)
         strokes[motor] = (upper, lower) if rate > 0 else (lower, upper)
     if has_fixed_jaw and (places[next(iter(speeds))] - centre) @ y < 0:
         y = -y

@@ -27,6 +27,11 @@ class Mechanism:
             ends = [(end - joint.offset) / joint.multiplier for end in (joint.lower, joint.upper)]
             lower, upper = self.ranges.get(joint.leader, (-math.inf, math.inf))
             self.ranges[joint.leader] = max(lower, min(ends)), min(upper, max(ends))
+        for motor, (lower, upper) in self.ranges.items():
+            # Makers often give a linkage's followers limits of the wrong sign.
+            own = tree.joints[motor]
+            if upper - lower < 0.25 * (own.upper - own.lower) < math.inf:
+                self.ranges[motor] = own.lower, own.upper
         #: For each link whose joint can move.
         self.motors = {
             link: own.leader

@@ -40,7 +40,7 @@ def without_fingers(text):
     return re.sub(r'<(link|joint) name="(thumb|index)".*\n', "", text)
 
 
-def linkage():
+def linkage(limits=(-1.1, 0)):
     """Two parallelograms on one motor, open at 0."""
     links, extra, joints = {}, "", {}
     for name, side in ("thumb", 1), ("index", -1):
@@ -48,7 +48,7 @@ def linkage():
         links[f"{name}_pad"] = box(".016 .008 .05", "0 0 .025")
         joints[name] = {"kind": "revolute", "at": f"0 {0.046 * side} .03", "axis": f"{side} 0 0"}
         joints[name] |= {"limits": (0, 1.1), "more": follows("thumb", 1) * (side < 0)}
-        rule = {"axis": f"{side} 0 0", "more": follows("thumb", -1)}
+        rule = {"axis": f"{side} 0 0", "limits": limits, "more": follows("thumb", -1)}
         extra += joint(f"{name}_pad", name, f"{name}_pad", at="0 0 .045", **rule)
     return urdf(extra, links, **joints)
 
@@ -74,6 +74,7 @@ GRIPPERS = {
         0.08,
     ),
     "linkage": (linkage(), "turning fingers", 0.084),
+    "wrong signs": (linkage(limits=(0, 1.1)), "turning fingers", 0.084),
     "scissors": (scissors(), "turning fingers", None),
     "sliding jaw": (urdf(thumb={"limits": (0, 0.07)}, index=FIXED), "one moving jaw", 0.07),
     "hinged jaw": (urdf(thumb=HINGE, index=FIXED), "one moving jaw", None),
