@@ -47,6 +47,7 @@ def _squeeze(arm: Arm) -> float:
     for joint in range(p.getNumJoints(arm.body, arm.client)):
         info = p.getJointInfo(arm.body, joint, arm.client)
         if info[1].decode() in arm.finger_names and info[10] > 0:
-            lever = 1.0 if info[2] == p.JOINT_PRISMATIC else math.dist(*arm.origins([joint]), point)
+            slides = info[2] == p.JOINT_PRISMATIC
+            lever = 1.0 if slides else math.dist(arm.origins([joint])[0], point)
             forces.append(info[10] / max(lever, 0.01))
     return min(forces)

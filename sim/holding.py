@@ -17,7 +17,7 @@ SLIP = 0.005
 PATIENCE = 3
 
 
-class Hold:
+class GraspJoint:
     def __init__(self, world: DynamicWorld, robot: str, body: str) -> None:
         p, self._world, self.robot, self.body = bullet(), world, robot, body
         self._driven = driven = world.arms[robot]

@@ -11,7 +11,7 @@ from and_or.base.errors import AndOrWarning, InputError, LimitError, expect, lis
 from .dynamics import STEP, DynamicWorld
 from .engine import Engine
 from .geometry import Pose, between
-from .holding import Hold, let_touch, reaches
+from .holding import GraspJoint, let_touch, reaches
 from .plan import Plan, Step
 from .playing import Player
 from .scene import Scene
@@ -115,7 +115,7 @@ class PhysicsRun:
         #: For each robot: the step that it is at, and its joints as they were before that.
         self._doing: dict[str, tuple[Step, list[float]]] = {}
         self._targets = {name: driven.wanted() for name, driven in world.arms.items()}
-        self._holds: dict[str, Hold] = {}
+        self._holds: dict[str, GraspJoint] = {}
         self._incidents: dict[tuple[str, str], Incident] = {}
         self._lags = dict.fromkeys(world.arms, 0.0)
 
@@ -184,7 +184,7 @@ class PhysicsRun:
         if step.kind == "release":
             let_touch(world, robot, body, True)
         elif step.kind == "grasp" and reaches(world, robot, body):
-            self._holds[robot] = Hold(world, robot, body)
+            self._holds[robot] = GraspJoint(world, robot, body)
         elif step.kind == "grasp":
             self._note("missed", body, f"{robot} closes on nothing where {body} should be")
 
