@@ -7,13 +7,14 @@ from itertools import count
 
 from and_or import lifted
 from and_or.base.deadline import Deadline, validating
-from and_or.base.errors import AndOrWarning, InputError, excerpt, listing, suggestion
+from and_or.base.errors import AndOrWarning, InputError, excerpt, expect, listing, suggestion
 from and_or.base.names import keyword
 from and_or.base.result import BaseResult, Status
 from and_or.graph.model import Graph
 from and_or.planners.catalog import find, planner_name
 from and_or.sim.plan import Plan
 from and_or.sim.scene import Scene
+from and_or.sim.settling import settled
 from and_or.sim.validation import replay
 from and_or.sim.world import World
 
@@ -80,7 +81,8 @@ def tamp(
     check_planner(planner)
     if type(depth) is not int or depth < 1:
         raise InputError(f"{excerpt(depth)} is not a depth", "give 1 or more")
-    with World(scene) as world:
+    expect(scene, Scene, "build one, or read a file with `load_scene`")
+    with World(settled(scene)) as world:
         samplers = Samplers(world, seed=seed, placement=placement, timeout=deadline.left)
         run = _Run(samplers, planner, seed, motions)
         status, plan, reason = Status.SOLVED, None, None

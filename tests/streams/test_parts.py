@@ -266,3 +266,11 @@ def test_a_bad_symmetry_is_refused(symmetry):
 def test_only_a_pose_has_a_tolerance():
     with pytest.raises(InputError, match="only a goal with `at`"):
         Goal("part", "in", "mat", (0.01, 0.1))
+
+
+@pytest.mark.parametrize("height", [0.012, 0.03])
+def test_a_pose_that_hovers_or_sinks_within_its_tolerance_is_set_down(height):
+    scene = scene_of(part(0.5, -0.2, 0.02, box=(0.04,) * 3), Pose.at(0.5, 0.2, height))
+    scene = replace(scene, goal=[replace(scene.goal[0], tolerance=(0.015, 0.05))])
+    plan, poses = solved(scene)
+    assert replay(scene, plan) and is_at(poses["part"], Pose.at(0.5, 0.2, 0.02))
