@@ -39,7 +39,7 @@ class Patch(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Piece:
+class ConvexPiece:
     """All that is within `radius` of its vertices' hull, across its first edge.
 
     So a cylinder is the two ends of its axis, and is exactly round.
@@ -50,10 +50,10 @@ class Piece:
     edges: Points
     radius: float = 0.0
 
-    def at(self, pose: Pose) -> "Piece":
+    def at(self, pose: Pose) -> "ConvexPiece":
         axes = axes_of(pose)
         vertices = self.vertices @ axes + pose.position
-        return Piece(vertices, self.normals @ axes, self.edges @ axes, self.radius)
+        return ConvexPiece(vertices, self.normals @ axes, self.edges @ axes, self.radius)
 
     def reach(self, directions: Points) -> Points:
         """How far it goes in each direction."""
@@ -81,20 +81,20 @@ class Solid:
 
     def __init__(self, body: Body, shape: Shape) -> None:
         self._triangles = np.empty((0, 3, 3))
-        self._pieces: list[Piece] = []
+        self._pieces: list[ConvexPiece] = []
         if boxes := boxes_of(body):
-            self._pieces = [Piece(np.array(corners(box)), _AXES, _AXES) for box in boxes]
+            self._pieces = [ConvexPiece(np.array(corners(box)), _AXES, _AXES) for box in boxes]
         elif body.box:
-            self._pieces = [Piece(shape.vertices, _AXES, _AXES)]
+            self._pieces = [ConvexPiece(shape.vertices, _AXES, _AXES)]
         elif body.cylinder:
             ends = np.outer((-1, 1), _AXES[2]) * shape.half[2]
-            self._pieces = [Piece(ends, _AXES[2:], _AXES[2:], shape.half[0])]
+            self._pieces = [ConvexPiece(ends, _AXES[2:], _AXES[2:], shape.half[0])]
         elif body.movable:
             self._pieces = [_polyhedron(part) for part in shape.parts]
         else:
             self._triangles = mesh_triangles(Path(str(body.mesh))) * body.scale
 
-    def near(self, pose: Pose, box: tuple[Vector, Vector]) -> list[Piece]:
+    def near(self, pose: Pose, box: tuple[Vector, Vector]) -> list[ConvexPiece]:
         """In the world: its pieces that may touch what is in a box."""
         low, high = np.array(box[0]) - RESTING, np.array(box[1]) + RESTING
         pieces = [piece.at(pose) for piece in self._pieces]
@@ -105,11 +105,13 @@ class Solid:
             is_near = ((triangles.min(1) < high) & (triangles.max(1) > low)).all(axis=1)
             for triangle in triangles[is_near]:
                 if len(normal := _units(normals_of(triangle[None]))):
-                    pieces.append(Piece(triangle, normal, _units(triangle - triangle[[1, 2, 0]])))
+                    pieces.append(
+                        ConvexPiece(triangle, normal, _units(triangle - triangle[[1, 2, 0]]))
+                    )
         return pieces
 
 
-def patches(ones: Sequence[Piece], twos: Sequence[Piece]) -> Iterator[Patch]:
+def patches(ones: Sequence[ConvexPiece], twos: Sequence[ConvexPiece]) -> Iterator[Patch]:
     boxes = [_bounds(two) for two in twos] if len(ones) > 1 and len(twos) > 1 else None
     for one in ones:
         near = twos
@@ -128,7 +130,7 @@ def frame_of(normal: Points) -> Points:
     return np.array([(-a * z, -b * z, level), (b, -a, 0), (x, y, z)])
 
 
-def _patch(one: Piece, two: Piece) -> Patch | None:
+def _patch(one: ConvexPiece, two: ConvexPiece) -> Patch | None:
     normal, gap = _separation(one, two)
     if gap > (RESTING if abs(normal[2]) > BEARING else BESIDE):
         return None
@@ -146,7 +148,7 @@ def _patch(one: Piece, two: Piece) -> Patch | None:
     return Patch(tuple(normal.tolist()), [(x, y, z) for x, y, z in points.tolist()], gap)
 
 
-def _separation(one: Piece, two: Piece) -> tuple[Points, float]:
+def _separation(one: ConvexPiece, two: ConvexPiece) -> tuple[Points, float]:
     normal, gap = _best(one, two, np.vstack([one.normals, two.normals]))
     # A triangle's rim is mostly inside a larger face, where it is no obstacle.
     for flat in (piece for piece in (one, two) if len(piece.vertices) == 3):
@@ -170,17 +172,17 @@ def _separation(one: Piece, two: Piece) -> tuple[Points, float]:
     return normal, gap
 
 
-def _best(one: Piece, two: Piece, axes: Points) -> tuple[Points, float]:
+def _best(one: ConvexPiece, two: ConvexPiece, axes: Points) -> tuple[Points, float]:
     axes = np.vstack([axes, -axes])
     gaps = -two.reach(-axes) - one.reach(axes)
     best = np.argmax(gaps)
     return axes[best], float(gaps[best])
 
 
-def _polyhedron(part: Convex) -> Piece:
+def _polyhedron(part: Convex) -> ConvexPiece:
     edges = _units((part.triangles - part.triangles[:, [1, 2, 0]]).reshape(-1, 3))
     edges *= np.where(edges @ (1, math.e, math.pi) < 0, -1, 1)[:, None]
-    return Piece(part.vertices, part.faces.normals, np.unique(edges.round(6), axis=0))
+    return ConvexPiece(part.vertices, part.faces.normals, np.unique(edges.round(6), axis=0))
 
 
 def _units(vectors: Points) -> Points:
@@ -188,7 +190,7 @@ def _units(vectors: Points) -> Points:
     return np.asarray(vectors[sizes > 1e-9] / sizes[sizes > 1e-9, None])
 
 
-def _bounds(piece: Piece) -> tuple[Points, Points]:
+def _bounds(piece: ConvexPiece) -> tuple[Points, Points]:
     return -piece.reach(-_AXES), piece.reach(_AXES)
 
 

@@ -96,11 +96,20 @@ class Agenda:
                 [] if safe else [body for body in statics.pile(done, poses) if body not in done]
             )
             if safe or (due and not strays):
-                yield from (MoveTask((body,), pile.poses[body]) for body in safe or due)
+                yield from (self._towards(body, pile.poses[body], poses) for body in safe or due)
             else:
                 for body in strays or [body for body in pile.poses if body in done]:
                     if not statics.before(body, poses) or len(strays) == 1:
                         yield MoveTask((body,), spare_surfaces(self._engine, body))
+
+    def _towards(self, body: str, pose: Pose, poses: Mapping[str, Pose]) -> MoveTask:
+        """By way of a spare surface, if it rests on what is in its place."""
+        statics, below = statics_of(self._engine), [body]
+        for name in below:
+            below += [n for n in statics.supports(name, poses) if n in poses and n not in below]
+        if {*below}.isdisjoint(statics.overlapping(body, {**poses, body: pose})):
+            return MoveTask((body,), pose)
+        return MoveTask((body,), spare_surfaces(self._engine, body))
 
     def _next_in_order(self, poses: Mapping[str, Pose]) -> MoveTask | None:
         supports = {body: self._support(body, poses) for body in poses}

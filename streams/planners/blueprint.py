@@ -46,6 +46,7 @@ class Blueprint:
         for goal in (goal for goal in dict.fromkeys(self._goals) if goal.relation == "on"):
             self._below.setdefault(goal.body, []).append(str(goal.target))
         poses = {b: g.target for b, g in self._posed.items() if isinstance(g.target, Pose)}
+        self._check_apart(poses)
         #: The bodies whose poses were drawn.
         self.chosen: set[str] = set()
         for group in self._groups():
@@ -77,6 +78,14 @@ class Blueprint:
         """From the start. What is in place then stays, if it can."""
         found = pile.order(self.done(pile, self._start))
         return (pile.order() or []) if found is None else found
+
+    def _check_apart(self, poses: Poses) -> None:
+        """A mesh's parts may bulge, and a tolerance may leave room, so those are not judged."""
+        bodies = self._engine.scene.bodies
+        exact = {b: p for b, p in poses.items() if not (bodies[b].mesh or self._posed[b].tolerance)}
+        for body in exact:
+            for other in (name for name in self._statics.overlapping(body, exact) if name in exact):
+                raise GaveUp(f"the goal puts {body!r} and {other!r} into each other; move one")
 
     def _can_be_built(self, pile: Erection) -> bool:
         return any(pile.order(done) is not None for done in (self.done(pile, self._start), ()))

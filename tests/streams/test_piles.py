@@ -76,6 +76,17 @@ def test_a_stack_by_poses(step):
     assert picks(scene(goal[::step], regions={}, **cubes("abc"))) == ["b", "c", "a"]
 
 
+def test_a_stack_is_reversed_where_it_stands():
+    bodies = {name: cube(0.45, 0.2, 0.05 * level) for level, name in enumerate("abc")}
+    goal = [at(name, 0.45, 0.2, 0.025 + 0.05 * level) for level, name in enumerate("cba")]
+    assert picks(scene(goal, **bodies))[-3:] == ["c", "b", "a"]
+
+
+def test_two_bodies_in_one_place_are_named():
+    goal = [at("a", 0.45, 0.2, 0.025), at("b", 0.46, 0.2, 0.025)]
+    assert "'a' and 'b' into each other" in tamp(scene(goal, **cubes("ab"))).reason
+
+
 def test_a_pyramid_by_poses():
     goal = [at("c", 0.4, 0.23, 0.075), at("a", 0.4, 0.2, 0.025), at("b", 0.4, 0.26, 0.025)]
     assert picks(scene(goal, **cubes("abc")))[2:] == ["c"]
