@@ -21,6 +21,8 @@ STEP = 1 / 240
 ITERATIONS = 200
 #: Metres or radians a second. A body that is slower for 2 s is skipped until something nears it.
 STILL = 0.005
+#: Metres of resistance to rolling. Without it, PyBullet's lying cylinder speeds off unpushed.
+ROLLING = 5e-4
 #: Metres: a drawer or a door that starts so near to a fixed body runs on it.
 RUNNING = 0.0005
 
@@ -122,6 +124,7 @@ class DynamicWorld:
             if own:
                 self.put(name, engine.poses[name])
                 calm = {"linearDamping": 0, "angularDamping": 0.04}
+                calm["rollingFriction"] = ROLLING if body.cylinder else 0
                 p.changeDynamics(self.ids[name], -1, localInertiaDiagonal=own.inertia, **calm, **on)
                 dozing = {"activationState": p.ACTIVATION_STATE_ENABLE_SLEEPING}
                 p.changeDynamics(self.ids[name], -1, sleepThreshold=STILL**2, **dozing, **on)

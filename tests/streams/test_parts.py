@@ -274,3 +274,9 @@ def test_a_pose_that_hovers_or_sinks_within_its_tolerance_is_set_down(height):
     scene = replace(scene, goal=[replace(scene.goal[0], tolerance=(0.015, 0.05))])
     plan, poses = solved(scene)
     assert replay(scene, plan) and is_at(poses["part"], Pose.at(0.5, 0.2, 0.02))
+
+
+def test_a_bottle_that_is_laid_down_does_not_roll_away():
+    solved(
+        scene_of(part(0.5, -0.2, 0.025, 0.5, QUARTER, cylinder=(0.025, 0.18)), None), physics=True
+    )
