@@ -15,7 +15,7 @@ TIGHT = 0.5
 Size = tuple[float, float]
 
 
-class Slot(NamedTuple):
+class Berth(NamedTuple):
     """A rectangle along a region's axes, by its least corner."""
 
     x: float
@@ -24,7 +24,7 @@ class Slot(NamedTuple):
     depth: float
 
 
-def slots(engine: Engine, region: str) -> list[Slot]:
+def slots(engine: Engine, region: str) -> list[Berth]:
     """For the bodies that the goal wants there, as they rest at first. None, unless it is tight."""
     scene, (a, b) = engine.scene, engine.regions[region].half
     goals = dict.fromkeys(
@@ -44,7 +44,7 @@ def slots(engine: Engine, region: str) -> list[Slot]:
     return []
 
 
-def turns_in(slot: Slot, half: Sequence[float]) -> list[Pose]:
+def turns_in(slot: Berth, half: Sequence[float]) -> list[Pose]:
     """The poses, in the region's frame, at which a footprint fills a slot."""
     x, y = slot.x + slot.width / 2, slot.y + slot.depth / 2
     sizes = [(2 * half[quarter % 2], 2 * half[1 - quarter % 2]) for quarter in range(4)]
@@ -52,13 +52,13 @@ def turns_in(slot: Slot, half: Sequence[float]) -> list[Pose]:
     return [Pose.at(x, y, 0, quarter * math.pi / 2) for quarter in fitting]
 
 
-def _packed(sizes: Sequence[Size], room: Size, gap: float) -> list[Slot]:
+def _packed(sizes: Sequence[Size], room: Size, gap: float) -> list[Berth]:
     """Each goes as far to the bottom left as it can (Baker, Coffman and Rivest 1980)."""
-    placed: list[Slot] = []
+    placed: list[Berth] = []
     for size in sizes:
         xs = sorted({0.0, *(slot.x + slot.width + gap for slot in placed)})
         ys = sorted({0.0, *(slot.y + slot.depth + gap for slot in placed)})
-        options = (Slot(x, y, *turned) for turned in (size, size[::-1]) for y in ys for x in xs)
+        options = (Berth(x, y, *turned) for turned in (size, size[::-1]) for y in ys for x in xs)
         for slot in options:
             is_inside = max(slot.x + slot.width - room[0], slot.y + slot.depth - room[1]) < 1e-9
             if is_inside and all(_apart(slot, other) > gap - 1e-9 for other in placed):
@@ -69,6 +69,6 @@ def _packed(sizes: Sequence[Size], room: Size, gap: float) -> list[Slot]:
     return placed
 
 
-def _apart(one: Slot, two: Slot) -> float:
+def _apart(one: Berth, two: Berth) -> float:
     across = max(one.x - two.x - two.width, two.x - one.x - one.width)
     return max(across, one.y - two.y - two.depth, two.y - one.y - one.depth)

@@ -10,7 +10,7 @@ from and_or.sim.geometry import Pose
 from and_or.sim.shapes import Shape, Surface
 
 from .grasps import facing
-from .packing import Slot, turns_in
+from .packing import Berth, turns_in
 from .reaches import Reach
 
 #: Metres that a placed body keeps from the edge of a region, if there is room.
@@ -48,7 +48,7 @@ def uniform(engine: Engine, site: Site, random: Random) -> Iterator[Pose]:
             yield standing(engine, site, surface, across, along, random)
 
 
-def packed(engine: Engine, site: Site, places: Sequence[Slot]) -> Iterator[Pose]:
+def packed(engine: Engine, site: Site, places: Sequence[Berth]) -> Iterator[Pose]:
     """In each of a tight region's slots that suits it: the far ones first, turned handily."""
     shape, frame = site.shape(engine), engine.regions[site.surface].pose
     arm = engine.arms[site.robot or next(iter(engine.arms))]
