@@ -101,7 +101,8 @@ def find_tooling(mechanism: Mechanism, robot: Robot, name: str, number: int = 0)
     if not gripper:
         return Tooling(tool, _pose(frame), is_stated=False)
     origin = moved(rest[tool][:3, 3], np.linalg.inv(gripper.frame))
-    is_between = np.hypot(*origin[:2]) < 0.005 and gripper.throat < origin[2] < gripper.tips.max()
+    furthest = gripper.tips.max() + (0.02 if robot.fingers else 0)
+    is_between = np.hypot(*origin[:2]) < 0.005 and gripper.throat < origin[2] < furthest
     if robot.tcp is not None or ((robot.tool or robot.fingers) and is_between):
         frame[:3, 3] = frame[:3, 2] * (robot.tcp or 0)
         point = moved(frame[:3, 3], np.linalg.inv(gripper.frame) @ rest[tool])

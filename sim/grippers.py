@@ -137,6 +137,9 @@ def _layout(
                 speeds[link] = motor, speed
     if not speeds:
         return None
+    # A rotor or a short bar on the palm is no fingertip.
+    reaches = {n: np.linalg.norm(mechanism.points(parts[n], rest), axis=1).max() for n in speeds}
+    speeds = {n: own for n, own in speeds.items() if reaches[n] > max(reaches.values()) - 0.025}
     own, centre = mechanism.points(fixed, rest), middle(np.array([places[n] for n in speeds]))
     roots = {n: next(a for a in mechanism.above(n) if a in rest and a not in fixed) for n in moving}
     fingers = list(dict.fromkeys(roots[link] for link in speeds))

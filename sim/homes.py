@@ -22,6 +22,8 @@ Closest = Callable[..., Any]
 GUESSES, TRIES, ROUNDS = 24, 24, 40
 #: As shares of the arm's reach: how far out and how high above its foot the tool waits.
 OUT, UP = 0.4, 0.27
+#: Metres by which things may overlap at the start.
+SUNK = 0.0015
 #: Two links that touch in this share of so many random configurations touch by design.
 MOSTLY, SAMPLES = 0.6, 30
 
@@ -59,7 +61,7 @@ def _is_near(arm: Arm, others: list[int], closest: Closest, room: float) -> bool
     """The first links stay near the foot, so no home gives them room."""
     points = (point for other in others for point in closest(arm.body, other, room))
     return any(
-        point[8] < -0.001 or (room and len(arm.movers[point[3]]) > arm.base + 2)
+        point[8] < -SUNK or (room and len(arm.movers[point[3]]) > arm.base + 2)
         for point in points
         if point[3] in arm.moving
     )
@@ -77,7 +79,7 @@ def _ground(arm: Arm, fixed: list[int], closest: Closest) -> None:
             arm.set((angle, *arm.home[1:]))
             is_centred = math.dist(np.mean(arm.box(link), axis=0)[:2], arm.shoulder[:2]) < 0.01
             is_sunk &= is_centred and any(closest(arm.body, own, 0.004, link) for own in fixed)
-        if is_sunk:
+        if is_sunk and len(arm.moving) > 1:
             arm.moving.remove(link)
     arm.set(arm.home)
 

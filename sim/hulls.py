@@ -44,7 +44,7 @@ def origin_of(element: Element) -> Array:
     origin = element.find("origin")
     xyz, rpy = (_numbers(origin, key, "0 0 0") for key in ("xyz", "rpy"))
     turn, frame = Pose.at(0, 0, 0, *rpy[::-1]).orientation, np.eye(4)
-    frame[:3] = np.array([*(rotated(turn, axis) for axis in np.eye(3)), xyz]).T
+    frame[:3] = np.array([*(rotated(turn, axis) for axis in np.eye(3).tolist()), xyz]).T
     return frame
 
 

@@ -9,7 +9,7 @@ from threading import Lock
 from typing import Any
 from xml.dom import minidom
 
-from and_or.base.errors import InputError, UnsupportedError, install_command, suggestion
+from and_or.base.errors import InputError, UnsupportedError, install_command, suggestion, warn
 from and_or.base.text import read_text
 
 from .packages import REMEDY, nameless_folders, package_folders
@@ -64,7 +64,11 @@ def read_robot(path: Path, arguments: Mapping[str, str] | None = None) -> XmlFil
             document = xacro.process_file(str(path.absolute()), mappings=dict(arguments or {}))
             expanded = document.documentElement.toxml()
         except Exception as error:  # an expression in the file can raise anything
-            raise _explained(error, path, texts) from None
+            fault = _explained(error, path, texts)
+            if path.suffix.lower() == ".xacro" or "${" in text or file.root.find("joint") is None:
+                raise fault from None
+            warn(f"{fault}; the macros are left out")  # its links and joints stand written out
+            return file
     return XmlFile(path, expanded)
 
 

@@ -29,9 +29,9 @@ class Mechanism:
             self.ranges[joint.leader] = max(lower, min(ends)), min(upper, max(ends))
         for motor, (lower, upper) in self.ranges.items():
             # Makers often give a linkage's followers limits of the wrong sign.
-            own = tree.joints[motor]
-            if upper - lower < 0.25 * (own.upper - own.lower) < math.inf:
-                self.ranges[motor] = own.lower, own.upper
+            least, most = tree.joints[motor].lower, tree.joints[motor].upper
+            if upper - lower < 0.25 * (most - least) < math.inf:
+                self.ranges[motor] = least, most
         #: For each link whose joint can move.
         self.motors = {
             link: own.leader

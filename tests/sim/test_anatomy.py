@@ -60,6 +60,24 @@ def scissors():
     return urdf(links=long, thumb=thumb, index=index)
 
 
+def with_a_rotor():
+    """It comes first in the file, and spins on the palm."""
+    rotor = joint("gear", "palm", "gear", "continuous", "0 0 .03", "0 0 1", (0, 0))
+    text = urdf(links={"gear": box(".03 .01 .004", ".01 0 .002")})
+    return text.replace('<joint name="thumb"', f'{rotor}<joint name="thumb"')
+
+
+def three_fingers():
+    """One against two, each with a motor of its own and a further one for its tip."""
+    links, extra = {}, ""
+    for name, x, side in ("a", 0, 1), ("b", 0.015, -1), ("c", -0.015, -1):
+        links |= dict.fromkeys([name, f"{name}2"], box(".012 .008 .045", "0 0 .0225"))
+        own = {"axis": f"{side} 0 0", "limits": (0, 1.2)}
+        extra += joint(name, "palm", name, at=f"{x} {0.045 * side} .03", **own)
+        extra += joint(f"{name}2", name, f"{name}2", at="0 0 .045", **own)
+    return without_fingers(urdf(extra, links))
+
+
 HINGE = {"kind": "revolute", "at": "0 .03 .03", "axis": "-1 0 0", "limits": (-0.4, 1.5)}
 #: A file, its gripper, and how far that opens.
 GRIPPERS = {
@@ -78,6 +96,8 @@ GRIPPERS = {
     "scissors": (scissors(), "turning fingers", None),
     "sliding jaw": (urdf(thumb={"limits": (0, 0.07)}, index=FIXED), "one moving jaw", 0.07),
     "hinged jaw": (urdf(thumb=HINGE, index=FIXED), "one moving jaw", None),
+    "rotor": (with_a_rotor(), "sliding fingers", 0.09),
+    "three fingers": (three_fingers(), "turning fingers", None),
     "none": (without_fingers(urdf()), "suction", 0),
     "empty box": (
         urdf(joint("mark", "palm", "spot", "fixed", "0 0 .08"), {"spot": box("0 0 0", "0 0 0")}),

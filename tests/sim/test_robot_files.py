@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import trimesh
 
-from and_or import InputError
+from and_or import AndOrWarning, InputError
 from and_or.sim import Robot, describe_robot
 from and_or.sim.meshes import mesh_triangles
 from and_or.streams import tamp
@@ -64,6 +64,11 @@ def test_macros_includes_arguments_and_yaml(tmp_path):
 def test_faults_in_xacro_are_named(head, message, tmp_path):
     with pytest.raises(InputError, match=rf"rods\.urdf\.xacro{message}"):
         describe_robot(macro_file(tmp_path, head))
+
+
+def test_a_whole_urdf_outlives_a_leftover_macro(tmp_path):
+    with pytest.warns(AndOrWarning, match=":19: the xacro macro 'gazebo' is unknown"):
+        assert describe_robot(write(tmp_path / "rods.urdf", urdf("<xacro:gazebo/>")))
 
 
 @pytest.mark.parametrize(
