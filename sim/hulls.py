@@ -44,7 +44,7 @@ def origin_of(element: Element) -> Array:
     origin = element.find("origin")
     xyz, rpy = (_numbers(origin, key, "0 0 0") for key in ("xyz", "rpy"))
     turn, frame = Pose.at(0, 0, 0, *rpy[::-1]).orientation, np.eye(4)
-    frame[:3] = np.array([*(rotated(turn, axis) for axis in np.eye(3).tolist()), xyz]).T
+    frame[:3] = np.array([*(rotated(turn, axis) for axis in _AXES), xyz]).T
     return frame
 
 
@@ -152,4 +152,5 @@ def _numbers(element: Element | None, key: str, default: str) -> Array:
     return np.array((default if element is None else element.get(key, default)).split(), float)
 
 
+_AXES = (1, 0, 0), (0, 1, 0), (0, 0, 1)
 _CORNERS = np.array([*product((-1.0, 1.0), repeat=3)])
