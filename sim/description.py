@@ -1,12 +1,13 @@
 """What is found in a robot's file, for people and for programs."""
 
 import os
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from and_or.base.errors import StrPath
+from and_or.base.errors import AndOrWarning, StrPath
 from and_or.base.quiet import quiet
 
 from .anatomy import find_limbs
@@ -76,8 +77,9 @@ def describe_robot(robot: Robot | StrPath) -> tuple[ArmInfo, ...]:
 
 
 def _count_arms(robot: Robot) -> int:
-    tree = LinkTree(file := read_robot(Path(robot.model), robot.arguments))
-    with TemporaryDirectory(prefix="andor-") as folder:
+    with TemporaryDirectory(prefix="andor-") as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore", AndOrWarning)  # they come again as it is loaded
+        tree = LinkTree(file := read_robot(Path(robot.model), robot.arguments))
         prepare_shapes(file, tree, Path(folder), False)
         return len(find_limbs(Mechanism(tree)))
 
