@@ -4,9 +4,10 @@ from typing import TYPE_CHECKING
 
 from and_or.base.lazy import on_first_use
 
+from .body import Body, Box, Joint
 from .geometry import Pose
 from .plan import Plan, Step
-from .scene import Body, Box, Goal, Joint, Process, Region, Robot, Scene
+from .scene import Goal, Process, Region, Robot, Scene
 
 if TYPE_CHECKING:
     from .description import ArmInfo, JointInfo, describe_robot
@@ -35,8 +36,8 @@ __all__ = [
     "Grasp",
     "Incident",
     "Joint",
-    "PhysicsVerdict",
     "JointInfo",
+    "PhysicsVerdict",
     "Plan",
     "Pose",
     "Process",

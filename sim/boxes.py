@@ -2,9 +2,9 @@
 
 from itertools import product
 
+from .body import Body, Box
 from .bullet import bullet
 from .geometry import Pose, Vector
-from .scene import Body, Box
 
 
 def boxes_of(body: Body) -> list[Box]:

@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .body import Body
 from .boxes import boxes_of, corners
 from .convex import Convex, Points, axes_of, moved, normals_of
 from .geometry import Pose, Vector
 from .meshes import mesh_triangles
 from .polygons import Point, common, outline
-from .scene import Body
 from .shapes import RESTING, UPRIGHT, Shape
 
 #: Metres. Gravity closes a gap of `RESTING` under a body, but beside it only this much counts.

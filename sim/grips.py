@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .arm import Arm
+from .body import Body
 from .bullet import bullet
 from .geometry import Pose, Vector, rotated
-from .scene import Body, Robot
+from .scene import Robot
 
 #: Newtons with which a suction cup holds; and the most with which fingers press, unless stated.
 SUCTION, HARDEST = 100.0, 200.0

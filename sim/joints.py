@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
+from .body import Body, Joint
 from .geometry import Pose, Vector, rotated
-from .scene import Body, Joint
 
 #: Metres and radians: so near to its first limit it is shut.
 SHUT_SLIDING, SHUT_TURNING = 0.003, 0.01

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from .body import Body
 from .boxes import boxes_of
 from .geometry import Vector
 from .meshes import mesh_triangles
-from .scene import Body
 
 #: Kilograms in a cubic metre of a body whose mass is not given: that of wood.
 DENSITY = 600.0

@@ -2,12 +2,12 @@
 
 import math
 
+from .body import Body
 from .boxes import solid_of
 from .bullet import bullet
 from .geometry import Pose, rotated
 from .joints import axis_of, joint_of, pivot_of
 from .masses import MassProperties
-from .scene import Body
 
 #: The joint's own friction: newtons if it slides, and newton metres if it turns.
 SLIDING, TURNING = 2.0, 0.2

@@ -13,6 +13,7 @@ import numpy as np
 from and_or.base.errors import InputError
 from and_or.base.quiet import quiet
 
+from .body import Body
 from .boxes import boxes_of, corners, create_boxes
 from .bullet import bullet
 from .convex import Convex, Points, moved, pose_of
@@ -20,8 +21,8 @@ from .decomposition import convex_parts
 from .geometry import Pose, Vector, rotated
 from .masses import MassProperties, mass_properties
 from .meshes import mesh_objects, readable_mesh
-from .scene import MAX_LENGTH, Body
 from .symmetry import Symmetry, up_in
+from .values import MAX_LENGTH
 
 #: A body stands on another if the gap is no wider than this.
 RESTING = 0.003

@@ -15,7 +15,8 @@ from .joints import joint_of
 from .kinematics import ik_solutions
 from .motion import plan_motion
 from .riding import ride, riders
-from .scene import Scene, numbers
+from .scene import Scene
+from .values import numbers
 
 
 class World:

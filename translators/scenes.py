@@ -11,20 +11,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from and_or.base.errors import InputError, StrPath, excerpt, expect, field_of
+from and_or.sim.body import Body, Box, Joint
 from and_or.sim.geometry import Pose
-from and_or.sim.scene import (
-    MODELS,
-    ROBOT_FILES,
-    Body,
-    Box,
-    Goal,
-    Joint,
-    Process,
-    Region,
-    Robot,
-    Scene,
-    numbers,
-)
+from and_or.sim.scene import MODELS, ROBOT_FILES, Goal, Process, Region, Robot, Scene
+from and_or.sim.values import numbers
 
 from .formats import read_as
 from .syntax.document import Document

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from and_or.sim.body import Box
 from and_or.sim.boxes import boxes_of, corners
 from and_or.sim.engine import Engine
 from and_or.sim.geometry import Pose
-from and_or.sim.scene import Box
 from and_or.sim.shapes import RESTING, Surface
 
 from .placements import EDGE, Site, standing, uniform

@@ -10,6 +10,7 @@ import numpy as np
 
 from and_or.base.deadline import Deadline
 from and_or.sim.arm import Arm
+from and_or.sim.body import Box
 from and_or.sim.collisions import CONTACT, Checker, checking
 from and_or.sim.convex import pose_of
 from and_or.sim.engine import Engine, Grasp
@@ -18,7 +19,6 @@ from and_or.sim.geometry import Conf, Pose, between, gap, rotated
 from and_or.sim.joints import carried, joint_of, pose_at, values_between
 from and_or.sim.kinematics import bearing, ik_solutions, refine_ik, straight
 from and_or.sim.riding import riders, unsteady
-from and_or.sim.scene import Box
 from and_or.sim.validation import GRIP
 
 from ..declarations import Miss
