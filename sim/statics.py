@@ -147,11 +147,12 @@ class Statics:
     def _judged(self, pile: list[str], poses: Poses) -> Collapse | None:
         found = self._collapse(pile, poses)
         unmoved = {name for name in pile if poses[name] == self._bodies[name].pose}
-        if found and unmoved and (clamped := unmoved & self._clamped_at_first()):
+        if found and unmoved and (clamped := unmoved & self.clamped()):
             return self._collapse([name for name in pile if name not in clamped], poses)
         return found
 
-    def _clamped_at_first(self) -> set[str]:
+    def clamped(self) -> set[str]:
+        """The bodies that do not stand at the start."""
         if self._clamped is None:
             self._clamped = set()
             poses = {name: body.pose for name, body in self._bodies.items()}

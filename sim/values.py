@@ -38,7 +38,9 @@ def check_pose(pose: Any) -> None:
 def keep_numbers(owner: object, key: str, count: int | None, least: float = -MAX_LENGTH) -> None:
     """Check a field, if it is given, and make it a tuple."""
     if (values := getattr(owner, key)) is not None:
-        object.__setattr__(owner, key, numbers(values, count, f"a {key}", least))
+        object.__setattr__(
+            owner, key, numbers(values, count, f"{'an' if key[0] in 'aeiou' else 'a'} {key}", least)
+        )
 
 
 def check_known(names: Iterable[object], known: Collection[str], what: str) -> None:

@@ -7,7 +7,7 @@ from itertools import count
 
 from and_or import lifted
 from and_or.base.deadline import Deadline, validating
-from and_or.base.errors import AndOrWarning, InputError, excerpt, expect, listing, suggestion
+from and_or.base.errors import AndOrWarning, InputError, excerpt, expect, listing, suggestion, warn
 from and_or.base.names import keyword
 from and_or.base.result import BaseResult, Status
 from and_or.graph.model import Graph
@@ -15,6 +15,7 @@ from and_or.planners.catalog import find, planner_name
 from and_or.sim.plan import Plan
 from and_or.sim.scene import Scene
 from and_or.sim.settling import settled
+from and_or.sim.statics import statics_of
 from and_or.sim.validation import replay
 from and_or.sim.world import World
 
@@ -86,6 +87,9 @@ def tamp(
         samplers = Samplers(world, seed=seed, placement=placement, timeout=deadline.left)
         run = _Run(samplers, planner, seed, motions)
         status, plan, reason = Status.SOLVED, None, None
+        if loose := sorted(statics_of(sampling_of(samplers).engine).clamped()):
+            text = f"at the start, {listing(loose)} would not stand, and is taken to be held there"
+            warn(f"{text}; check its position, which is of the centre")
         try:
             check_upright(sampling_of(samplers).engine, planner)
             while plan is None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from and_or import UnsupportedError
+from and_or import AndOrWarning, UnsupportedError
 from and_or.domains import example_scene
 from and_or.sim import Body, Goal, Pose, Region, Robot, Scene, replay, replay_in_physics
 from and_or.streams import tamp
@@ -167,3 +167,15 @@ def test_a_stray_body_that_would_tip_the_pile_is_taken_off():
         built, bodies=built.bodies | {"stray": stray}, goal=[at("load", 0.63, 0.2, 0.105)]
     )
     assert picks(crowded) == ["stray", "load"]
+
+
+@pytest.mark.parametrize("off", [0.004, -0.003])
+def test_a_goal_that_hovers_or_sinks_within_the_default_tolerance_is_set_down(off):
+    block = Body(Pose.at(0.45, -0.2, 0.02), box=[0.04] * 3, movable=True)
+    assert picks(scene([at("block", 0.45, 0.25, 0.02 + off)], block=block)) == ["block"]
+
+
+def test_a_body_that_hovers_at_the_start_is_named():
+    block = Body(Pose.at(0.45, -0.2, 0.03), box=[0.04] * 3, movable=True)
+    with pytest.warns(AndOrWarning, match="'block' would not stand"):
+        tamp(scene([at("block", 0.45, 0.25, 0.02)], block=block))
