@@ -8,7 +8,7 @@ from ..cells.whole import Whole
 from ..graph.actions import Action, Option, Variable
 from ..graph.model import Graph, tables_of
 from ..graph.plan import Plan, Step
-from ..graph.tables import StepId
+from ..graph.tables import StepId, node_step
 from .naming import plan_of
 from .search import BindingSearch
 
@@ -17,7 +17,7 @@ class Completion:
     """For a plan whose arcs and teams are valid on the cell's graph."""
 
     def __init__(self, whole: Whole, rule: BindingRule, plan: Plan) -> None:
-        self._source, self._rule, self._plan = whole, rule, plan
+        self._source, self._rule = whole, rule
         #: By the `id` of a chain: the plan whose steps it has.
         self._plans: dict[int, Plan] = {}
         self._given: dict[tuple[int, StepId], Binding] = {}
@@ -32,8 +32,8 @@ class Completion:
                 stack += missing
             elif (id(stack.pop()[0]), id(own)) not in chains:
                 chains[id(graph), id(own)] = self._chain(graph, own, chains)
-        self._chains = list(chains.values())
-        self.whole = Whole(self._chains[-1], whole.part, self._rounds, self._plans.keys())
+        top = chains[id(whole.graph), id(plan)]
+        self.whole = Whole(top, whole.part, self._rounds, self._plans.keys())
 
     def narrow(self, graph: Graph, step: StepId, variable: Variable) -> list[str] | None:
         name = self._given.get((id(graph), step), {}).get(variable)
@@ -79,8 +79,9 @@ class Completion:
             node, name = nodes[number], f"{owner(graph, step.arc or '')}/{number}"
             chain.add_node(node, actions=actions[len(first) :])
             chain.add_arc(node, [before], name=name, actions=actions[: len(first)], subgraph=inner)
+            arc_item, node_item = tables.arc_ids[name], node_step(tables.node_ids[node])
             for index, binding in enumerate(bindings):
-                item = tables.arc_ids[name] if index < len(first) else ~tables.node_ids[node]
+                item = arc_item if index < len(first) else node_item
                 self._given.setdefault((id(chain), item), {}).update(binding)
             if graph is self._source.graph and arc:
                 self._rounds[name] = self._source.part_below(graph, arc.name, self._source.part)

@@ -80,14 +80,18 @@ class BindingRule:
     def is_exclusive(self, name: str) -> bool:
         return is_exclusive(self.knowledge, name)
 
+    def required(self, action: str) -> dict[str, object]:
+        """The properties that the action's objects must have."""
+        requires = self.index.cell.requires
+        return {**requires.get("*", {}), **requires.get(action, {})}
+
     def allows(self, action: Action, team: Team, binding: Mapping[Variable, str]) -> bool:
         """Each object counts by itself, so a partial binding is allowed if some whole one is."""
         return not self.objection(action, team, binding)
 
     def objection(self, action: Action, team: Team, binding: Mapping[Variable, str]) -> str:
         """What speaks against it, such as ``robot does not reach far``. Empty if nothing does."""
-        requires = self.index.cell.requires
-        wanted = {**requires.get("*", {}), **requires.get(action.name, {})}
+        wanted = self.required(action.name)
         for arg in action.args:
             parts = parts_of(arg)
             things = [binding[p] for p in parts if isinstance(p, Variable) and p in binding]
@@ -109,8 +113,10 @@ class BindingRule:
     @cached_property
     def restrictions(self) -> list[str]:
         """What may make a plan of the bare graphs no plan of the cell, in the cell's own words."""
+        if not self.bears:
+            return []
         found: dict[str, None] = {}
-        for action in self._actions if self.bears else ():
+        for action in self._actions:
             cases = [{v: name} for v in self.to_bind([action]) for name in self.candidates(v)]
             if any(self.is_exclusive(name) for case in cases for name in case.values()):
                 found["`exclusive`"] = None
@@ -118,7 +124,7 @@ class BindingRule:
             for option, case in product(action.options, cases):
                 if objection := self.objection(action, option.team, case):
                     found[f"`{REACH}`" if REACH in objection else "`requires`"] = None
-        for graph in self.index.all_graphs() if self.bears else ():
+        for graph in self.index.all_graphs():
             own = variables(tables_of(graph).all_actions())
             bound = [variable for variable in own if self.scope(variable) is not Scope.OPEN]
             for variable in self.to_bind(tables_of(graph).all_actions()):
@@ -177,11 +183,12 @@ class BindingRule:
                 return f"{name} is not {REACH} {agent}"
         for key, value in wanted.items():
             if not agree(known.get(key, value), value):
-                return f"{name} has `{key}: {_written(known[key])}`, not {_written(value)}"
+                return f"{name} has `{key}: {value_text(known[key])}`, not {value_text(value)}"
         return ""
 
 
-def _written(value: object) -> str:
+def value_text(value: object) -> str:
+    """A property's value as a file has it."""
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 

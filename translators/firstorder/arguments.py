@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from and_or.cells.binding import REACH, BindingRule, assigned, parts_of, variables
+from and_or.cells.binding import REACH, BindingRule, assigned, parts_of, value_text, variables
 from and_or.cells.model import Cell, index_of
 from and_or.graph.actions import Action, Argument, Variable
 
@@ -74,7 +74,7 @@ class Arguments:
         return self.rule.candidates(slot.holder.variable) if slot.holder else (slot.thing,)
 
     def required(self, action: str) -> list[Requirement]:
-        wanted = {**self.cell.requires.get("*", {}), **self.cell.requires.get(action, {})}
+        wanted = self.rule.required(action)
         return [Requirement(key, value_text(value)) for key, value in wanted.items()]
 
     def reaching(self, thing: str, view: View | None = None) -> list[str]:
@@ -108,7 +108,3 @@ def _allows(rule: BindingRule, thing: str, view: View | None, *team: str) -> boo
     if view is None:
         return rule.allows(Action("*", [thing]), team, {})
     return rule.allows(Action("*", [view.argument]), team, {view.variable: thing})
-
-
-def value_text(value: object) -> str:
-    return str(value).lower() if isinstance(value, bool) else str(value)

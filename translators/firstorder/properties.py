@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Sequence
 
-from and_or.cells.binding import REACH, parts_of
+from and_or.cells.binding import REACH, parts_of, value_text
 from and_or.lifted import Atom, Parameter
 
-from .arguments import Arguments, Requirement, View, value_text
+from .arguments import Arguments, Requirement, View
 from .vocabulary import Vocabulary
 
 
