@@ -5,7 +5,7 @@ FOLDERS := sim perception translators planners streams domains compare cli
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint install-check fuzz benchmark clean
+.PHONY: demo test kernels lint install-check fuzz benchmark clean
 
 demo: .venv/installed
 	$(BIN)/andor example table --size 2 -o build/demo/table.yaml
@@ -16,9 +16,13 @@ demo: .venv/installed
 		--planners native,pyperplan -o build/demo
 
 # Tests start many Pythons, which would each compile the source where bytecode is not written.
-test: .venv/installed-dev
+test: kernels
 	$(BIN)/python -m compileall -q and_or $(FOLDERS)
 	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+# Installing compiles them too, but only this notices that they were edited.
+kernels: .venv/installed-dev
+	$(BIN)/python setup.py -q build_ext --inplace
 
 lint: .venv/installed-dev build/tree/and_or
 	$(BIN)/ruff check .
@@ -36,7 +40,7 @@ install-check:
 fuzz: .venv/installed-dev
 	FUZZ_RUNS=5000 $(BIN)/pytest -q -n auto tests/test_fuzz.py
 
-benchmark: .venv/installed-dev
+benchmark: kernels
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/hard_families.py
 	$(BIN)/andor compare benchmarks/assembly.yaml --jobs 2 -o build/assembly
@@ -69,7 +73,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python benchmarks/time_numbers.py $(ANDOR_DATA)
 
 clean:
-	rm -rf .venv build *.egg-info
+	rm -rf .venv build *.egg-info and_or/kernels/*.so
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -64,6 +64,16 @@ class _Commands(click.Group):
             return super().invoke(ctx)
 
 
+def _show_version(ctx: click.Context, _: click.Parameter, wanted: bool) -> None:
+    if wanted and not ctx.resilient_parsing:
+        from and_or.kernels.loading import are_compiled
+
+        slow = "Python, which is slower; install with a C compiler to compile them"
+        click.echo(f"andor, version {__version__}")
+        click.echo(f"kernels: {'compiled' if are_compiled() else slow}")
+        ctx.exit()
+
+
 @click.group(
     cls=_Commands,
     commands=[
@@ -83,7 +93,14 @@ class _Commands(click.Group):
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-@click.version_option(__version__, prog_name="andor")
+@click.option(
+    "--version",
+    is_flag=True,
+    expose_value=False,
+    is_eager=True,
+    callback=_show_version,
+    help="Show the version, and whether the kernels are compiled.",
+)
 def andor() -> None:
     """Solve and translate AND/OR graphs, PDDL and HDDL.
 

@@ -33,6 +33,10 @@ class Deadline:
         if self.passed:
             raise TimeoutError
 
+    def spend(self, work: int) -> None:
+        """`check`, after about that many nanoseconds of work. Searches take turns by it."""
+        self.check()
+
 
 def check_memory(megabytes: object) -> None:
     """The other limit that solvers and planners take."""

@@ -117,8 +117,7 @@ class SolverRun:
                 return Status.UNSOLVABLE
             if self.deadline.passed:
                 return Status.TIMEOUT
-            self._watch()
-            outcome = searches.play(self.deadline.left)
+            outcome = searches.play(self.deadline, self._watch)
             if isinstance(outcome, LimitError):
                 self.notes.append(str(outcome))
             elif isinstance(outcome, BaseException):

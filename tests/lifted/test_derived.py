@@ -124,7 +124,7 @@ def test_the_validator_and_the_searches_derive_what_the_rules_say(seed):
 
     with time_sharing() as searches:
         searches.add(chart)
-        while (outcome := searches.play(10)) is None:
+        while (outcome := searches.play(Deadline())) is None:
             pass
     assert outcome is True
 

@@ -13,6 +13,7 @@ import pytest
 import exhaustive
 from and_or import InputError
 from and_or.base.costs import unscaled
+from and_or.base.deadline import Deadline
 from and_or.lifted import Atom, solve, solve_anytime, validate
 from and_or.search.chart import code
 from and_or.search.chart.orders import cheapest_first, depth_first, novel_first
@@ -56,7 +57,7 @@ def alone(problem, search):
     with time_sharing() as searches:
         searches.add(partial(search, problem, incumbent))
         while outcome is None and incumbent.nodes < 3000:
-            outcome = searches.play(0.01)
+            outcome = searches.play(Deadline())
     if outcome is None:
         return UNKNOWN
     assert isinstance(outcome, bool), outcome

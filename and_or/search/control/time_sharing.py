@@ -1,20 +1,24 @@
 """Let several searches share one core.
 
 Each is a plain function that looks at its `SearchThread` now and then. Threads only keep their
-places: just one runs at a time, and it hands over inside `check`.
+places: just one runs at a time. A turn ends after a certain amount of work, which the search
+counts itself, so the clock never decides which plan is found.
 """
 
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from itertools import chain, repeat
 from threading import Lock, Thread, local
 from typing import Any, TypeVar
 
 from ...base.deadline import Deadline
 
-#: Seconds. The first search has a head start, so an easy problem always gets the same plan.
-FIRST_TURN, TURN = 0.25, 0.05
+#: Work, in nanoseconds of a typical core: a turn, and what a `check` and a `tick` stand for.
+TURN, CHECK, TICK = 20_000_000, 5_000, 2_000
+#: Seconds after which a search halts within its turn, for a look at the limits.
+_HALT = 0.05
 #: How long to wait for an ended search to clear up. It does the rest in the background.
 _PATIENCE = 0.03
 
@@ -31,12 +35,13 @@ class _Stopped(BaseException):
 class SearchThread(Deadline):
     def __init__(self, search: "Callable[[SearchThread], bool]", share: float) -> None:
         super().__init__()
-        self.share, self.used = share, 0.0
+        #: It has had `used` work, and its turn ends at `due`.
+        self.share, self.used, self.due = share, 0.0, 0.0
         #: Once it has ended: whether it has seen all that there is, or why it failed.
         self.outcome: bool | BaseException | None = None
         #: Much cheaper than `check`, which it calls once in a while. It returns None.
         self.tick: Callable[[], None] = chain.from_iterable(
-            repeat(None, 200) for _ in iter(self.check, True)
+            repeat(None, 200) for _ in iter(partial(self.spend, 200 * TICK), True)
         ).__next__
         # Plain locks as signals, since they work even when no memory is left.
         self._search, self._back, self._go = search, Lock(), Lock()
@@ -55,13 +60,21 @@ class SearchThread(Deadline):
         return store
 
     def check(self) -> None:
-        if time.perf_counter() > self._until:
-            self.pause()
+        self.spend(CHECK)
+
+    def spend(self, work: int) -> None:
+        thread = _current.thread  # what one search has built, such as a space, serves others
+        thread.used += work
+        if thread.used >= thread.due or time.perf_counter() > thread._until:
+            thread._halt()
 
     def pause(self) -> None:
-        if _current.thread is not self:  # what one search has built, such as a space, serves others
-            _current.thread.check()
-            return
+        """End the turn now."""
+        thread = _current.thread
+        thread.due = thread.used
+        thread._halt()
+
+    def _halt(self) -> None:
         if not self._stopped:
             self._back.release()
             self._go.acquire()
@@ -69,9 +82,8 @@ class SearchThread(Deadline):
             raise _Stopped
 
     def take(self, seconds: float) -> None:
-        """Run the search for about that long."""
-        start = time.perf_counter()
-        self._until = start + seconds
+        """Run the search until its turn ends, or for about that long."""
+        self._until = time.perf_counter() + seconds
         if self._worker is None:
             worker = Thread(target=self._run, daemon=True)
             try:
@@ -85,7 +97,6 @@ class SearchThread(Deadline):
             pass
         if self.outcome is None and not self._worker.is_alive():  # it could not even say why
             self.outcome = MemoryError()
-        self.used += time.perf_counter() - start
 
     def stop(self) -> None:
         self._stopped, self._until = True, 0.0
@@ -128,7 +139,6 @@ class TimeSharing:
     def __init__(self) -> None:
         self.running: list[SearchThread] = []
         self.all: list[SearchThread] = []
-        self._is_first = True
 
     def add(self, search: Search, share: float = 1) -> None:
         thread = SearchThread(search, share)
@@ -136,11 +146,18 @@ class TimeSharing:
         self.running.append(thread)
         self.all.append(thread)
 
-    def play(self, most: float) -> bool | BaseException | None:
-        """A turn for the search that has had least of its share. Gives its outcome, if it ends."""
+    def play(
+        self, deadline: Deadline, watch: Callable[[], None] = lambda: None
+    ) -> bool | BaseException | None:
+        """A turn for the search that has had least of its share. Gives its outcome, if it ends.
+
+        Only the deadline cuts the turn short. `watch` is called many times a second.
+        """
         thread = min(self.running, key=lambda thread: thread.used / thread.share)
-        thread.take(min(most, FIRST_TURN if self._is_first else TURN))
-        self._is_first = False
+        thread.due = thread.used + TURN
+        while thread.outcome is None and thread.used < thread.due and not deadline.passed:
+            watch()
+            thread.take(min(_HALT, deadline.left))
         if thread.outcome is not None:
             self.running.remove(thread)
         return thread.outcome
