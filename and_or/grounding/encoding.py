@@ -1,0 +1,211 @@
+"""A lifted problem in numbers, as the kernels for joins take it."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from itertools import chain
+
+from ..base.deadline import Deadline
+from ..base.errors import LimitError
+from ..base.limits import GROUNDING
+from ..kernels.grounding import Database, Formulas
+from ..lifted.conditions import (
+    EQUALS,
+    And,
+    Atom,
+    Comparison,
+    Condition,
+    Exists,
+    Forall,
+    Not,
+    Or,
+    Type,
+    all_of,
+    apart,
+    bound,
+    conjuncts,
+    free_variables,
+    names_of,
+    negation,
+    substituted,
+)
+from ..lifted.model import Parameters, Problem, universe_of
+from .arithmetic import RELATIONS, Number, evaluated, exact
+
+Row = tuple[str, ...]
+#: The formula that always holds.
+ALWAYS = -1
+
+
+class Terms(dict[str, int]):
+    """The number of each object and variable, which it gets when it is first mentioned."""
+
+    def __init__(self, deadline: Deadline, limit: int | None = None) -> None:
+        most = GROUNDING.value if limit is None else limit
+
+        def refuse() -> None:
+            raise LimitError(
+                f"grounding would make over {most:,} facts, actions and methods",
+                GROUNDING.remedy("use fewer objects, or a planner that needs no grounding by us"),
+            )
+
+        self.base = Database(deadline.spend, most, refuse)
+        self.formulas = Formulas(self.base)
+        self.names: list[str] = []
+
+    def __missing__(self, name: str) -> int:
+        number = self[name] = self.base.add_terms(1)
+        self.names.append(name)
+        return number
+
+    def of(self, names: Iterable[str]) -> list[int]:
+        return list(map(self.__getitem__, names))
+
+    def table(self, arity: int, rows: Collection[Row] = ()) -> int:
+        self.extend(table := self.base.add_table(arity), rows)
+        return table
+
+    def extend(self, table: int, rows: Collection[Row]) -> None:
+        if rows:
+            self.base.add_rows(table, len(rows), self.of(chain.from_iterable(rows)))
+
+    def row(self, table: int, number: int) -> Row:
+        return tuple(map(self.names.__getitem__, self.base.objects(table, number, number + 1)))
+
+
+class NumberedProblem:
+    """Its tables begin with the initial facts. Conditions come in negation normal form.
+
+    The table of a predicate in `loose` has what may hold. Any other has just what does.
+    """
+
+    def __init__(
+        self, problem: Problem, deadline: Deadline, loose: Collection[str], limit: int | None = None
+    ) -> None:
+        self.problem, self.deadline, self.loose = problem, deadline, loose
+        self.terms = terms = Terms(deadline, limit)
+        self.base, self.formulas = terms.base, terms.formulas
+        objects = universe_of(problem).types
+        terms.of(objects)
+        rows: dict[str, list[Row]] = {}
+        for name, args in problem.init:
+            rows.setdefault(name, []).append(args)
+        #: The tables of the predicates come first, in their order.
+        self.tables = {
+            name: terms.table(len(parameters), sorted(rows.pop(name, ())))
+            for name, parameters in problem.domain.predicates.items()
+        }
+        self.tables[EQUALS] = terms.table(2, [(name, name) for name in objects])
+        self._types: dict[Type, int] = {}
+        self._functions: dict[str, int] = {}
+        self._atoms: dict[Atom, int] = {}
+
+    def atom(self, atom: Atom) -> int:
+        if (number := self._atoms.get(atom)) is None:
+            number = self._atoms[atom] = self.pattern(self.tables[atom.name], atom.args)
+        return number
+
+    def pattern(self, table: int, args: Iterable[str]) -> int:
+        return self.base.add_atom(table, self.terms.of(args))
+
+    def call(self, parameters: Parameters) -> tuple[int, int]:
+        """A new table for the arguments of a schema, and its atom."""
+        table = self.base.add_table(len(parameters))
+        return table, self.pattern(table, names_of(parameters))
+
+    def has_value(self, function: Atom) -> int:
+        """The atom that says so."""
+        if function.name not in self._functions:
+            rows = [atom.args for atom in self.problem.values if atom.name == function.name]
+            self._functions[function.name] = self.terms.table(len(function.args), rows)
+        return self.pattern(self._functions[function.name], function.args)
+
+    def split(self, condition: Condition) -> tuple[list[int], list[Condition]]:
+        """The literals that a join can test, and the conjuncts that it leaves open."""
+        literals, rest = [], []
+        for part in conjuncts(condition):
+            atom = part.part if isinstance(part, Not) else part
+            is_open = not isinstance(atom, Atom) or atom.name in self.loose
+            if isinstance(atom, Atom) and (atom is part or not is_open):
+                literals.append(2 * self.atom(atom) + (atom is not part))
+            if is_open:
+                rest.append(part)
+        return literals, rest
+
+    def body(
+        self, parameters: Parameters, literals: Iterable[int], wanted: Collection[str] | None = None
+    ) -> int:
+        """What a join solves. Of its variables, only the `wanted` matter; by default all."""
+        types = [2 * self.pattern(self._type(kind), [name]) for name, kind in parameters]
+        names = names_of(parameters)
+        first = [name for name in names if wanted is None or name in wanted]
+        variables = self.terms.of(dict.fromkeys([*first, *names]))
+        return self.formulas.add_body([*literals, *types], variables, len(first))
+
+    def conjunction(self, parts: Sequence[Condition], scope: Collection[str]) -> int:
+        """The formula, where the variables of `scope` are bound."""
+        formulas = [self.formula(part, scope) for part in parts]
+        if len(formulas) > 1:
+            return self.formulas.add_junction(False, formulas)
+        return formulas[0] if formulas else ALWAYS
+
+    def formula(self, condition: Condition, scope: Collection[str]) -> int:
+        if isinstance(condition, Atom):
+            return 2 * self.atom(condition)
+        if isinstance(condition, Not):
+            if isinstance(condition.part, Atom):
+                return 2 * self.atom(condition.part) + 1
+            assert isinstance(condition.part, Comparison)
+            return self._comparison(condition.part, False)
+        if isinstance(condition, Comparison):
+            return self._comparison(condition, True)
+        if isinstance(condition, And):
+            return self.conjunction(condition.parts, scope)
+        if isinstance(condition, Or):
+            parts = [self.formula(part, scope) for part in condition.parts]
+            return self.formulas.add_junction(True, parts)
+        # Only possible witnesses and counterexamples matter.
+        self.deadline.check()
+        exists, parameters, inner = isinstance(condition, Exists), *_opened(condition, scope)
+        literals, rest = self.split(inner if exists else negation(inner))
+        inner = all_of(rest) if exists else negation(all_of(rest))
+        body = self.body(parameters, literals, free_variables(inner))
+        formula = self.formula(inner, {*scope, *names_of(parameters)})
+        memo = self.formulas.add_memo(self.terms.of(sorted(free_variables(condition))))
+        return self.formulas.add_quantifier(exists, body, formula, memo)
+
+    def memo(self, variables: Iterable[str], answer: Callable[[dict[str, str]], int]) -> int:
+        """The kernels ask for the `answer` once for each binding of the variables."""
+        names, name_of = sorted(variables), self.terms.names.__getitem__
+        return self.formulas.add_memo(
+            self.terms.of(names),
+            lambda objects: answer(dict(zip(names, map(name_of, objects), strict=True))),
+        )
+
+    def _comparison(self, comparison: Comparison, positive: bool) -> int:
+        """Of functions that never change."""
+        values = self.problem.values
+
+        def answer(binding: dict[str, str]) -> int:
+            def value(function: Atom) -> Number | None:
+                found = values.get(bound(function, binding))
+                return None if found is None else exact(found)
+
+            left, right = evaluated(comparison.left, value), evaluated(comparison.right, value)
+            if left is None or right is None:
+                return False
+            return RELATIONS[comparison.operator](left, right) == positive
+
+        return self.formulas.add_question(self.memo(free_variables(comparison), answer))
+
+    def _type(self, kind: Type) -> int:
+        if kind not in self._types:
+            members = universe_of(self.problem).members(kind)
+            self._types[kind] = self.terms.table(1, [(name,) for name in members])
+        return self._types[kind]
+
+
+def _opened(condition: Exists | Forall, scope: Collection[str]) -> tuple[Parameters, Condition]:
+    """Its variables and body, with other names for variables that are bound already."""
+    if not any(name in scope for name, _ in condition.parameters):
+        return condition.parameters, condition.body
+    parameters, renaming = apart(condition.parameters, {name: name for name in scope})
+    return parameters, substituted(condition.body, renaming)

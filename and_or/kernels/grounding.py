@@ -1,0 +1,8 @@
+"""The unit for grounding and for lifted search."""
+
+from .database import Database
+from .datalog import Fixpoint
+from .formulas import Formulas
+from .instantiation import Instantiation
+
+__all__ = ["Database", "Fixpoint", "Formulas", "Instantiation"]

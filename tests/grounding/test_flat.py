@@ -1,0 +1,77 @@
+"""The flat problem has the transitions that the definitions give, state by state."""
+
+import pytest
+
+from and_or.base.costs import scaled
+from and_or.base.deadline import Deadline
+from and_or.grounding.flat import flat_problem
+from and_or.lifted.model import cost_digits
+from progression import World
+from random_problems import random_classical
+
+
+def lists(ragged):
+    starts, items = (part.tolist() for part in ragged)
+    return [items[start:end] for start, end in zip(starts, starts[1:], strict=False)]
+
+
+class FlatWorld:
+    def __init__(self, flat):
+        self.flat, self.conditions = flat, lists(flat.conditions)
+        self.choices, self.effects = lists(flat.choices), lists(flat.effects)
+        self.conditionals, self.rules = lists(flat.conditionals), flat.rules.tolist()
+
+    def holds(self, condition, facts):
+        return all(
+            (item // 2 in facts) != item % 2
+            if item >= 0
+            else any(self.holds(option, facts) for option in self.choices[~item])
+            for item in self.conditions[condition]
+        )
+
+    def closed(self, state):
+        facts, rules = set(state), [self.rules[i : i + 3] for i in range(0, len(self.rules), 3)]
+        for stratum in sorted(set(self.rules[2::3])):
+            while new := {f for c, f, s in rules if s == stratum and self.holds(c, facts)} - facts:
+                facts |= new
+        return facts
+
+    def moves(self, state):
+        flat, facts = self.flat, self.closed(state)
+        for operator, cost in enumerate(flat.costs):
+            if self.holds(flat.preconditions[operator], facts):
+                pairs, fired = self.conditionals[operator], list(self.effects[operator])
+                fired += [
+                    x for c, x in zip(pairs[::2], pairs[1::2], strict=True) if self.holds(c, facts)
+                ]
+                after = state - {x // 2 for x in fired if x % 2} | {
+                    x // 2 for x in fired if not x % 2
+                }
+                yield flat.call(operator), (cost, after)
+
+
+def assert_same_transitions(problem, most=12):
+    flat, world = flat_problem(problem, Deadline()), World(problem)
+    other, digits = FlatWorld(flat), cost_digits(problem)
+    fixed = problem.init - set(map(flat.atom, range(len(flat.predicates))))
+    states = [frozenset(flat.init)]
+    for state in states:
+        atoms = fixed.union(map(flat.atom, state))
+        assert other.holds(flat.goal, other.closed(state)) == world.holds(
+            problem.goal, {}, world.closed(atoms)
+        )
+        moves = dict(other.moves(state))
+        assert {c: (cost, fixed.union(map(flat.atom, s))) for c, (cost, s) in moves.items()} == {
+            call: (scaled(cost, digits), after)
+            for call in world.calls()
+            for cost, after in world.apply(call, atoms)
+        }
+        for _, after in moves.values():
+            if after not in states and len(states) < most:
+                states.append(after)
+
+
+@pytest.mark.parametrize("first", range(0, 300, 100))
+def test_random_problems(first):
+    for seed in range(first, first + 100):
+        assert_same_transitions(random_classical(seed))
