@@ -28,7 +28,7 @@ from .encoding import NumberedProblem
 EffectGroup = tuple[Parameters, Condition, list[Effect]]
 
 
-class Program:
+class DatalogProgram:
     def __init__(self, numbered: NumberedProblem) -> None:
         self.numbered, self.fixpoint = numbered, Fixpoint(numbered.formulas)
 

@@ -35,7 +35,7 @@ Row = tuple[str, ...]
 ALWAYS = -1
 
 
-class Terms(dict[str, int]):
+class TermNumbers(dict[str, int]):
     """The number of each object and variable, which it gets when it is first mentioned."""
 
     def __init__(self, deadline: Deadline, limit: int | None = None) -> None:
@@ -81,7 +81,7 @@ class NumberedProblem:
         self, problem: Problem, deadline: Deadline, loose: Collection[str], limit: int | None = None
     ) -> None:
         self.problem, self.deadline, self.loose = problem, deadline, loose
-        self.terms = terms = Terms(deadline, limit)
+        self.terms = terms = TermNumbers(deadline, limit)
         self.base, self.formulas = terms.base, terms.formulas
         objects = universe_of(problem).types
         terms.of(objects)

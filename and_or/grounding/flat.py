@@ -10,7 +10,7 @@ from ..kernels.grounding import Instantiation
 from ..lifted.conditions import Atom, bound, is_variable, literals, names_of, normal
 from ..lifted.dependencies import strata
 from ..lifted.model import Action, Problem, Rule, cost_digits, fluents_of
-from .clauses import Program, effect_groups
+from .clauses import DatalogProgram, effect_groups
 from .encoding import ALWAYS, NumberedProblem
 
 
@@ -61,7 +61,7 @@ def flat_problem(problem: Problem, deadline: Deadline) -> FlatProblem:
     """The part of a classical problem that its initial state may reach."""
     fluents, static, changing = _sorted_rules(problem)
     numbered = NumberedProblem(problem, deadline, fluents)
-    base, program, schemas = numbered.base, Program(numbered), Schemas(numbered)
+    base, program, schemas = numbered.base, DatalogProgram(numbered), Schemas(numbered)
     initial = [base.size(table) for table in numbered.tables.values()]
     for rules in static:
         program.add_stratum(rules)
@@ -121,7 +121,7 @@ def _sorted_rules(problem: Problem) -> tuple[set[str], list[list[Rule]], list[li
     return fluents, static, changing
 
 
-def _add_action(program: Program, action: Action) -> tuple[int, int, int]:
+def _add_action(program: DatalogProgram, action: Action) -> tuple[int, int, int]:
     """Gives the table of its calls, their atom, and what the joins leave of its precondition."""
     numbered, parameters = program.numbered, action.parameters
     (table, call), precondition = numbered.call(parameters), normal(action.precondition)
@@ -137,7 +137,7 @@ def _add_action(program: Program, action: Action) -> tuple[int, int, int]:
     return table, call, numbered.conjunction(numbered.split(precondition)[1], scope)
 
 
-def _add_rule(program: Program, rule: Rule) -> tuple[int, int, int]:
+def _add_rule(program: DatalogProgram, rule: Rule) -> tuple[int, int, int]:
     """Gives the atom of its calls, its formula and its head."""
     numbered, scope, body = program.numbered, names_of(rule.parameters), normal(rule.body)
     call, head = numbered.call(rule.parameters)[1], numbered.atom(Atom(rule.predicate, scope))

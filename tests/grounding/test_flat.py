@@ -1,5 +1,7 @@
 """The flat problem has the transitions that the definitions give, state by state."""
 
+from itertools import pairwise
+
 import pytest
 
 from and_or.base.costs import scaled
@@ -12,7 +14,7 @@ from random_problems import random_classical
 
 def lists(ragged):
     starts, items = (part.tolist() for part in ragged)
-    return [items[start:end] for start, end in zip(starts, starts[1:], strict=False)]
+    return [items[start:end] for start, end in pairwise(starts)]
 
 
 class FlatWorld:
