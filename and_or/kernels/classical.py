@@ -1,8 +1,17 @@
 """The unit for classical search."""
 
-from .lmcut import LandmarkCut
-from .meter import Meter
-from .relaxing import TaskRelaxation
-from .successors import SuccessorTrie
+from .a_star import AStarSearch
+from .alternation import AlternationSearch
+from .shortening import PlanShortener
+from .space import StateSpace
+from .weighted_search import WeightedSearch
+from .width_search import WidthSearch
 
-__all__ = ["LandmarkCut", "Meter", "SuccessorTrie", "TaskRelaxation"]
+__all__ = [
+    "AStarSearch",
+    "AlternationSearch",
+    "PlanShortener",
+    "StateSpace",
+    "WeightedSearch",
+    "WidthSearch",
+]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from math import acos, atan2, cos, fabs, sin, sqrt
-from typing import Self, TypeVar, final
+from typing import Any, Self, TypeVar, final
 
 T = TypeVar("T")
 N = TypeVar("N", int, float)
@@ -65,7 +65,8 @@ class _Vector(list[N]):
     __slots__ = ()
 
     def __init__(self, values: Iterable[N] = ()) -> None:
-        super().__init__(getattr(values, "tolist", lambda: values)())
+        plain: Any = values.tolist() if hasattr(values, "tolist") else values
+        super().__init__(plain)
 
     @property
     def data(self) -> Self:

@@ -168,10 +168,15 @@ class OpenList:
         return 0
 
     @cfunc
+    def first(self) -> i32:
+        while self._heads.data[self._lowest] < 0:
+            self._lowest += 1
+        return self._links.data[self._heads.data[self._lowest]]
+
+    @cfunc
     def pop(self) -> i32:
         heads, links = self._heads.data, self._links.data
-        while heads[self._lowest] < 0:
-            self._lowest += 1
+        self.first()
         link = heads[self._lowest]
         heads[self._lowest], links[link + 1], self._spare = links[link + 1], self._spare, link
         self.count -= 1

@@ -2,7 +2,7 @@
 
 from .lists import Lists, grouped
 from .meter import Meter
-from .native import Ints, WordArray, Words, bit, cclass, cfunc, final, i32, i64, lowest_bit
+from .native import Ints, WordArray, Words, bit, cclass, cfunc, final, i32, i64, inline, lowest_bit
 from .task import GroundTask
 
 
@@ -61,21 +61,61 @@ class Valuation:
         return self._meter.spend(work + 30 + self.words.size + 3 * facts.size)
 
     @cfunc
+    def change_to(self, words: WordArray) -> i32:
+        """Like `load`, and quicker for a state nearby; but `facts` may keep some that are gone."""
+        if self._task.rules.size or self.facts.size > 2 * self._task.facts:
+            return self.load(words, 0)
+        truth = self.truth.data
+        for i in range(self.words.size):
+            changed = words[i] ^ self.words.data[i]
+            self.words.data[i] = words[i]
+            while changed:
+                fact: i32 = 64 * i + lowest_bit(changed)
+                truth[2 * fact], truth[2 * fact + 1] = truth[2 * fact + 1], truth[2 * fact]
+                if truth[2 * fact]:
+                    self.facts.append(fact)
+                changed &= changed - 1
+        work, self._work = self._work, 0
+        return self._meter.spend(work + 20 + self.words.size)
+
+    @cfunc
+    def advance(self) -> i32:
+        return self.change_to(self.next.data)
+
+    @cfunc
+    def failures(self, condition: i32) -> i32:
+        """How many of the condition's items do not hold."""
+        conditions, count = self._task.conditions, 0
+        self._work += conditions.length(condition)
+        for i in range(conditions.start(condition), conditions.end(condition)):
+            count += 0 if self._is_met(conditions.items.data[i]) else 1
+        return count
+
+    @cfunc
+    def _has_way(self, choice: i32) -> bool:
+        choices = self._task.choices
+        for i in range(choices.start(choice), choices.end(choice)):
+            if self.holds(choices.items.data[i]):
+                break
+        else:
+            return False
+        return True
+
+    @cfunc
     def holds(self, condition: i32) -> bool:
-        conditions, choices = self._task.conditions, self._task.choices
+        conditions = self._task.conditions
         self._work += 5
         for i in range(conditions.start(condition), conditions.end(condition)):
-            item = conditions.items.data[i]
-            if item >= 0:
-                if not self.truth.data[item]:
-                    return False
-                continue
-            for j in range(choices.start(~item), choices.end(~item)):
-                if self.holds(choices.items.data[j]):
-                    break
-            else:
-                return False
-        return True
+            if not self._is_met(conditions.items.data[i]):
+                break
+        else:
+            return True
+        return False
+
+    @cfunc
+    @inline
+    def _is_met(self, item: i32) -> bool:
+        return self.truth.data[item] == 1 if item >= 0 else self._has_way(~item)
 
     @cfunc
     def apply(self, operator: i32) -> i32:

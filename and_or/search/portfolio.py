@@ -15,6 +15,7 @@ from .ground.progression import Progression
 from .ground.spaces import Space, States
 
 if TYPE_CHECKING:
+    from .classical import ClassicalPortfolio
     from .numeric.planner import NumericPortfolio
     from .temporal.planner import TemporalPortfolio
 
@@ -23,7 +24,7 @@ GroundSearch = Callable[[Space[Any], Incumbent, SearchThread], bool]
 
 def portfolio_for(
     problem: Problem, incumbent: Incumbent, deadline: Deadline
-) -> "Portfolio | NumericPortfolio | TemporalPortfolio":
+) -> "Portfolio | ClassicalPortfolio | NumericPortfolio | TemporalPortfolio":
     """Numbers that never change are gone after grounding, so the classical searches serve."""
     if is_temporal(problem):
         from .temporal.planner import TemporalPortfolio
@@ -33,6 +34,10 @@ def portfolio_for(
         from .numeric.planner import NumericPortfolio
 
         return NumericPortfolio(problem, incumbent, deadline)
+    if problem.network is None:
+        from .classical import ClassicalPortfolio
+
+        return ClassicalPortfolio(problem, incumbent)
     return Portfolio(problem, incumbent)
 
 

@@ -5,6 +5,7 @@ places: just one runs at a time. A turn ends after a certain amount of work, whi
 counts itself, so the clock never decides which plan is found.
 """
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -73,6 +74,13 @@ class SearchThread(Deadline):
         thread = _current.thread
         thread.due = thread.used
         thread._halt()
+
+    @contextmanager
+    def undisturbed(self) -> Iterator[None]:
+        """The turn lasts until this is done, unless a limit ends it."""
+        due, self.due = self.due, math.inf
+        yield
+        self.due = due
 
     def _halt(self) -> None:
         if not self._stopped:

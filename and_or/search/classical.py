@@ -1,0 +1,116 @@
+"""The searches of a classical problem, which all run in the kernels."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import count
+from typing import Protocol
+
+from ..grounding.flat import flat_problem
+from ..kernels import classical as kernels
+from ..kernels.classical import StateSpace
+from ..kernels.flat import FlatProblem
+from ..kernels.loading import interpreted
+from ..lifted.model import Problem
+from ..lifted.plan import Plan
+from .control.incumbent import Incumbent
+from .control.time_sharing import SearchThread, TimeSharing
+
+#: The most work that goes into mutexes, and the least and the most into shortening a plan.
+_MUTEXES, _SHORTENING = 400_000_000, (15_000_000, 300_000_000)
+#: The bits of a cost that the greedy searches take, and of any sum that A* makes, if compiled.
+_COST_BITS, _SUM_BITS = 30, 61
+
+
+class _Kernel(Protocol):
+    def nodes(self) -> int: ...
+
+    def plan(self) -> list[int] | None: ...
+
+
+class ClassicalPortfolio:
+    _flat: FlatProblem
+    #: Its costs lack their last `_excess` bits, if they have too many.
+    _space: StateSpace
+    _excess: int
+
+    def __init__(self, problem: Problem, incumbent: Incumbent) -> None:
+        self._problem, self._incumbent = problem, incumbent
+
+    def for_any_plan(self, searches: TimeSharing) -> None:
+        def begin(thread: SearchThread) -> bool:
+            self.ground(thread)
+            searches.add(partial(self.greedy, False, True, 0))
+            searches.add(partial(self.greedy, True, False, 0))
+            searches.add(self.by_width)
+            return False
+
+        searches.add(begin)
+
+    def for_the_best_plan(self, searches: TimeSharing, hurry: bool) -> None:
+        """If in a `hurry` for better plans, less of the time goes into the proof."""
+        searches.add(partial(self.cheapest, True), 6)
+        searches.add(partial(self.cheapest, False), 2)
+        searches.add(self.improving, 8 if hurry else 0.5)
+
+    def ground(self, thread: SearchThread) -> None:
+        self._flat = flat = flat_problem(self._problem, thread)
+        excess = max(0, max(flat.costs, default=0).bit_length() - _COST_BITS)
+        if excess:
+            flat = flat._replace(costs=[cost >> excess for cost in flat.costs])
+        self._space, self._excess = StateSpace(flat, thread.spend, _MUTEXES), excess
+
+    def greedy(self, looks_ahead: bool, marks: bool, seed: int, thread: SearchThread) -> bool:
+        landmarks = self._space.landmarks() if marks else None
+        search = kernels.AlternationSearch(self._space, landmarks, looks_ahead, seed)
+        return not self._run(search, search.advance, thread)
+
+    def by_width(self, thread: SearchThread) -> bool:
+        for seed in count():
+            search = kernels.WidthSearch(self._space, seed)
+            if self._run(search, search.advance, thread):
+                break
+        return False
+
+    def improving(self, thread: SearchThread) -> bool:
+        """Begun anew with a lower weight after each plan."""
+        for halves in (10, 6, 4, 3, 2):
+            search = kernels.WeightedSearch(self._space, halves)
+            if not self._run(search, lambda: search.advance(self._rough_limit()), thread):  # noqa: B023
+                return not self._excess
+        return False
+
+    def cheapest(self, is_informed: bool, thread: SearchThread) -> bool:
+        incumbent, unit, space = self._incumbent, kernels, self._space
+        if self._excess:
+            if (incumbent.limit + sum(self._flat.costs)) > 2**_SUM_BITS:
+                unit = interpreted("classical")
+            space = unit.StateSpace(self._flat, thread.spend, _MUTEXES)
+        search, nodes = unit.AStarSearch(space, is_informed), 0
+        while search.advance(int(incumbent.limit)):
+            incumbent.bound = max(incumbent.bound, search.bound())
+            incumbent.nodes, nodes = incumbent.nodes + search.nodes() - nodes, search.nodes()
+        if (operators := search.plan()) is not None:
+            self._offer(operators)
+        return True
+
+    def _rough_limit(self) -> int:
+        return int(self._incumbent.limit) >> self._excess
+
+    def _run(self, search: _Kernel, advance: Callable[[], bool], thread: SearchThread) -> bool:
+        """Whether it ends with a plan."""
+        incumbent, nodes = self._incumbent, 0
+        while advance():
+            incumbent.nodes, nodes = incumbent.nodes + search.nodes() - nodes, search.nodes()
+        if (operators := search.plan()) is None:
+            return False
+        self._offer(operators)  # in case the time ends now
+        least, most = _SHORTENING
+        budget = min(most, least + int(thread.used) // 4)
+        with thread.undisturbed():
+            self._offer(kernels.PlanShortener(self._space).shortened(operators, budget))
+        return True
+
+    def _offer(self, operators: list[int]) -> None:
+        cost, best = sum(map(self._flat.costs.__getitem__, operators)), self._incumbent
+        if (cost, len(operators)) < (best.limit, len(best.plan.actions) if best.plan else 0):
+            best.plan, best.limit = Plan(tuple(map(self._flat.call, operators))), cost
