@@ -69,7 +69,7 @@ class AlternationSearch:
         self._steps, self._marks, self._plan, self._applicable = Ints(), Ints(), Ints(), Ints()
         self._last_planned = Ints([-1] * task.costs.size)
         self._loaded, self._goal, self._best_ff, self._best_count = -1, -1, -1, -1
-        self._visit(0)
+        self._follow(0)
 
     def nodes(self) -> int:
         return self._tree.parents.size
@@ -104,9 +104,13 @@ class AlternationSearch:
             self._tree.load(parent, self._state)
         operator = self._steps.data[step]
         if self._space.leads_on(self._state, operator):
-            number = self._tree.add(self._state.next.data, parent, operator)
-            while number >= 0:
-                number = self._visit(number)
+            self._follow(self._tree.add(self._state.next.data, parent, operator))
+        return 0
+
+    @cfunc
+    def _follow(self, number: i32) -> i32:
+        while number >= 0:
+            number = self._visit(number)
         return 0
 
     @cfunc

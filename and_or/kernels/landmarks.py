@@ -219,9 +219,9 @@ class LandmarkGraph:
         for i in range(self.enables.start(landmark), self.enables.end(landmark)):
             enabled = self.enables.items.data[i]
             node = self.literals.items.data[self.literals.start(enabled)]
-            if self.literals.length(enabled) == 1 and node != literal:
-                if self._labels.needs(node, literal):
-                    return True
+            is_later: bool = node != literal and self._labels.needs(node, literal)
+            if is_later and self.literals.length(enabled) == 1:
+                return True
         return self.is_goal.data[landmark] == 1
 
 

@@ -54,25 +54,31 @@ class LookAhead:
     def _repair(self) -> bool:
         """In place of a step that is left, do another that gives what is wanted of it."""
         task, left, wanted = self._space.task, self._left, self._wanted.data
-        graph, goals = self._space.relaxation.graph, self._space.relaxation.goals
         self._repairs += 1
         for i in range(left.size):
             self._want(task.preconditions.data[left.data[i]])
         self._want(task.goal)
-        self._space.meter.spend(20 * left.size + goals.size)
+        self._space.meter.spend(20 * left.size + task.conditions.length(task.goal))
         for i in range(left.size):
             for j in range(task.effects.start(left.data[i]), task.effects.end(left.data[i])):
                 literal = task.effects.items.data[j]
                 if wanted[literal] != self._repairs or self.state.truth.data[literal]:
                     continue
-                for k in range(graph.makers.start(literal), graph.makers.end(literal)):
-                    other = graph.owners.data[graph.makers.items.data[k]]
-                    if other >= 0 and self.state.holds(task.preconditions.data[other]):
-                        if self._do(other):
-                            for later in range(i + 1, left.size):
-                                left.data[later - 1] = left.data[later]
-                            left.pop()
-                            return True
+                if self._give(literal):
+                    for later in range(i + 1, left.size):
+                        left.data[later - 1] = left.data[later]
+                    left.pop()
+                    return True
+        return False
+
+    @cfunc
+    def _give(self, literal: i32) -> bool:
+        graph, preconditions = self._space.relaxation.graph, self._space.task.preconditions.data
+        self._space.meter.spend(8 * graph.makers.length(literal))
+        for i in range(graph.makers.start(literal), graph.makers.end(literal)):
+            other = graph.owners.data[graph.makers.items.data[i]]
+            if other >= 0 and self.state.holds(preconditions[other]) and self._do(other):
+                return True
         return False
 
     @cfunc

@@ -47,8 +47,8 @@ class _Direction:
 class Mutexes:
     """An atom is a fact, with its own number, or a negation that a condition has."""
 
-    #: Whether a state that can be reached may be a dead end by `excludes`.
-    finds_dead_ends: bool
+    #: Whether a backward pass was made. Without one, no state that can be reached has a mutex.
+    _finds_dead_ends: bool
     _task: GroundTask
     _meter: Meter
     #: For each literal its atom, or -1.
@@ -68,7 +68,7 @@ class Mutexes:
         """It takes the operators that no plan can have out of the task, within that much work."""
         self._task, self._meter, self._budget = task, meter, budget
         self._pairs, self._reached, self._grown, self._clock = Words(), Words(), Longs(), 0
-        self.finds_dead_ends = False
+        self._finds_dead_ends = False
         self._number_atoms()
         self._row = Words([0] * self._width)
         size = task.conditions.items.size + task.effects.items.size + task.conditionals.items.size
@@ -86,6 +86,8 @@ class Mutexes:
     @cfunc
     def excludes(self, operator: i32, state: WordArray) -> bool:
         """Whether the state in which an operator ends has a mutex."""
+        if not self._finds_dead_ends:
+            return False
         effects, pairs = self._task.effects, self._pairs.data
         for i in range(effects.start(operator), effects.end(operator)):
             if not effects.items.data[i] & 1:
@@ -129,7 +131,7 @@ class Mutexes:
             if not (self._begin(goal, False) if number & 1 else self._begin(start, True)):
                 task.operators.clear()
                 break
-            if not self._sweep(backward if number & 1 else forward, number & 1):
+            if not self._sweep(backward if number & 1 else forward, number & 1 == 1):
                 break
             self._pairs, self._reached = self._reached, self._pairs
             size: i64 = task.operators.size
@@ -138,7 +140,7 @@ class Mutexes:
             self._budget -= 2 * self._pairs.size
             if size == last:
                 break
-            self.finds_dead_ends, last = number > 0, size
+            self._finds_dead_ends, last = number > 0, size
         return 0
 
     @cfunc

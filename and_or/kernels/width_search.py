@@ -1,8 +1,8 @@
 """Best-first width search (Lipovetzky and Geffner), which needs hardly any relaxed plans.
 
 A state's kind is the number of goals that it lacks, with the number of facts of the last relaxed
-plan that its path has reached. Only states that are novel within their kind are kept, so this
-search proves nothing.
+plan that its path has reached. States that are novel within their kind come first. Of the others
+it keeps only so many, so this search proves nothing.
 """
 
 from .bits import Dice, set_bit
@@ -13,6 +13,8 @@ from .relaxation import RelaxedPlanner
 from .space import SearchTree, StateSpace
 from .states import Valuation
 from .tables import WordTable
+
+_MOST_STALE: i32 = 500_000
 
 
 @final
@@ -56,7 +58,7 @@ class WidthSearch:
 
     @ccall
     def advance(self) -> bool:
-        """A few more steps. False once there is a plan, or no novel state is left."""
+        """A few more steps. False once there is a plan, or no state is left."""
         for _ in range(16):
             if self._goal >= 0 or not self._open.count:
                 return False
@@ -93,7 +95,7 @@ class WidthSearch:
             known = state.words if own == kind else self._nothing
             novelty = self._novelty.measure(own, state.next.data, known.data) if lacking else 1
             space.meter.spend(40 + 2 * width)
-            if novelty < 3:
+            if novelty < 3 or self._open.count < _MOST_STALE:
                 self._open.push(lacking + (novelty - 1) * (goals + 1), self._edges.size)
                 self._edges.append(number)
                 self._edges.append(operators.data[i])
