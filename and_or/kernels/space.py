@@ -73,9 +73,7 @@ class StateSpace:
     def leads_on(self, state: Valuation, operator: i32) -> bool:
         """Set the state's `next`. False if a mutex shows that to be a dead end."""
         state.apply(operator)
-        return not (
-            self.mutexes.finds_dead_ends and self.mutexes.excludes(operator, state.next.data)
-        )
+        return not self.mutexes.excludes(operator, state.next.data)
 
 
 @final
