@@ -12,6 +12,7 @@ from types import ModuleType
 UNITS = (
     "classical",
     "grounding",
+    "graphs",
 )  # fmt: skip
 
 _FOLDER = Path(__file__).parent

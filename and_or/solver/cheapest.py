@@ -1,13 +1,18 @@
 """The cheapest tree below each node: the optimum under ``repeat``, and the start of the others."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container
 from dataclasses import dataclass
-from heapq import heapify, heappop, heappush
-from itertools import chain
-from typing import Any
+from math import inf
+from typing import TypeVar
 
-from ..graph.tables import LEAF
+from ..kernels import graphs
+from ..kernels.loading import interpreted
 from .indexed_graph import UNSOLVABLE, Choice, IndexedGraph, Outcome
+
+T = TypeVar("T")
+
+#: Two values up to this can be added in 64 bits.
+MAX_VALUE = 2**62 - 1
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,6 +22,8 @@ class NodeValues:
     picks: list[int]
     #: The reached nodes, children first; None if there is a cycle or a node that cannot be made.
     order: list[int] | None
+    #: True only if no solution can need a node twice that costs anything.
+    apart: bool = False
 
     def through(self, graph: IndexedGraph, arc: int) -> int | None:
         """The value of an arc's parent when made by that arc."""
@@ -49,53 +56,15 @@ def optimum(graph: IndexedGraph) -> Outcome:
 
 
 def cheapest(graph: IndexedGraph) -> NodeValues:
-    return _depth_first(graph) or knuth(graph)
+    """By one visit to each arc or, if there is a cycle, by `knuth`."""
 
-
-def _depth_first(graph: IndexedGraph) -> NodeValues | None:
-    """Price an acyclic graph in one visit to each arc, or give up at the first cycle.
-
-    There is no sorting pass and no test in the inner loop: adding a child that has no value yet
-    raises TypeError, and the node then waits, with its place among its arcs, for that child.
-    """
-    arcs_of, children = graph.arcs_of, graph.children
-    node_costs, arc_costs = graph.node_costs, graph.arc_costs
-    values: list[Any] = [None] * len(arcs_of)
-    picks = [LEAF] * len(arcs_of)
-    order = []
-    waiting: dict[int, tuple[tuple[int, ...], Iterator[int], Any, int]] = {}
-    stack = [graph.root]
-    while stack:
-        node = stack.pop()
-        if values[node] is not None:
-            continue
-        arcs = arcs_of[node]
-        if arcs is None:
-            values[node] = node_costs[node]
-            order.append(node)
-            continue
-        if not arcs:
+    def depth_first(pricer: graphs.TreePricer) -> NodeValues | None:
+        order = pricer.depth_first(graph.root)
+        if order is None:
             return None
-        least: Any
-        retry, rest, least, pick = waiting.pop(node, None) or ((), iter(arcs), None, LEAF)
-        try:
-            for arc in chain(retry, rest):
-                value = arc_costs[arc]
-                for child in children[arc]:
-                    value += values[child]
-                if least is None or value < least:
-                    least, pick = value, arc
-        except TypeError:
-            waiting[node] = (arc,), rest, least, pick
-            stack.append(node)
-            for child in children[arc]:
-                if child in waiting:
-                    return None
-                stack.append(child)
-        else:
-            values[node], picks[node] = least + node_costs[node], pick
-            order.append(node)
-    return NodeValues(values, picks, order)
+        return NodeValues(pricer.costs(), pricer.picks(), order, pricer.is_apart())
+
+    return _priced(graph, depth_first) or knuth(graph)
 
 
 def knuth(graph: IndexedGraph, overlapping: Container[int] = ()) -> NodeValues:
@@ -104,42 +73,17 @@ def knuth(graph: IndexedGraph, overlapping: Container[int] = ()) -> NodeValues:
     An arc in `overlapping` pays only for its dearest child, which makes the values lower bounds
     under ``reuse``.
     """
-    children, parents = graph.children, graph.parents
-    node_costs, arc_costs = graph.node_costs, graph.arc_costs
-    users: dict[int, list[int]] = {graph.root: []}
-    reached, queue = [graph.root], []
-    for node in reached:
-        arcs = graph.arcs_of[node]
-        if arcs is None:
-            queue.append((node_costs[node], node, LEAF))
-        for arc in arcs or ():
-            if not children[arc]:
-                queue.append((node_costs[node] + arc_costs[arc], node, arc))
-            for child in children[arc]:
-                if child not in users:
-                    users[child] = []
-                    reached.append(child)
-                users[child].append(arc)
 
-    values: list[Any] = [None] * len(node_costs)
-    offers = values.copy()
-    picks = [LEAF] * len(node_costs)
-    missing = list(map(len, children))
-    heapify(queue)
-    while queue:
-        value, node, pick = heappop(queue)
-        if values[node] is not None:
-            continue
-        values[node], picks[node] = value, pick
-        for arc in users[node]:
-            missing[arc] -= 1
-            if missing[arc]:
-                continue
-            parent = parents[arc]
-            # Nodes leave the queue in order of value, so this child is the arc's dearest.
-            offer = value if arc in overlapping else sum(map(values.__getitem__, children[arc]))
-            offer += arc_costs[arc] + node_costs[parent]
-            if offers[parent] is None or offer < offers[parent]:
-                offers[parent] = offer
-                heappush(queue, (offer, parent, arc))
-    return NodeValues(values, picks, None)
+    def upwards(pricer: graphs.TreePricer) -> NodeValues:
+        pricer.knuth(graph.root, overlapping)
+        return NodeValues(pricer.costs(), pricer.picks(), None)
+
+    return _priced(graph, upwards)
+
+
+def _priced(graph: IndexedGraph, run: Callable[[graphs.TreePricer], T]) -> T:
+    columns = graph.arcs_of, graph.children, graph.node_costs, graph.arc_costs
+    try:
+        return run(graphs.TreePricer(*columns, MAX_VALUE))
+    except OverflowError:
+        return run(interpreted("graphs").TreePricer(*columns, inf))

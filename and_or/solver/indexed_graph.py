@@ -88,7 +88,10 @@ def index_graph(graph: Graph, digits: int, inner: Mapping[int, int | None]) -> I
     """Scale costs by 10 to the `digits`. `inner` prices sub-graphs by `id`; None bars them."""
     tables = tables_of(graph)
     arcs_of = [arcs or None for arcs in tables.arcs_of]
-    node_costs, arc_costs = _whole(tables.node_costs, digits), _whole(tables.arc_costs, digits)
+    node_costs = _whole(tables.node_costs, digits)
+    arc_costs = cast("list[int]", tables.arc_costs)  # shared, like the children, if none changes
+    if digits or tables.subgraphs or tables.arc_actions:
+        arc_costs = _whole(tables.arc_costs, digits)
     barred = set()
     for arc, subgraph in tables.subgraphs.items():
         cost = inner.get(id(subgraph))

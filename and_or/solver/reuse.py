@@ -48,7 +48,7 @@ def _bounded(graph: IndexedGraph, relaxed: IndexedGraph, values: NodeValues) -> 
 
 def _lower_bound(graph: IndexedGraph, values: NodeValues) -> int | None:
     """Add up an arc's children where they cannot share a paid node; elsewhere take the dearest."""
-    overlapping = overlapping_arcs(graph, values, counted=values.costs)
+    overlapping = () if values.apart else overlapping_arcs(graph, values, counted=values.costs)
     return (knuth(graph, overlapping) if overlapping else values).costs[graph.root]
 
 

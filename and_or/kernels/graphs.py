@@ -1,0 +1,5 @@
+"""The unit for AND/OR graphs."""
+
+from .cheapest_trees import TreePricer
+
+__all__ = ["TreePricer"]
