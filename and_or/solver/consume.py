@@ -1,7 +1,7 @@
 """The optimum under ``consume``.
 
 Every solution is a tree, so the cheapest tree is a lower bound, and the answer if it uses no node
-twice. A few conflicts are settled by branching; many go to CP-SAT.
+twice. A few conflicts are settled by branching; many are the hard case.
 """
 
 from heapq import heappop, heappush
@@ -9,12 +9,12 @@ from itertools import count
 
 from ..base.deadline import Deadline
 from ..graph.tables import LEAF
-from . import cpsat
+from . import hard
 from .cheapest import NodeValues, cheapest
 from .indexed_graph import UNSOLVABLE, Choice, IndexedGraph, Outcome
 
-#: Branching prices about this many arcs, which is well under the time it takes to load CP-SAT.
-BRANCHING_WORK = 20_000
+#: Branching prices about this many arcs, which takes a few milliseconds.
+BRANCHING_WORK = 5_000
 #: On a large graph a few more passes are still far cheaper than building its model.
 MIN_BRANCHES = 4
 
@@ -32,7 +32,7 @@ def optimum(graph: IndexedGraph, deadline: Deadline) -> Outcome:
         best = Outcome(bound, greedy, graph.cost_once(greedy))
     if not best.proved:
         best = best.merged(_branch_on_conflicts(graph, bound, choice, deadline))
-    return best if best.proved else cpsat.improve(graph, best, deadline)
+    return best if best.proved else hard.improve(graph, values, best, deadline)
 
 
 def contested(graph: IndexedGraph, choice: Choice) -> dict[int, list[int]]:

@@ -16,16 +16,20 @@ LOCAL_SEARCH_WORK = 0.3
 
 
 def improve(
-    indexed: IndexedGraph, best: Outcome, deadline: Deadline, shareable: Container[int] = ()
+    indexed: IndexedGraph,
+    best: Outcome,
+    deadline: Deadline,
+    shareable: Container[int] = (),
+    work: float | None = None,
 ) -> Outcome:
-    """Go on from `best` to a proof, or to the deadline. Only `shareable` nodes feed two arcs."""
+    """Go on from `best` to a proof, or to a limit. Only `shareable` nodes feed two arcs."""
     try:
         program = GraphProgram(indexed, shareable, deadline)
     except TimeoutError:
         return best
     if best.choice is None and (choice := program.any_solution()):
         best = best.merged(Outcome(0, choice, indexed.cost_once(choice)))
-    return _optimum(program, best)
+    return _optimum(program, best, work)
 
 
 def through(
@@ -39,10 +43,10 @@ def through(
     return _optimum(program, Outcome(0)).cost
 
 
-def _optimum(program: "GraphProgram", best: Outcome) -> Outcome:
+def _optimum(program: "GraphProgram", best: Outcome, work: float | None = None) -> Outcome:
     def attempt(objective: Any) -> tuple[int | None, bool]:
         nonlocal best
-        bound, choice, proved = program.minimize(objective, best.choice)
+        bound, choice, proved = program.minimize(objective, best.choice, work)
         if choice:
             best = best.merged(Outcome(0, choice, program.indexed.cost_once(choice)))
         return bound, proved and not best.proved
@@ -177,7 +181,7 @@ class GraphProgram:
         return self.choice(solver) if found else None
 
     def minimize(
-        self, objective: Any, hint: Choice | None
+        self, objective: Any, hint: Choice | None, work: float | None = None
     ) -> tuple[int | None, Choice | None, bool]:
         """The bound (None if there is no solution), the best choice, and whether they meet."""
         self.model.clear_hints()
@@ -186,7 +190,7 @@ class GraphProgram:
                 self.model.add_hint(chosen, hint.get(self.indexed.parents[arc]) == arc)
             for node, used in self.nodes.items():
                 self.model.add_hint(used, node in hint)
-        bound, solver, proved = minimize(self.model, objective, self.deadline)
+        bound, solver, proved = minimize(self.model, objective, self.deadline, work)
         return bound, solver and self.choice(solver), proved
 
     def choice(self, solver: Any) -> Choice | None:
@@ -203,13 +207,13 @@ class Minimum(NamedTuple):
     proved: bool
 
 
-def minimize(model: Any, objective: Any, deadline: Deadline) -> Minimum:
+def minimize(model: Any, objective: Any, deadline: Deadline, work: float | None = None) -> Minimum:
     from ortools.sat.python import cp_model
 
     if deadline.passed:
         return Minimum(0, None, False)
     model.minimize(objective)
-    solver = new_solver(deadline.left)
+    solver = new_solver(deadline.left, work)
     # These programs are proved by their LP, so it gets every row from the start, and is kept
     # quick by having cuts at the root only.
     solver.parameters.linearization_level = 2

@@ -1,20 +1,20 @@
 """The optimum under ``reuse``.
 
 The cheapest tree, with each node paid once, is a solution. It is the optimum if it meets a lower
-bound, of which there are two cheap ones. Otherwise a few shared nodes are settled by branching, and
-many by CP-SAT.
+bound, of which there are two cheap ones. Otherwise a few shared nodes are settled by branching;
+many are the hard case.
 """
 
 from heapq import heappop, heappush
 from itertools import count
 
 from ..base.deadline import Deadline
-from . import cpsat
+from . import hard
 from .cheapest import NodeValues, cheapest, knuth
 from .indexed_graph import UNSOLVABLE, IndexedGraph, Outcome, prepaid
 from .overlap import overlapping_arcs, shareable_nodes
 
-#: With more shared nodes than this, branching is left to CP-SAT.
+#: With more shared nodes than this, it is the hard case.
 MAX_SHARED = 16
 #: Branching prices about this many arcs, or makes this many passes if that is more.
 BRANCHING_WORK = 20_000
@@ -34,7 +34,7 @@ def optimum(graph: IndexedGraph, deadline: Deadline) -> Outcome:
     except TimeoutError:
         return best
     best = _branch(graph, values, shareable, best, deadline)
-    return best if best.proved else cpsat.improve(graph, best, deadline, shareable)
+    return best if best.proved else hard.improve(graph, values, best, deadline, shareable)
 
 
 def _bounded(graph: IndexedGraph, relaxed: IndexedGraph, values: NodeValues) -> Outcome:

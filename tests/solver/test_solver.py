@@ -7,7 +7,7 @@ import exhaustive
 from and_or import Graph, solve, validate
 from and_or.base.deadline import Deadline
 from and_or.domains import example
-from and_or.solver import cpsat, overlap, reuse
+from and_or.solver import cpsat, hard, overlap, reuse
 from and_or.solver import nested as nesting
 from and_or.solver.indexed_graph import Outcome
 from random_graphs import RULES, random_graph
@@ -16,7 +16,7 @@ from samples import bike, diamond, doubling, nested, tea
 
 @pytest.fixture
 def no_search(monkeypatch):
-    monkeypatch.setattr(cpsat, "improve", lambda *_: pytest.fail("the cheap answer was enough"))
+    monkeypatch.setattr(hard, "improve", lambda *_: pytest.fail("the cheap answer was enough"))
 
 
 @pytest.mark.parametrize(("rule", "cost"), [("consume", 9), ("reuse", 6), ("repeat", 8)])
@@ -96,7 +96,7 @@ def with_tools(prices):
     return graph
 
 
-@pytest.mark.parametrize("search", ["branching", "cp-sat"])
+@pytest.mark.parametrize("search", ["branching", "hard"])
 def test_a_few_tools_in_a_large_assembly(search, request, monkeypatch):
     if search == "branching":
         request.getfixturevalue("no_search")
@@ -114,6 +114,7 @@ def test_a_few_tools_in_a_large_assembly(search, request, monkeypatch):
 
 
 def test_a_first_plan_comes_before_the_proof(monkeypatch):
+    monkeypatch.setattr(hard, "MAX_TOTAL", 0)
     monkeypatch.setattr(cpsat.GraphProgram, "minimize", lambda *_: (0, None, False))
     assert solve(example("scarce-parts", size=200)).status == "solved"
 
