@@ -9,7 +9,6 @@ from itertools import count
 
 from ..base.deadline import Deadline
 from ..graph.tables import LEAF
-from . import hard
 from .cheapest import NodeValues, cheapest
 from .indexed_graph import UNSOLVABLE, Choice, IndexedGraph, Outcome
 
@@ -32,7 +31,11 @@ def optimum(graph: IndexedGraph, deadline: Deadline) -> Outcome:
         best = Outcome(bound, greedy, graph.cost_once(greedy))
     if not best.proved:
         best = best.merged(_branch_on_conflicts(graph, bound, choice, deadline))
-    return best if best.proved else hard.improve(graph, values, best, deadline)
+    if best.proved:
+        return best
+    from . import hard
+
+    return hard.improve(graph, values, best, deadline)
 
 
 def contested(graph: IndexedGraph, choice: Choice) -> dict[int, list[int]]:

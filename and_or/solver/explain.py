@@ -6,7 +6,6 @@ from ..base.errors import listing
 from ..graph.hierarchy import under
 from ..graph.model import Graph, Sharing, tables_of
 from ..graph.result import Reason
-from . import cpsat
 from .cheapest import NodeValues, cheapest
 from .consume import contested
 from .indexed_graph import IndexedGraph, index_graph
@@ -51,6 +50,8 @@ def _competition(
     tables = tables_of(graph)
     choice = values.choice(indexed)
     if len(contested(indexed, choice)) > 1:
+        from . import cpsat
+
         choice = cpsat.fewest_conflicts(indexed, choice, Deadline(min(SECONDS, deadline.left)))
     (first, rivals), *others = contested(indexed, choice).items()
     node = tables.node_names[first]

@@ -45,9 +45,8 @@ def improve(
         best = best.merged(own)
         if best.proved or deadline.passed:
             return best
-        other = cpsat.improve(
-            graph, Outcome(0, best.choice, best.cost), deadline, shareable, theirs
-        )
+        start = Outcome(0, best.choice, best.cost)
+        other = cpsat.improve(graph, start, deadline, shareable, theirs)
         best = best.merged(other)
         if best.proved or deadline.passed:
             return best

@@ -9,7 +9,6 @@ from heapq import heappop, heappush
 from itertools import count
 
 from ..base.deadline import Deadline
-from . import hard
 from .cheapest import NodeValues, cheapest, knuth
 from .indexed_graph import UNSOLVABLE, IndexedGraph, Outcome, prepaid
 from .overlap import overlapping_arcs, shareable_nodes
@@ -34,7 +33,11 @@ def optimum(graph: IndexedGraph, deadline: Deadline) -> Outcome:
     except TimeoutError:
         return best
     best = _branch(graph, values, shareable, best, deadline)
-    return best if best.proved else hard.improve(graph, values, best, deadline, shareable)
+    if best.proved:
+        return best
+    from . import hard
+
+    return hard.improve(graph, values, best, deadline, shareable)
 
 
 def _bounded(graph: IndexedGraph, relaxed: IndexedGraph, values: NodeValues) -> Outcome:

@@ -41,9 +41,8 @@ def layered(seed, rule, width=12, depth=3):
         for node in layer:
             graph.add_node(node, random.choice([0, 0, 3, 10]))
             for _ in range(random.randint(2, 4) if below else 0):
-                graph.add_arc(
-                    node, random.sample(below, random.randint(1, 3)), random.randint(0, 9)
-                )
+                children = random.sample(below, random.randint(1, 3))
+                graph.add_arc(node, children, random.randint(0, 9))
     return graph
 
 
