@@ -69,7 +69,9 @@ benchmark: kernels
 	$(BIN)/python benchmarks/sizes.py
 	$(BIN)/python benchmarks/hierarchies.py $(ANDOR_DATA)/hddl
 	$(BIN)/python benchmarks/native_hierarchies.py $(ANDOR_DATA)/hddl
-	$(BIN)/python benchmarks/native_classical.py $(ANDOR_DATA)/classical
+	$(BIN)/python benchmarks/downward.py $(ANDOR_DATA)/satisficing/instances.tsv
+	$(BIN)/python benchmarks/downward.py $(ANDOR_DATA)/satisficing/instances.tsv --optimal
+	$(BIN)/python benchmarks/downward.py $(ANDOR_DATA)/classical/optimal.tsv --optimal
 	$(BIN)/python benchmarks/time_numbers.py $(ANDOR_DATA)
 
 clean:

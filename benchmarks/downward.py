@@ -44,7 +44,7 @@ def home(package):
 def commands(optimal):
     downward = [sys.executable, home("up_fast_downward") / "downward/fast-downward.py"]
     downward += ["--plan-file", "plan"]
-    ours = [ANDOR, "solve", *FILES, "-o", "plan"]
+    ours = [ANDOR, "solve", *FILES, "--plan", "plan"]
     if optimal:
         return [*ours, "--optimal"], [*downward, *FILES, "--search", "astar(lmcut())"]
     return ours, [*downward, "--alias", "lama-first", *FILES]

@@ -10,7 +10,6 @@ from .queues import OpenList
 from .relaxation import RelaxedPlanner
 from .space import SearchTree, StateSpace
 from .states import Valuation
-from .typed_list import TypedList
 
 #: The open lists: by the FF heuristic, by landmarks, each also for preferred steps; by novelty.
 _FF: i32 = 0
@@ -18,7 +17,6 @@ _FF_PREFERRED: i32 = 1
 _COUNT: i32 = 2
 _COUNT_PREFERRED: i32 = 3
 _NOVEL: i32 = 4
-_TYPED: i32 = 5
 #: After progress, the lists of preferred steps get this many turns more.
 _BOOST: i32 = 1000
 
@@ -52,9 +50,7 @@ class AlternationSearch:
     _goal: i32
     _counts: bool
     _leaps: bool
-    _explores: bool
-    _types: TypedList
-    _depths: Ints
+    _shuffles: bool
 
     def __init__(
         self, space: StateSpace, landmarks: LandmarkGraph | None, looks_ahead: bool, seed: i32
@@ -67,13 +63,12 @@ class AlternationSearch:
             self._landmarks = LandmarkCount(landmarks, 2 * task.facts, meter)
         if looks_ahead:
             self._lookahead = LookAhead(space)
-        self._counts, self._leaps, self._explores = landmarks is not None, looks_ahead, seed != 0
+        self._counts, self._leaps, self._shuffles = landmarks is not None, looks_ahead, seed != 0
         self._dice, self._lists = Dice(seed), [OpenList() for _ in range(_NOVEL + 1)]
-        self._turns, self._known = Longs([0] * (_TYPED + 1)), Words([0] * task.width)
+        self._turns, self._known = Longs([0] * (_NOVEL + 1)), Words([0] * task.width)
         self._steps, self._marks, self._plan, self._applicable = Ints(), Ints(), Ints(), Ints()
         self._last_planned = Ints([-1] * task.costs.size)
         self._loaded, self._goal, self._best_ff, self._best_count = -1, -1, -1, -1
-        self._types, self._depths = TypedList(), Ints()
         self._follow(0)
 
     def nodes(self) -> int:
@@ -97,23 +92,13 @@ class AlternationSearch:
         for other in range(1, _NOVEL + 1):
             if self._lists[other].count and turns[other] < turns[which]:
                 which = other
-        if self._explores and turns[_TYPED] < turns[which] and not self._types.is_empty():
-            parent = self._types.draw(self._dice)
-            if self._marks.data[4 * parent] == self._marks.data[4 * parent + 2]:
-                return self._types.drop()
-            turns[_TYPED] += 1
-            return self._step_from(parent)
         waiting: OpenList = self._lists[which]
         parent = waiting.first()
-        if self._marks.data[4 * parent] >= self._marks.data[4 * parent + (1 if which & 1 else 2)]:
-            return waiting.pop()
-        turns[which] += 1
-        return self._step_from(parent)
-
-    @cfunc
-    def _step_from(self, parent: i32) -> i32:
         step = self._marks.data[4 * parent]
+        if step >= self._marks.data[4 * parent + (1 if which & 1 else 2)]:
+            return waiting.pop()
         self._marks.data[4 * parent] += 1
+        turns[which] += 1
         if self._loaded != parent:
             self._loaded = parent
             self._tree.load(parent, self._state)
@@ -146,9 +131,6 @@ class AlternationSearch:
         self._enter(_FF, ff, number, has_preferred)
         if self._counts:
             self._enter(_COUNT, count, number, has_preferred)
-        self._depths.resize(number + 1, self._depths.data[parent] + 1 if number else 0)
-        if self._explores:
-            self._types.push(ff, self._depths.data[number], number)
         novelty = self._measure(number, count)
         self._enter(_NOVEL, min(count, 4095) + 4096 * (novelty - 1), number, False)
         if ff < self._best_ff or count < self._best_count:
@@ -177,7 +159,7 @@ class AlternationSearch:
         for i in range(self._plan.size):
             planned[self._plan.data[i]] = number
         self._space.trie.applicable(self._state, applicable)
-        if self._explores:
+        if self._shuffles:
             self._dice.shuffle(applicable)
         marks = self._marks.data
         marks[4 * number] = steps.size

@@ -3,11 +3,18 @@
 from collections.abc import Callable
 from functools import partial
 from itertools import count
+from math import inf
 from typing import Protocol
 
 from ..grounding.flat import flat_problem
 from ..kernels import classical as kernels
-from ..kernels.classical import StateSpace
+from ..kernels.classical import (
+    AlternationSearch,
+    PlanShortener,
+    StateSpace,
+    WeightedSearch,
+    WidthSearch,
+)
 from ..kernels.flat import FlatProblem
 from ..kernels.loading import interpreted
 from ..lifted.model import Problem
@@ -17,6 +24,8 @@ from .control.time_sharing import SearchThread, TimeSharing
 
 #: The most work that goes into mutexes, and the least and the most into shortening a plan.
 _MUTEXES, _SHORTENING = 400_000_000, (15_000_000, 300_000_000)
+#: The work of the shortest run between restarts. Every other one is longer.
+_RESTART = 60_000_000
 #: The bits of a cost that the greedy searches take, and of any sum that A* makes, if compiled.
 _COST_BITS, _SUM_BITS = 30, 61
 
@@ -39,9 +48,9 @@ class ClassicalPortfolio:
     def for_any_plan(self, searches: TimeSharing) -> None:
         def begin(thread: SearchThread) -> bool:
             self.ground(thread)
-            searches.add(partial(self.greedy, False, True, 0))
-            searches.add(partial(self.greedy, True, False, 0))
-            searches.add(self.by_width)
+            searches.add(self.by_landmarks, 2)  # first, since its plans are the shorter
+            for search in self.looking_ahead, self.by_width, self.restarting:
+                searches.add(search)
             return False
 
         searches.add(begin)
@@ -59,23 +68,38 @@ class ClassicalPortfolio:
             flat = flat._replace(costs=[cost >> excess for cost in flat.costs])
         self._space, self._excess = StateSpace(flat, thread.spend, _MUTEXES), excess
 
-    def greedy(self, looks_ahead: bool, marks: bool, seed: int, thread: SearchThread) -> bool:
-        landmarks = self._space.landmarks() if marks else None
-        search = kernels.AlternationSearch(self._space, landmarks, looks_ahead, seed)
+    def by_landmarks(self, thread: SearchThread) -> bool:
+        search = AlternationSearch(self._space, self._space.landmarks(), False, 0)
+        return not self._run(search, search.advance, thread)
+
+    def looking_ahead(self, thread: SearchThread) -> bool:
+        search = AlternationSearch(self._space, None, True, 0)
         return not self._run(search, search.advance, thread)
 
     def by_width(self, thread: SearchThread) -> bool:
-        for seed in count():
-            search = kernels.WidthSearch(self._space, seed)
-            if self._run(search, search.advance, thread):
-                break
+        search = WidthSearch(self._space, 0)
+        self._run(search, search.advance, thread)
+        return False
+
+    def restarting(self, thread: SearchThread) -> bool:
+        """Those two again and again, with ties broken by lot. One bad start can cost them hours."""
+        for seed in count(1):
+            for kind in range(2):
+                search = (
+                    WidthSearch(self._space, seed)
+                    if kind
+                    else AlternationSearch(self._space, None, True, seed)
+                )
+                end = thread.used + _RESTART * (seed & -seed)
+                if self._run(search, search.advance, thread, end):
+                    return False
         return False
 
     def improving(self, thread: SearchThread) -> bool:
         """Begun anew with a lower weight after each plan."""
         for halves in (10, 6, 4, 3, 2):
-            search = kernels.WeightedSearch(self._space, halves)
-            if not self._run(search, lambda: search.advance(self._rough_limit()), thread):  # noqa: B023
+            search = WeightedSearch(self._space, halves)
+            if not self._run(search, partial(self._advance_below_limit, search), thread):
                 return not self._excess
         return False
 
@@ -93,13 +117,15 @@ class ClassicalPortfolio:
             self._offer(operators)
         return True
 
-    def _rough_limit(self) -> int:
-        return int(self._incumbent.limit) >> self._excess
+    def _advance_below_limit(self, search: WeightedSearch) -> bool:
+        return search.advance(int(self._incumbent.limit) >> self._excess)
 
-    def _run(self, search: _Kernel, advance: Callable[[], bool], thread: SearchThread) -> bool:
-        """Whether it ends with a plan."""
+    def _run(
+        self, search: _Kernel, advance: Callable[[], bool], thread: SearchThread, end: float = inf
+    ) -> bool:
+        """Whether it has a plan, when it ends or the thread's work reaches `end`."""
         incumbent, nodes = self._incumbent, 0
-        while advance():
+        while advance() and thread.used < end:
             incumbent.nodes, nodes = incumbent.nodes + search.nodes() - nodes, search.nodes()
         if (operators := search.plan()) is None:
             return False
@@ -107,7 +133,7 @@ class ClassicalPortfolio:
         least, most = _SHORTENING
         budget = min(most, least + int(thread.used) // 4)
         with thread.undisturbed():
-            self._offer(kernels.PlanShortener(self._space).shortened(operators, budget))
+            self._offer(PlanShortener(self._space).shortened(operators, budget))
         return True
 
     def _offer(self, operators: list[int]) -> None:
