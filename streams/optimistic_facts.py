@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
 from and_or.base.costs import Cost
-from and_or.grounding.joins import Conjunction, Query, Relation
+from and_or.grounding.joins import Conjunction, Query, Relation, new_terms
 from and_or.lifted import Atom, Problem
 from and_or.lifted.checks import trust
 
@@ -63,6 +63,7 @@ class OptimisticFacts:
         #: Whether, being `focused`, it has left out calls for bystanders.
         self._focused, self.narrowed = focused, False
         self._relations = {name: Relation() for name in assumptions.problem.domain.predicates}
+        self._terms = new_terms(knowledge.deadline)
         self._shared: set[str] = set()
         self._named = set(knowledge.setting.named)
         self._grow()
@@ -96,9 +97,8 @@ class OptimisticFacts:
 
     def inputs(self, stream: StreamSchema) -> Iterator[Names]:
         patterns = [(self._relations[name], args) for name, args in stream.domain]
-        conjunction = Conjunction(dict.fromkeys(stream.inputs, _Everything()), patterns)
-        query = Query(conjunction, (), stream.inputs)
-        return iter([row for rows in query.run([()], self._knowledge.deadline) for row in rows])
+        query = Query(Conjunction(self._terms, {}, patterns), (), stream.inputs)
+        return iter([row for rows in query.run([()]) for row in rows])
 
     def _grow(self) -> None:
         knowledge, compiled = self._knowledge, self._assumptions.tests.values()
@@ -178,10 +178,3 @@ class OptimisticFacts:
             rows.setdefault(name, []).append(args)
         for name, own in rows.items():
             self._relations[name].add(own)
-
-
-class _Everything(frozenset[str]):
-    """The objects of a variable that has no type."""
-
-    def __contains__(self, name: object) -> bool:
-        return True

@@ -82,7 +82,7 @@ def _query(grounder: Grounder, method: Method, needs: list[Literal]) -> Query:
                 domains[term] = {value: None for value in domains[term] if value in members}
             elif term not in members:
                 present.append((Relation(), ()))
-    body = Conjunction(domains, present, body.absent)
+    body = Conjunction(body.terms, domains, present, body.absent)
     return Query(body, method.task.args, names_of(method.parameters))
 
 

@@ -1,12 +1,10 @@
 """A lifted problem in numbers, as the kernels for joins take it."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from itertools import chain
 
 from ..base.deadline import Deadline
-from ..base.errors import LimitError
 from ..base.limits import GROUNDING
-from ..kernels.grounding import Database, Formulas
+from ..kernels.grounding import Formulas
 from ..lifted.conditions import (
     EQUALS,
     And,
@@ -17,7 +15,6 @@ from ..lifted.conditions import (
     Forall,
     Not,
     Or,
-    Type,
     all_of,
     apart,
     bound,
@@ -29,46 +26,10 @@ from ..lifted.conditions import (
 )
 from ..lifted.model import Parameters, Problem, universe_of
 from .arithmetic import RELATIONS, Number, evaluated, exact
+from .terms import Row, TermNumbers
 
-Row = tuple[str, ...]
 #: The formula that always holds.
 ALWAYS = -1
-
-
-class TermNumbers(dict[str, int]):
-    """The number of each object and variable, which it gets when it is first mentioned."""
-
-    def __init__(self, deadline: Deadline, limit: int | None = None) -> None:
-        most = GROUNDING.value if limit is None else limit
-
-        def refuse() -> None:
-            raise LimitError(
-                f"grounding would make over {most:,} facts, actions and methods",
-                GROUNDING.remedy("use fewer objects, or a planner that needs no grounding by us"),
-            )
-
-        self.base = Database(deadline.spend, most, refuse)
-        self.formulas = Formulas(self.base)
-        self.names: list[str] = []
-
-    def __missing__(self, name: str) -> int:
-        number = self[name] = self.base.add_terms(1)
-        self.names.append(name)
-        return number
-
-    def of(self, names: Iterable[str]) -> list[int]:
-        return list(map(self.__getitem__, names))
-
-    def table(self, arity: int, rows: Collection[Row] = ()) -> int:
-        self.extend(table := self.base.add_table(arity), rows)
-        return table
-
-    def extend(self, table: int, rows: Collection[Row]) -> None:
-        if rows:
-            self.base.add_rows(table, len(rows), self.of(chain.from_iterable(rows)))
-
-    def row(self, table: int, number: int) -> Row:
-        return tuple(map(self.names.__getitem__, self.base.objects(table, number, number + 1)))
 
 
 class NumberedProblem:
@@ -81,8 +42,10 @@ class NumberedProblem:
         self, problem: Problem, deadline: Deadline, loose: Collection[str], limit: int | None = None
     ) -> None:
         self.problem, self.deadline, self.loose = problem, deadline, loose
-        self.terms = terms = TermNumbers(deadline, limit)
-        self.base, self.formulas = terms.base, terms.formulas
+        self.terms = terms = TermNumbers(
+            deadline.spend, GROUNDING.value if limit is None else limit
+        )
+        self.base, self.formulas = terms.base, Formulas(terms.base)
         objects = universe_of(problem).types
         terms.of(objects)
         rows: dict[str, list[Row]] = {}
@@ -94,7 +57,6 @@ class NumberedProblem:
             for name, parameters in problem.domain.predicates.items()
         }
         self.tables[EQUALS] = terms.table(2, [(name, name) for name in objects])
-        self._types: dict[Type, int] = {}
         self._functions: dict[str, int] = {}
         self._atoms: dict[Atom, int] = {}
 
@@ -134,7 +96,8 @@ class NumberedProblem:
         self, parameters: Parameters, literals: Iterable[int], wanted: Collection[str] | None = None
     ) -> int:
         """What a join solves. Of its variables, only the `wanted` matter; by default all."""
-        types = [2 * self.pattern(self._type(kind), [name]) for name, kind in parameters]
+        members, set_of = universe_of(self.problem).members, self.terms.set_of
+        types = [2 * self.pattern(set_of(members(kind)), [name]) for name, kind in parameters]
         names = names_of(parameters)
         first = [name for name in names if wanted is None or name in wanted]
         variables = self.terms.of(dict.fromkeys([*first, *names]))
@@ -195,12 +158,6 @@ class NumberedProblem:
             return RELATIONS[comparison.operator](left, right) == positive
 
         return self.formulas.add_question(self.memo(free_variables(comparison), answer))
-
-    def _type(self, kind: Type) -> int:
-        if kind not in self._types:
-            members = universe_of(self.problem).members(kind)
-            self._types[kind] = self.terms.table(1, [(name,) for name in members])
-        return self._types[kind]
 
 
 def _opened(condition: Exists | Forall, scope: Collection[str]) -> tuple[Parameters, Condition]:

@@ -1,9 +1,10 @@
 """Ground conditions and actions: without quantifiers, static facts or facts that never hold."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass
 from decimal import localcontext
-from functools import cached_property
+from functools import cached_property, partial
+from typing import NamedTuple, TypeVar
 
 from ..base.costs import EXACT, Cost, tidy
 from ..base.deadline import Deadline
@@ -23,6 +24,7 @@ from ..lifted.conditions import (
     binding_of,
     bound,
     comparisons,
+    conjuncts,
     free_variables,
     literals,
     names_of,
@@ -31,11 +33,15 @@ from ..lifted.conditions import (
 from ..lifted.dependencies import strata
 from ..lifted.expressions import DURATION, TOTAL_COST, TOTAL_TIME, Expression, functions_in
 from ..lifted.implied import plain_literals
-from ..lifted.model import Effect, Parameters, Problem, Update
+from ..lifted.model import Action, Effect, Parameters, Problem, Update
 from .arithmetic import UNDEFINED, compared, folded
 from .closure import closure
-from .joins import Query, Relation
+from .joins import Query, Relation, Row, picker
 from .reachability import Reachable
+
+T = TypeVar("T")
+#: The parts of a schema with no more instances than this are not worth keeping.
+_FEW = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +60,27 @@ def is_undefined(updates: Iterable[Update]) -> bool:
     return any(update.value is UNDEFINED and update.condition == TRUE for update in updates)
 
 
+class _Shared(dict[Row, T]):
+    """A part of a schema, made once for each choice of objects for the variables that it has."""
+
+    __slots__ = ("_make", "_names", "key")
+
+    def __init__(self, make: Callable[[Binding], T], parameters: Row, terms: Container[str]):
+        self._make, self._names = make, [name for name in parameters if name in terms]
+        self.key = picker([parameters.index(name) for name in self._names])
+
+    def __missing__(self, row: Row) -> T:
+        made = self[row] = self._make(dict(zip(self._names, row, strict=True)))
+        return made
+
+
+class _Parts(NamedTuple):
+    conjuncts: list[_Shared[Condition]]
+    effects: list[_Shared[tuple[Effect, ...]]]
+    updates: list[_Shared[tuple[Update, ...]]]
+    cost: _Shared[Cost | None]
+
+
 class Grounder:
     def __init__(
         self,
@@ -70,6 +97,7 @@ class Grounder:
         self._has_costs = problem.metric or TOTAL_COST in read
         #: By the `id` of a condition, which is kept alive here.
         self._queries: dict[tuple[int, Parameters], tuple[Condition, tuple[str, ...], Query]] = {}
+        self._parts: dict[str, _Parts] = {}
         for rules in strata(problem.domain):
             derived = {rule.predicate for rule in rules}
             reads = {atom.name for rule in rules for atom, _ in literals(rule.body)}
@@ -130,19 +158,65 @@ class Grounder:
         self.deadline.check()
         if call.args not in self.reachable.actions[call.name].rows:
             return None
-        action, values = self.problem.domain.actions[call.name], self.problem.values
-        binding = binding_of(action.parameters, call.args)
-        precondition = self.condition(action.precondition, binding)
-        costs = [values.get(bound(t, binding)) if isinstance(t, Atom) else t for t in action.cost]
-        if precondition == FALSE or None in costs:
+        action = self.problem.domain.actions[call.name]
+        if (parts := self._parts.get(call.name)) is None:
+            parts = self._parts_of(call.name, action)
+        args = call.args
+        precondition = all_of([part[part.key(args)] for part in parts.conjuncts])
+        if precondition == FALSE or (cost := parts.cost[parts.cost.key(args)]) is None:
             return None
-        updates = self.updates(action.updates, binding) if action.updates else ()
+        updates = tuple([one for part in parts.updates for one in part[part.key(args)]])
         if updates and is_undefined(updates):
             return None
-        with localcontext(EXACT):
-            cost = tidy(sum(filter(None, costs))) if self._has_costs else 1
-        effects = self.effects(action.effects, binding)
+        effects = tuple([one for part in parts.effects for one in part[part.key(args)]])
         return GroundAction(call, precondition, effects, cost, updates)
+
+    def _parts_of(self, name: str, action: Action) -> _Parts:
+        names = names_of(action.parameters)
+
+        def shared(make: Callable[[Binding], T], *terms: Iterable[str]) -> _Shared[T]:
+            return _Shared(make, names, set().union(*terms))
+
+        def terms(expression: Expression) -> list[str]:
+            return [term for function in functions_in(expression) for term in function.args]
+
+        cost = shared(partial(self._cost, action), *map(terms, action.cost))
+        if len(self.reachable.actions[name].rows) <= _FEW:
+            return _Parts(
+                [shared(partial(self.condition, action.precondition), names)],
+                [shared(partial(self.effects, action.effects), names)],
+                [shared(partial(self.updates, action.updates), names)] if action.updates else [],
+                cost,
+            )
+        self._parts[name] = _Parts(
+            [
+                shared(partial(self.condition, part), free_variables(part))
+                for part in conjuncts(action.precondition)
+            ],
+            [
+                shared(partial(self.effects, [e]), e.atom.args, free_variables(e.condition))
+                for e in action.effects
+            ],
+            [
+                shared(
+                    partial(self.updates, [u]),
+                    *(u.function.args, terms(u.value), free_variables(u.condition)),
+                )
+                for u in action.updates
+            ],
+            cost,
+        )
+        return self._parts[name]
+
+    def _cost(self, action: Action, binding: Binding) -> Cost | None:
+        values = self.problem.values
+        costs = [values.get(bound(t, binding)) if isinstance(t, Atom) else t for t in action.cost]
+        if None in costs:
+            return None
+        if not self._has_costs:
+            return 1
+        with localcontext(EXACT):
+            return tidy(sum(filter(None, costs)))
 
     def effects(self, lifted: Iterable[Effect], binding: Binding) -> tuple[Effect, ...]:
         effects = []

@@ -1,4 +1,7 @@
-"""Relations and conjunctive queries, evaluated on many rows at a time."""
+"""Relations and conjunctive queries over names, which the kernels answer.
+
+The names of exported operators can depend on the order of solutions, so that must not change.
+"""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -6,38 +9,52 @@ from operator import itemgetter
 from typing import Any
 
 from ..base.deadline import Deadline
+from ..base.limits import GROUNDING
+from ..kernels.grounding import NamedJoin
+from .terms import Row as Row
+from .terms import TermNumbers
 
-Row = tuple[str, ...]
-#: About this many rows are made between two looks at the clock.
-_BATCH = 20_000
+_BATCH = 2_000
 
 
 class Relation:
-    """Rows in the order in which they came, with indexes that are kept up to date."""
+    """Rows in the order in which they came. Once a query has read it, they come only by `add`."""
+
+    __slots__ = ("_indexes", "_table", "_terms", "rows")
 
     def __init__(self, rows: Iterable[Row] = ()) -> None:
         self.rows = dict.fromkeys(rows)
+        self._terms: TermNumbers | None = None
+        self._table = -1
         self._indexes: dict[tuple[int, ...], dict[Any, list[Row]]] = {}
 
     def index(self, positions: tuple[int, ...]) -> dict[Any, list[Row]]:
-        """The rows by their values at `positions`, as `key_of` takes them."""
+        """The rows by their values at `positions`, as `key_of` takes them. None come later."""
         if positions not in self._indexes:
-            self._indexes[positions] = {}
-            self._enter(positions, self.rows)
+            index, key = self._indexes.setdefault(positions, {}), key_of(positions)
+            for row in self.rows:
+                index.setdefault(key(row), []).append(row)
         return self._indexes[positions]
 
     def add(self, rows: Iterable[Row]) -> list[Row]:
         """Returns those that are new."""
         new = [row for row in dict.fromkeys(rows) if row not in self.rows]
         self.rows.update(dict.fromkeys(new))
-        for positions in self._indexes:
-            self._enter(positions, new)
+        if self._terms is not None:
+            self._terms.base.add_rows(self._table, new, self._terms)
         return new
 
-    def _enter(self, positions: tuple[int, ...], rows: Iterable[Row]) -> None:
-        index, key = self._indexes[positions], key_of(positions)
-        for row in rows:
-            index.setdefault(key(row), []).append(row)
+    def table(self, terms: TermNumbers, arity: int) -> int:
+        """Its copy in the kernels. All queries that read it have the same `terms`."""
+        if self._terms is None:
+            self._table, self._terms = terms.table(arity, self.rows), terms
+        assert self._terms is terms
+        return self._table
+
+
+def new_terms(deadline: Deadline) -> TermNumbers:
+    """For queries that share relations."""
+    return TermNumbers(deadline.spend, GROUNDING.value)
 
 
 def key_of(positions: Sequence[int]) -> Callable[[Row], Any]:
@@ -56,8 +73,12 @@ Pattern = tuple[Relation, tuple[str, ...]]
 
 @dataclass(frozen=True, slots=True)
 class Conjunction:
-    """Variables with their objects, patterns that must be among their relations' rows or not."""
+    """Variables with their objects, patterns that must be among their relations' rows or not.
 
+    A variable of a `present` pattern need not be in `domains`.
+    """
+
+    terms: TermNumbers
     domains: Mapping[str, Collection[str]]
     present: Sequence[Pattern]
     absent: Sequence[Pattern] = ()
@@ -70,85 +91,69 @@ class Query:
     """
 
     def __init__(self, body: Conjunction, inputs: Sequence[str], outputs: Sequence[str]) -> None:
-        patterns = [*body.present, *body.absent]
-        terms = [*inputs, *outputs, *(term for _, args in patterns for term in args)]
-        self._constants = tuple(dict.fromkeys(term for term in terms if term[0] != "?"))
-        self._columns = {term: column for column, term in enumerate(self._constants)}
-        self._width = len(self._constants)
-        self._domains = body.domains
-        #: Each with the number of rows that it is expected to make of one.
-        self._steps: list[tuple[Callable[[list[Row]], list[Row]], float]] = []
-        self._append(inputs, ())
-        present, absent = list(body.present), list(body.absent)
+        self._body, self._inputs, self._outputs = body, inputs, outputs
+        self._bound: dict[str, None] = {}
+        #: Tables with their terms, and whether the row must be absent.
+        self._order: list[tuple[int, Sequence[str], bool]] = []
+        #: A search may be paused within a run, and then another needs a join of its own.
+        self._idle: list[NamedJoin] = []
+        terms = body.terms
+        present = [(relation.table(terms, len(args)), args) for relation, args in body.present]
+        absent = [(relation.table(terms, len(args)), args) for relation, args in body.absent]
+        self._bind(inputs)
         while True:
-            present = [pattern for pattern in present if not self._test(pattern, True)]
-            absent = [pattern for pattern in absent if not self._test(pattern, False)]
-            unbound = [name for name in body.domains if name not in self._columns]
+            present = [pattern for pattern in present if not self._test(*pattern, False)]
+            absent = [pattern for pattern in absent if not self._test(*pattern, True)]
             if present:
-                self._join(
-                    present.pop(min(range(len(present)), key=lambda i: self._fan(present[i])))
+                table, args = present.pop(
+                    min(range(len(present)), key=lambda i: self._fan(*present[i]))
                 )
-            elif unbound:
-                self._join(
-                    (Relation((value,) for value in body.domains[unbound[0]]), (unbound[0],))
-                )
+                self._order.append((table, args, False))
+                self._bind(args)
+            elif unbound := [name for name in body.domains if name not in self._bound]:
+                self._bind(unbound[:1])
             else:
                 break
-        self._output = picker([self._columns[term] for term in outputs])
 
-    def run(self, rows: Iterable[Row], deadline: Deadline) -> Iterator[list[Row]]:
+    def run(self, rows: Iterable[Row]) -> Iterator[list[Row]]:
         """The solutions in batches. The relations must not change until the last has come."""
-        constants = self._constants
-        stack = [(0, [constants + row for row in rows])]
-        while stack:
-            depth, batch = stack.pop()
-            while batch and depth < len(self._steps):
-                step, fan = self._steps[depth]
-                if len(batch) > 1 and len(batch) * fan > _BATCH:
-                    stack.append((depth, batch[len(batch) // 2 :]))
-                    batch = batch[: len(batch) // 2]
-                    deadline.check()
-                else:
-                    batch, depth = step(batch), depth + 1
-            if batch:
-                yield list(map(self._output, batch))
+        join = self._idle.pop() if self._idle else self._new_join()
+        join.start(rows)
+        while len(batch := join.batch(_BATCH)) == _BATCH:
+            yield batch
+        self._idle.append(join)
+        yield batch
 
-    def _known(self, args: Sequence[str]) -> tuple[int, ...]:
-        return tuple(position for position, term in enumerate(args) if term in self._columns)
+    def _known(self, args: Sequence[str]) -> list[int]:
+        return [i for i, term in enumerate(args) if term in self._bound or term[0] != "?"]
 
-    def _fan(self, pattern: Pattern) -> float:
-        relation, args = pattern
-        known = self._known(args)
-        return (len(relation.rows) + 1) / (len(relation.index(known)) + 1) * (1 if known else 2)
+    def _fan(self, table: int, args: Sequence[str]) -> float:
+        base, known = self._body.terms.base, self._known(args)
+        size = base.size(table)
+        return (size + 1) / (base.keys(table, known) + 1) if known else size + 1 + (not size)
 
-    def _test(self, pattern: Pattern, wanted: bool) -> bool:
+    def _test(self, table: int, args: Sequence[str], is_absent: bool) -> bool:
         """Add the pattern as a filter, if all its terms are known."""
-        relation, args = pattern
         if len(self._known(args)) < len(args):
             return False
-        pick, known = picker([self._columns[term] for term in args]), relation.rows
-        self._steps.append((lambda rows: [r for r in rows if (pick(r) in known) is wanted], 1))
+        self._order.append((table, args, is_absent))
         return True
 
-    def _join(self, pattern: Pattern) -> None:
-        relation, args = pattern
-        known = self._known(args)
-        find, key = relation.index(known).get, key_of([self._columns[args[i]] for i in known])
-        self._steps.append(
-            (lambda rows: [r + more for r in rows for more in find(key(r), ())], self._fan(pattern))
-        )
-        self._append(args, known)
+    def _bind(self, args: Sequence[str]) -> None:
+        for term in args:
+            if term[0] == "?" and term not in self._bound:
+                self._bound[term] = None
+                if (domain := self._body.domains.get(term)) is not None:
+                    self._order.append((self._body.terms.set_of(domain), (term,), False))
 
-    def _append(self, args: Sequence[str], matched: Collection[int]) -> None:
-        """Rows have grown by a column for each of `args`. Check what no index has."""
-        for position, term in enumerate(args):
-            if position not in matched:
-                self._check(term, self._width + position)
-        self._width += len(args)
+    def _new_join(self) -> NamedJoin:
+        terms = self._body.terms
+        wanted = dict.fromkeys(term for term in self._outputs if term in self._bound)
+        variables = {name: terms.fresh(name) for name in wanted | self._bound}
 
-    def _check(self, term: str, column: int) -> None:
-        first = self._columns.setdefault(term, column)
-        if first != column:
-            self._steps.append((lambda rows: [r for r in rows if r[column] == r[first]], 1))
-        elif (domain := self._domains.get(term)) is not None:
-            self._steps.append((lambda rows: [r for r in rows if r[column] in domain], 1))
+        def numbers(args: Sequence[str]) -> list[int]:
+            return [variables[term] if term in variables else terms[term] for term in args]
+
+        order = [(terms.table(len(self._inputs)), self._inputs, False), *self._order]
+        literals = [2 * terms.base.add_atom(t, numbers(args)) + sign for t, args, sign in order]
+        return NamedJoin(terms, literals, variables.values(), len(wanted), numbers(self._outputs))

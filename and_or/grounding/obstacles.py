@@ -158,7 +158,8 @@ class Relaxation:
         self, free: Parameters, present: list[Pattern], absent: list[Pattern]
     ) -> list[Binding]:
         members = universe_of(self.problem).members
-        body = Conjunction({name: members(kind) for name, kind in free}, present, absent)
-        batches = Query(body, (), names_of(free)).run([()], self.grounder.deadline)
+        domains = {name: members(kind) for name, kind in free}
+        body = Conjunction(self.grounder.reachable.terms, domains, present, absent)
+        batches = Query(body, (), names_of(free)).run([()])
         rows = islice((row for batch in batches for row in batch), _SAMPLE)
         return [binding_of(free, row) for row in rows]

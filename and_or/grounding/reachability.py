@@ -7,13 +7,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from ..base.deadline import Deadline
-from ..base.errors import LimitError
-from ..base.limits import GROUNDING
 from ..lifted.conditions import EQUALS, TRUE, Atom, Condition, Not, all_of, names_of
 from ..lifted.dependencies import clauses_of
 from ..lifted.implied import Literal, plain_literals
 from ..lifted.model import Action, Parameters, Problem, fluents_of, universe_of
-from .joins import Conjunction, Query, Relation, Row, picker
+from .joins import Conjunction, Query, Relation, Row, new_terms, picker
 
 
 @dataclass(eq=False, slots=True)
@@ -30,7 +28,7 @@ class _Clause:
 
 class Reachable:
     def __init__(self, problem: Problem, deadline: Deadline) -> None:
-        self.problem, self.deadline, self._limit = problem, deadline, GROUNDING.value
+        self.problem, self.deadline, self.terms = problem, deadline, new_terms(deadline)
         self.facts = {name: Relation() for name in problem.domain.predicates}
         for name, args in sorted(problem.init):
             self.facts[name].rows[args] = None
@@ -45,7 +43,6 @@ class Reachable:
             name: Relation() for name in (*problem.domain.actions, *problem.domain.durative_actions)
         }
         self.rules = [Relation() for _ in problem.domain.rules]
-        self._size = 0
 
     def body(self, parameters: Parameters, literals: Iterable[Literal]) -> Conjunction:
         """All that can be tested without knowing the state: not that a fluent is false."""
@@ -56,22 +53,20 @@ class Reachable:
                 present.append((self.facts[name], args))
             elif name not in fluents:
                 absent.append((self.facts[name], args))
-        return Conjunction({name: members(kind) for name, kind in parameters}, present, absent)
+        return Conjunction(
+            self.terms, {name: members(kind) for name, kind in parameters}, present, absent
+        )
 
     def solutions(self, query: Query, rows: Iterable[Row]) -> list[Row]:
         found: list[Row] = []
-        for batch in query.run(rows, self.deadline):
+        for batch in query.run(rows):
             found += batch
             self.count(0, len(found))
         return found
 
     def count(self, kept: int, passing: int = 0) -> None:
-        self._size += kept
-        if self._size + passing > self._limit:
-            raise LimitError(
-                f"grounding would make over {self._limit:,} facts, actions and methods",
-                GROUNDING.remedy("use fewer objects, or a planner that needs no grounding by us"),
-            )
+        """Towards the limit."""
+        self.terms.base.count(kept, passing)
 
     def explore(self, actions: Iterable[str]) -> None:
         """Reach the fixed point of these actions and of all rules."""
@@ -131,7 +126,7 @@ class Reachable:
     ) -> _Clause:
         body = self.body(parameters, plain_literals(condition))
         patterns: list[tuple[Relation, tuple[str, ...]]] = []
-        clause = _Clause(Conjunction(body.domains, patterns, body.absent), target, head)
+        clause = _Clause(Conjunction(self.terms, body.domains, patterns, body.absent), target, head)
         for relation, args in [*more, *body.present]:
             if any(term[0] == "?" for term in args):
                 self._readers.setdefault(relation, []).append((clause, len(patterns)))
@@ -172,6 +167,6 @@ class Reachable:
         size = sum(len(relation.rows) for relation, _ in body.present)
         if position not in clause.queries or size > 2 * clause.queries[position][1]:
             others = [pattern for i, pattern in enumerate(body.present) if i != position]
-            rest = Conjunction(body.domains, others, body.absent)
+            rest = Conjunction(self.terms, body.domains, others, body.absent)
             clause.queries[position] = Query(rest, body.present[position][1], clause.head), size
         return clause.queries[position][0]

@@ -5,6 +5,7 @@ itself, or that to which the variable is bound. A literal is `2 * atom`, plus 1 
 """
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
 from .meter import Meter
 from .native import Ints, ccall, cclass, cfunc, final, i32, i64, inline
@@ -42,12 +43,10 @@ class Database:
         self._last_index, self._index_links = Ints(), Ints()
         self._spread_starts, self._spreads = Ints(), Ints()
 
-    def add_terms(self, count: i32) -> int:
-        """Gives the number of the first."""
-        for _ in range(count):
-            self.values.append(self.values.size)
-            self.marks.append(0)
-        return self.values.size - count
+    def add_term(self) -> int:
+        self.values.append(self.values.size)
+        self.marks.append(0)
+        return self.values.size - 1
 
     def add_table(self, arity: i32) -> int:
         self.tables.append(RowTable(arity))
@@ -62,19 +61,30 @@ class Database:
             self._key.append(term)
         return self.atoms.number(self._key, True)
 
-    def add_rows(self, number: i32, count: i32, objects: Iterable[int]) -> None:
-        table, cells = self.table(number), Ints(objects)
-        for row in range(count):
-            table.number(self.values.data, cells.data, row * table.arity, True)
-        self.meter.spend(200 * cells.size)
+    @ccall
+    def add_rows(self, number: i32, rows: Iterable[Any], numbers: Any) -> i32:
+        """They have names, and `numbers` has the term for each."""
+        table, cells, work = self.table(number), no_ints(), 0
+        for row in rows:
+            cells.clear()
+            for name in row:
+                cells.append(numbers[name])
+            table.number(self.values.data, cells.data, 0, True)
+            work += 50 + 40 * cells.size
+        return self.meter.spend(work)
 
     def size(self, number: i32) -> int:
         return self.table(number).count
 
-    def objects(self, number: i32, first: i32, end: i32) -> list[int]:
-        """Those of these rows, one after another."""
+    def keys(self, number: i32, columns: Iterable[int]) -> int:
+        """How many rows differ in these columns."""
+        index = self.index(number, Ints(columns))
+        index.update(self.table(number))
+        return index.keys.count
+
+    def objects(self, number: i32, row: i32) -> list[int]:
         table = self.table(number)
-        return [table.cells.data[i] for i in range(first * table.arity, end * table.arity)]
+        return [table.cells.data[row * table.arity + i] for i in range(table.arity)]
 
     @ccall
     def count(self, kept: i64, passing: i64) -> i32:

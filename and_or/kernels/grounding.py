@@ -4,5 +4,6 @@ from .database import Database
 from .datalog import Fixpoint
 from .formulas import Formulas
 from .instantiation import Instantiation
+from .queries import NamedJoin
 
-__all__ = ["Database", "Fixpoint", "Formulas", "Instantiation"]
+__all__ = ["Database", "Fixpoint", "Formulas", "Instantiation", "NamedJoin"]

@@ -16,8 +16,7 @@ _STARTS: i32 = 12
 class JoinOrder:
     """Estimates are those of System R: columns are taken to be independent."""
 
-    #: For each literal and column: its place among the variables, or -1 if it is known.
-    columns: Lists
+    _columns: Lists
     _literals: Ints
     _sizes: Floats
     #: How many objects each column has; and each variable so far, or 0 while it is unbound.
@@ -26,8 +25,8 @@ class JoinOrder:
     _is_placed: Ints
     _variables: i32
 
-    def __init__(self, base: Database, literals: Ints, variables: Ints) -> None:
-        self.columns, self._literals, self._variables = Lists(), literals, variables.size
+    def __init__(self, base: Database, literals: Ints, columns: Lists, variables: i32) -> None:
+        self._columns, self._literals, self._variables = columns, literals, variables
         self._sizes, self._spreads, self._bound = Floats(), Floats(), Floats()
         self._is_placed = no_ints()
         for i in range(literals.size):
@@ -35,16 +34,7 @@ class JoinOrder:
             self._sizes.append(base.table(base.table_of(atom)).count)
             for column in range(base.arity(atom)):
                 self._spreads.append(base.spread(base.table_of(atom), column))
-        for i in range(variables.size):
-            base.marks.data[variables.data[i]] = i + 1
-        for i in range(literals.size):
-            atom = literals.data[i] >> 1
-            for column in range(base.arity(atom)):
-                self.columns.items.append(base.marks.data[base.term(atom, column)] - 1)
-            self.columns.close()
-        for i in range(variables.size):
-            base.marks.data[variables.data[i]] = 0
-        base.meter.spend(3000 + 10 * self._spreads.size * variables.size)
+        base.meter.spend(3000 + 10 * self._spreads.size * variables)
 
     @cfunc
     def best(self, first: i32) -> Ints:
@@ -52,7 +42,7 @@ class JoinOrder:
         best, order, tries = no_ints(), no_ints(), 0
         least = self._greedy(first, best)
         for start in range(self._literals.size if first < 0 and least > 200 else 0):
-            if not self._literals.data[start] & 1 and self.columns.length(start) > 1:
+            if not self._literals.data[start] & 1 and self._columns.length(start) > 1:
                 cost = self._greedy(start, order)
                 if cost < least:
                     least = cost
@@ -82,7 +72,7 @@ class JoinOrder:
                     self._place(i, order)
                 elif not self._literals.data[i] & 1:
                     score: f64 = -1.0 if i == first else self._fan(i)
-                    if score > 1 and self._unbound(i) == self.columns.length(i):
+                    if score > 1 and self._unbound(i) == self._columns.length(i):
                         score *= _APART
                     if chosen < 0 or score < least:
                         chosen, least = i, score
@@ -96,8 +86,8 @@ class JoinOrder:
     @cfunc
     def _unbound(self, position: i32) -> i32:
         count: i32 = 0
-        for i in range(self.columns.start(position), self.columns.end(position)):
-            variable = self.columns.items.data[i]
+        for i in range(self._columns.start(position), self._columns.end(position)):
+            variable = self._columns.items.data[i]
             if variable >= 0 and self._bound.data[variable] == 0:
                 count += 1
         return count
@@ -106,8 +96,8 @@ class JoinOrder:
     def _fan(self, position: i32) -> f64:
         """How many rows match one partial solution."""
         fan = self._sizes.data[position]
-        for i in range(self.columns.start(position), self.columns.end(position)):
-            variable = self.columns.items.data[i]
+        for i in range(self._columns.start(position), self._columns.end(position)):
+            variable = self._columns.items.data[i]
             if variable < 0:
                 fan /= self._spreads.data[i]
             elif self._bound.data[variable] > 0:
@@ -120,8 +110,24 @@ class JoinOrder:
         order.append(position)
         if not self._literals.data[position] & 1:
             bound = self._bound.data
-            for i in range(self.columns.start(position), self.columns.end(position)):
-                variable = self.columns.items.data[i]
+            for i in range(self._columns.start(position), self._columns.end(position)):
+                variable = self._columns.items.data[i]
                 if variable >= 0 and not 0 < bound[variable] < self._spreads.data[i]:
                     bound[variable] = self._spreads.data[i]
         return 0
+
+
+@cfunc
+def columns_of(base: Database, literals: Ints, variables: Ints) -> Lists:
+    """For each literal and column: its term's place among the variables, or -1 if it is known."""
+    columns = Lists()
+    for i in range(variables.size):
+        base.marks.data[variables.data[i]] = i + 1
+    for i in range(literals.size):
+        atom = literals.data[i] >> 1
+        for column in range(base.arity(atom)):
+            columns.items.append(base.marks.data[base.term(atom, column)] - 1)
+        columns.close()
+    for i in range(variables.size):
+        base.marks.data[variables.data[i]] = 0
+    return columns

@@ -1,7 +1,7 @@
 """The solutions of a conjunction of literals, one at a time, by nested loops over hash indexes."""
 
 from .database import Database
-from .join_orders import JoinOrder
+from .join_orders import JoinOrder, columns_of
 from .lists import Lists
 from .native import IntArray, Ints, cclass, cfunc, final, i32, i64, inline
 from .relations import RowIndex, RowTable, no_ints
@@ -13,6 +13,8 @@ _LOOKUP: i32 = 1
 _PRESENT: i32 = 2
 _ABSENT: i32 = 3
 _DISTINCT: i32 = 4
+#: In place of a first literal: all are joined in the order in which they stand.
+AS_WRITTEN: i32 = -2
 
 
 @final
@@ -103,7 +105,7 @@ class Join:
         step: JoinStep
         for step in self._steps:
             if step.kind < _ABSENT and step.table.count > 2 * step.planned + 4:
-                self._is_planned = False
+                self._is_planned = self._first == AS_WRITTEN
         if not self._is_planned:
             self._plan()
         work: i64 = 0
@@ -164,8 +166,13 @@ class Join:
 
     @cfunc
     def _plan(self) -> i32:
-        planner = JoinOrder(self._base, self._literals, self._variables)
-        order, columns = planner.best(self._first), planner.columns
+        columns, order = columns_of(self._base, self._literals, self._variables), no_ints()
+        if self._first == AS_WRITTEN:
+            order.extend(range(self._literals.size))
+        else:
+            order = JoinOrder(self._base, self._literals, columns, self._variables.size).best(
+                self._first
+            )
         # For each variable: the step that binds it, and the last place in the order that needs it.
         binders, lasts = no_ints(), no_ints()
         binders.reset(self._variables.size, -1)
