@@ -34,14 +34,14 @@ def prove(path, timeout, *options):
     return time.perf_counter() - start, result["cost"]
 
 
-def series(family, seed, timeout, path):
+def series(family, seed, timeout, path, peers):
     """Print a row for each size, and return the number of losses to a peer that took over 1 s."""
-    running = {peer: ["depth-first", "any-order"] for peer in PEERS}
+    running = {peer: ["depth-first", "any-order"] for peer in peers}
     losses = 0
     for size in SIZES[family]:
         save(example(family, size=size, seed=seed), path)
         ours, cost = prove(path, timeout)
-        best = dict.fromkeys(PEERS, math.inf)
+        best = dict.fromkeys(peers, math.inf)
         for peer, encodings in running.items():
             for encoding in encodings.copy():
                 seconds, theirs = prove(path, timeout, "--planner", peer, "--encoding", encoding)
@@ -50,8 +50,8 @@ def series(family, seed, timeout, path):
                 if theirs is None:
                     encodings.remove(encoding)
         losses += sum(1 < seconds <= ours and seconds < math.inf for seconds in best.values())
-        peers = [f"{s:.2f} s ({s / ours:.1f}x)" if s < math.inf else "-" for s in best.values()]
-        row(family, seed, size, cost, f"{ours:.2f} s" if ours < math.inf else "-", *peers)
+        cells = [f"{s:.2f} s ({s / ours:.1f}x)" if s < math.inf else "-" for s in best.values()]
+        row(family, seed, size, cost, f"{ours:.2f} s" if ours < math.inf else "-", *cells)
     return losses
 
 
@@ -59,9 +59,13 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--timeout", type=float, default=20)
     parser.add_argument("--seeds", type=int, nargs="+", default=[0])
+    parser.add_argument("--alone", action="store_true", help="run no peers")
     args = parser.parse_args()
-    header("family", "seed", "size", "optimum", "native", *PEERS)
+    peers = () if args.alone else PEERS
+    header("family", "seed", "size", "optimum", "native", *peers)
     with TemporaryDirectory() as name:
         path = Path(name, "graph.json")
-        losses = sum(series(f, seed, args.timeout, path) for f in SIZES for seed in args.seeds)
+        losses = sum(
+            series(f, seed, args.timeout, path, peers) for f in SIZES for seed in args.seeds
+        )
     print(f"\n-: no proof in {args.timeout:g} s. Losses to a peer that took over 1 s: {losses}.")

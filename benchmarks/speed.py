@@ -20,7 +20,7 @@ GENOVA_TABLE = "genova/andor/TRO-TableAssembly/10Leg/TableAssembly.txt"
 
 
 def report(what, ours, baseline, theirs):
-    row(what, f"{ours:.3f} s", f"{baseline}: {theirs:.3f} s", f"{ours / theirs:.1f}")
+    row(what, f"{ours:.3f} s", f"{baseline}: {theirs:.3f} s", f"{ours / theirs:.2f}")
 
 
 def start_up(folder):

@@ -30,10 +30,12 @@ def improve(
 
     Turns are measured in work, and grow faster for the method that has the better bound.
     """
-    if deadline.passed:
+    try:
+        deadline.check()
+        order = values.order or _acyclic_order(graph, values)
+        packed = PackedGraph(graph, order, shareable, deadline) if order else None
+    except TimeoutError:
         return best
-    order = values.order or _acyclic_order(graph, values)
-    packed = PackedGraph(graph, order, shareable) if order else None
     if packed and not packed.has_root:
         return UNSOLVABLE
     if packed is None or packed.total > MAX_TOTAL:
@@ -100,7 +102,7 @@ class _Deepening:
         last = negotiated = 0
         while self._bound < search.best_cost():
             # Local search starts anew each time, so it waits until it can go much further.
-            work = self._spent // (16 if search.best_cost() <= self._packed.total else 2)
+            work = self._spent // (8 if search.best_cost() <= self._packed.total else 2)
             if work > 2 * negotiated:
                 search.negotiate(negotiated := work)
             limit = self._bound + rise - 1

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 from itertools import accumulate, chain
 from math import gcd
 
+from ..base.deadline import Deadline
 from ..graph.tables import LEAF
 from .indexed_graph import Choice, IndexedGraph
 
@@ -14,7 +15,9 @@ class PackedGraph:
     A new root needs one more node for it, which either makes it or else takes all its tickets.
     """
 
-    def __init__(self, graph: IndexedGraph, order: list[int], shareable: Collection[int]) -> None:
+    def __init__(
+        self, graph: IndexedGraph, order: list[int], shareable: Collection[int], deadline: Deadline
+    ) -> None:
         """`order` has the nodes that can be made, children first, and so the root last."""
         self.graph = graph
         self.firsts = [0]
@@ -27,6 +30,7 @@ class PackedGraph:
         self._numbers: dict[int, int] = {}
         self._tickets: dict[int, list[int]] = {node: [] for node in order if node in shareable}
         for node in order:
+            deadline.check()
             if (arcs := self._arcs(node)) or graph.arcs_of[node] is None:
                 self._numbers[node] = self._node(arcs)
         #: False if each tree has an arc that lists a child twice.

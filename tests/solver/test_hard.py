@@ -11,9 +11,12 @@ import exhaustive
 from and_or import Graph, solve
 from and_or.base.deadline import Deadline
 from and_or.domains import example
+from and_or.kernels.graphs import PackingSearch
 from and_or.solver import cpsat, hard, nested, overlap
 from and_or.solver.cheapest import cheapest
+from and_or.solver.consume import contested
 from and_or.solver.indexed_graph import UNSOLVABLE, Outcome, index_graph
+from and_or.solver.packed import PackedGraph
 from random_graphs import random_graph
 
 RULES = ["consume", "reuse"]
@@ -72,6 +75,17 @@ def test_short_turns_give_the_same_optimum_and_always_the_same_plan(monkeypatch)
     monkeypatch.setattr(hard, "CP_SAT_WORK", 0.002)
     one, two = solve(graph), solve(graph)
     assert (one.status, one.cost, one.plan) == ("optimal", whole.cost, two.plan)
+
+
+def test_local_search_gives_a_good_plan_long_before_the_proof():
+    graph = index_graph(example("scarce-parts", size=200), 0, {})
+    packed = PackedGraph(graph, cheapest(graph).order, (), Deadline())
+    search = PackingSearch(*packed.columns(), packed.total + 1, Deadline().spend)
+    bound = search.first_bound()
+    search.negotiate(5 * 10**7)
+    choice = packed.choice(search.best_arcs())
+    assert not contested(graph, choice)
+    assert bound < graph.cost_once(choice) == search.best_cost() < 1.2 * bound
 
 
 def test_both_ways_give_the_same_plans_without_cp_sat():
