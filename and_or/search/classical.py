@@ -23,7 +23,7 @@ from .control.incumbent import Incumbent
 from .control.time_sharing import SearchThread, TimeSharing
 
 #: The most work that goes into mutexes, and the least and the most into shortening a plan.
-_MUTEXES, _SHORTENING = 400_000_000, (15_000_000, 300_000_000)
+_MUTEXES, _SHORTENING = 400_000_000, (6_000_000, 300_000_000)
 #: The work of the shortest run between restarts. Every other one is longer.
 _RESTART = 60_000_000
 #: The bits of a cost that the greedy searches take, and of any sum that A* makes, if compiled.
