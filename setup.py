@@ -24,7 +24,14 @@ DIRECTIVES = (
     "auto_pickle=False, binding=False"
 )
 # Fused multiplication would round differently from Python. The user's own flags have the last word.
-FLAGS = ["-O2", "-g0", "-w", "-ffp-contract=off", *os.environ.get("CFLAGS", "").split()]
+FLAGS = [
+    "-O2",
+    "-ftree-vectorize",
+    "-g0",
+    "-w",
+    "-ffp-contract=off",
+    *os.environ.get("CFLAGS", "").split(),
+]
 
 
 def own_imports(path):
@@ -49,8 +56,19 @@ def as_cython(path):
     lines = path.read_text().splitlines()
     for node in own_imports(path):
         lines[node.lineno - 1 : node.end_lineno] = [""] * (node.end_lineno - node.lineno + 1)
-    text = re.sub(r"(?m)^(\w+): ([iuf]\d\d) =", r"cdef const \2 \1 =", "\n".join(lines))
-    return text + "\n"
+    for node in filter(gives_a_number, ast.walk(ast.parse(path.read_text()))):
+        # Otherwise Cython would ask Python for an exception after each call, even an inlined one.
+        if not lines[above := node.decorator_list[0].lineno - 2]:
+            lines[above] = " " * node.col_offset + "@cython.exceptval(-1, check=True)"
+    return re.sub(r"(?m)^(\w+): ([iuf]\d\d) =", r"cdef const \2 \1 =", "\n".join(lines)) + "\n"
+
+
+def gives_a_number(node):
+    return (
+        isinstance(node, ast.FunctionDef)
+        and any(ast.unparse(decorator) in ("cfunc", "ccall") for decorator in node.decorator_list)
+        and ast.unparse(node.returns) in ("i32", "i64", "u64", "f64", "bool")
+    )
 
 
 class BuildKernels(build_ext):
@@ -106,7 +124,7 @@ class BuildKernels(build_ext):
 
 
 def extension(unit):
-    files = [str(path) for path in [*files_of(unit), FOLDER / "native.pxi"]]
+    files = [str(path) for path in [*files_of(unit), FOLDER / "native.pxi", "setup.py"]]
     return Extension(
         f"and_or.kernels.{unit}",
         [str(FOLDER / f"{unit}.py")],

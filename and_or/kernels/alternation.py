@@ -3,7 +3,7 @@
 from .bits import Dice
 from .landmark_count import LandmarkCount
 from .landmarks import LandmarkGraph
-from .lookahead import LookAhead
+from .lookahead import PlanLookAhead
 from .native import Ints, Longs, Words, ccall, cclass, cfunc, final, i32
 from .novelty import NoveltyTable
 from .queues import OpenList
@@ -32,7 +32,7 @@ class AlternationSearch:
     _loaded: i32
     _planner: RelaxedPlanner
     _landmarks: LandmarkCount
-    _lookahead: LookAhead
+    _lookahead: PlanLookAhead
     _novelty: NoveltyTable
     _dice: Dice
     _lists: list[OpenList]
@@ -62,7 +62,7 @@ class AlternationSearch:
         if landmarks is not None:
             self._landmarks = LandmarkCount(landmarks, 2 * task.facts, meter)
         if looks_ahead:
-            self._lookahead = LookAhead(space)
+            self._lookahead = PlanLookAhead(space)
         self._counts, self._leaps, self._shuffles = landmarks is not None, looks_ahead, seed != 0
         self._dice, self._lists = Dice(seed), [OpenList() for _ in range(_NOVEL + 1)]
         self._turns, self._known = Longs([0] * (_NOVEL + 1)), Words([0] * task.width)

@@ -7,7 +7,7 @@ from .states import Valuation
 
 @final
 @cclass
-class LookAhead:
+class PlanLookAhead:
     #: After `leap`: the operators that were done, and where they led.
     steps: Ints
     state: Valuation
