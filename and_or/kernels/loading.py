@@ -13,6 +13,7 @@ UNITS = (
     "classical",
     "grounding",
     "graphs",
+    "numeric",
 )  # fmt: skip
 
 _FOLDER = Path(__file__).parent

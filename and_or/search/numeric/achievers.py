@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ...grounding.arithmetic import Number, exact, linear
 from ...grounding.intervals import range_of
 from ...lifted.expressions import Expression, Operation
-from .gauges import Gauge, Reading, Threshold, Values, weighted
+from .gauges import Gauge, Reading, Threshold, Values, Weights, weighted
 from .metric import spelled_out
 from .problem import NumericProblem, UpdateGroup
 
@@ -13,12 +13,20 @@ from .problem import NumericProblem, UpdateGroup
 _SUBGOALS = 2000
 
 
+class Varying(NamedTuple):
+    """An amount that depends on the state. `weights` and `constant` say how, if that is linear."""
+
+    read: Reading
+    weights: Weights | None = None
+    constant: Number = 0
+
+
 class Help(NamedTuple):
-    """What a change can do for comparisons. A side is a gauge and a direction: see `side_of`."""
+    """What a change can do for comparisons. A side is a gauge and a direction."""
 
     gives: list[Threshold]
     fixed: list[tuple[int, Number]]
-    varying: list[tuple[int, Reading]]
+    varying: list[tuple[int, Varying]]
 
 
 class _Drift(NamedTuple):
@@ -27,7 +35,7 @@ class _Drift(NamedTuple):
     #: The gauge afterwards, as weights and a constant over the state before, if that is linear.
     result: tuple[dict[int, Number], Number] | None
     #: For each sign that the move can have: when it has it, and how large it is.
-    ways: dict[int, tuple[Threshold | bool, Reading]]
+    ways: dict[int, tuple[Threshold | bool, Varying]]
 
 
 #: By the subgoal that must be met first, if any.
@@ -36,13 +44,15 @@ Helps = dict[Threshold | None, Help]
 
 class Achievers:
     def __init__(self, ground: NumericProblem) -> None:
-        """It gives bits to the subgoals that it makes up. `helps` goes by the `id` of a change."""
+        """It makes facts of the subgoals that it makes up. `helps` goes by the `id` of a change."""
         self._numeric, self._gauges = ground, ground.gauges
         #: The gauges that some action sets anew, whatever they were.
         self.reset: set[Gauge] = set()
         self._drifts: dict[object, _Drift] = {}
         self._room = len(ground.gauges.facts) + _SUBGOALS
-        changes = [(c, len(op.changes) == 1) for op in ground.operators for c in op.changes]
+        changes = [
+            (c, len(op.changes) == 1) for op in ground.operators for c in op.changes if c.touches
+        ]
         # Subgoals may have subgoals, but those have none, so that the last round sees them all.
         for may_add in True, True, False:
             count, self._may_add = len(ground.gauges.facts), may_add
@@ -103,16 +113,15 @@ class Achievers:
         parts = (Operation("*", (spelled_out(total[i]), amount)) for i, amount in amounts.items())
         drift = Operation("+", (0, *parts))
         terms, (low, high) = linear(drift), range_of(drift, self._numeric.ranges, {})
-        ways: dict[int, tuple[Threshold | bool, Reading]] = {}
+        ways: dict[int, tuple[Threshold | bool, Varying]] = {}
         for sign in (sign for sign, most in ((1, high), (-1, -low)) if most > 0):
             if terms and (weights := gauges.weights(terms, sign)):
                 constant = exact(sign * terms.constant * gauges.scale)
-                ways[sign] = gauges.threshold(weights, -constant, True), weighted(weights, constant)
+                amount = Varying(weighted(weights, constant), weights, constant)
+                ways[sign] = gauges.threshold(weights, -constant, True), amount
             else:
-                ways[sign] = (
-                    True,
-                    _or_zero(gauges.reading(Operation("*", (sign, drift)), gauges.scale)),
-                )
+                read = gauges.reading(Operation("*", (sign, drift)), gauges.scale)
+                ways[sign] = True, Varying(read)
         if terms is None:
             return _Drift(None, ways)
         for position, weight in gauges.weights(terms):
@@ -129,7 +138,7 @@ class Achievers:
         return self._gauges.threshold(signed, level, one.strict)
 
 
-def _trial(gauge: Gauge, change: UpdateGroup, sign: int) -> Reading:
+def _trial(gauge: Gauge, change: UpdateGroup, sign: int) -> Varying:
     """How far the change would move the gauge, in the direction of `sign`."""
 
     def moved(values: Values) -> Number:
@@ -140,14 +149,4 @@ def _trial(gauge: Gauge, change: UpdateGroup, sign: int) -> Reading:
             after[position] += read(values)
         return sign * (gauge.read(after) - gauge.read(values))
 
-    return _or_zero(moved)
-
-
-def _or_zero(read: Reading) -> Reading:
-    def safely(values: Values) -> Number:
-        try:
-            return read(values)
-        except ZeroDivisionError:
-            return 0
-
-    return safely
+    return Varying(moved)

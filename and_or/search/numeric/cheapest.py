@@ -9,14 +9,13 @@ from typing import Any, Generic
 
 from ...grounding.arithmetic import Number
 from ..control.time_sharing import SearchThread
-from ..ground.best_first import Path, moves_of
-from ..ground.lmcut import LmCut
 from .gauges import quotient
 from .spaces import N, NumericSpace, is_bounded
-from .subgoaling import side_of
 
 #: One of the cheaper steps weighs this much more than a free one, which weighs 1.
 _CHEAP = 4
+#: The moves that led to a node, last first.
+_Path = tuple[Any, Any] | None
 
 
 @dataclass(slots=True)
@@ -38,9 +37,10 @@ class Cheapest(Generic[N]):
         paid = sorted(price for price in prices if price)
         #: The cost that one unit of weight stands for.
         self._worth = quotient(paid[len(paid) // 8], _CHEAP) if paid else 1
-        weights = [1 + price // self._worth for price in prices]
-        #: None if all steps cost the same.
-        self.weights = space.relaxed.weights(weights) if len(set(prices)) > 1 else None
+        #: By operator, and by arc. If all steps cost the same, each weighs 1.
+        self._is_even = len(set(prices)) <= 1
+        self.usual = [1 if self._is_even else 1 + price // self._worth for price in prices]
+        self.weights = space.relaxed.weights(self.usual)
         self._step = max(prices, default=0) or 1
 
     def final(self, node: N) -> Number:
@@ -49,18 +49,15 @@ class Cheapest(Generic[N]):
     def improving(self, thread: SearchThread, factors: tuple[float, ...]) -> Iterator[int]:
         """Weighted A*, begun anew with the next factor after each plan. The last one stays."""
         space, relaxed = self.space, self.space.relaxed
-        weights, worth = (
-            self.weights or relaxed.weights(),
-            self._worth if self.weights else self._step,
-        )
+        weights, worth = self.weights, self._step if self._is_even else self._worth
 
         def estimate(node: N) -> tuple[Number, Any] | None:
-            found = relaxed.estimate(*space.world(node), weights, *space.relaxation(node)[1:])
+            found = relaxed.estimate(*space.world(node), weights, *space.relaxation(node))
             return found and ((found.cost + space.surplus(node)) * worth, found.steps)
 
         for factor in factors:
             before = self.record.cost
-            for work in self._best_first(thread, estimate, relaxed.effort, factor):
+            for work in self._best_first(thread, estimate, factor):
                 if self.record.cost < before and factor != factors[-1]:
                     break
                 yield work
@@ -70,22 +67,20 @@ class Cheapest(Generic[N]):
     def proving(self, thread: SearchThread, informed: bool) -> Iterator[int]:
         """A*, by LM-cut and repetitions if `informed`. The problem must be bounded."""
         space, repetitions = self.space, _repetitions(self.space)
-        lmcut = LmCut(space.relaxed, thread.check)
 
         def estimate(node: N) -> tuple[Number, Any] | None:
-            if (cut := lmcut(*space.relaxation(node)) if informed else 0) is None:
+            bits = space.world(node)[0]
+            cut = space.relaxed.least_cost(bits, *space.relaxation(node)) if informed else 0
+            if cut is None:
                 return None
             return max(cut, repetitions(node), space.least_cost(node)), ()
 
-        return self._best_first(
-            thread, estimate, 5 * space.relaxed.effort if informed else 20, None
-        )
+        return self._best_first(thread, estimate, None)
 
     def _best_first(
         self,
         thread: SearchThread,
         estimate: Callable[[N], tuple[Number, Any] | None],
-        effort: int,
         factor: float | None,
     ) -> Iterator[int]:
         """Without a `factor`, the estimate is a lower bound. An infinite one ignores the costs.
@@ -98,7 +93,8 @@ class Cheapest(Generic[N]):
         estimates: dict[N, tuple[Number, Any] | None] = thread.keep({})
         # Whole numbers in the queue, since costs may be too large for floats.
         back, forth = (0, 1) if factor == inf else (2, int(2 * (factor or 1)))
-        path: Path
+        worked = space.ground.worked
+        path: _Path
         while queue:
             total, assumed, _, node, path, cost = heappop(queue)
             if factor is None and not space.ground.is_cut:
@@ -110,20 +106,20 @@ class Cheapest(Generic[N]):
             ):
                 continue
             if space.is_goal(node) and (whole := cost + self.final(node)) < record.cost:
-                record.moves, record.cost = moves_of(path), whole
-                yield len(record.moves)
+                record.moves, record.cost = _moves_of(path), whole
+                yield worked(100 * len(record.moves))
             if node not in estimates:
                 estimates[node] = estimate(node)
-                yield effort
+                yield worked(8000)
             if (found := estimates[node]) is None:
                 continue
             left, preferred = found
             if left > assumed:
                 heappush(queue, (back * cost + forth * left, left, next(ties), node, path, cost))
                 continue
-            work = 10
+            work = 3000
             for step, move, price, child in space.successors(node):
-                work += space.ground.effort
+                work += 2000
                 paid = cost + price
                 if paid < cheapest.get(child, inf) and (back or child not in cheapest):
                     cheapest[child] = paid
@@ -132,34 +128,38 @@ class Cheapest(Generic[N]):
                         rest = max(0, rest - max(price, 0 if factor is None else 1))
                     entry = back * paid + forth * rest, rest, next(ties), child, (move, path), paid
                     heappush(queue, entry)
-            yield work
+            yield worked(work)
+
+
+def _moves_of(path: _Path) -> list[Any]:
+    moves = []
+    while path is not None:
+        move, path = path
+        moves.append(move)
+    return moves[::-1]
 
 
 def _repetitions(space: NumericSpace[N]) -> Callable[[N], Number]:
     """A lower bound: the gaps of goals that share no operator, each at its best price."""
     relaxed, goals = space.relaxed, set(space.relaxed.goal)
-    ways: dict[int, dict[int, Number]] = {}
-    unsure: set[int] = set()
-    for main, fixed, varying in filter(None, relaxed.moves):
-        unsure.update(side for side, _ in varying)
-        for side, amount in fixed:
-            ways.setdefault(side, {})[main] = ways.get(side, {}).get(main, 0) + amount
+    ways, unsure, operators = relaxed.movers, relaxed.unsure, space.ground.operators
     terms = []
     for one, node in relaxed.nodes.items():
-        side = side_of(one)
+        side = one.side
         if node in goals and side in ways and side not in unsure and one.gauge not in relaxed.reset:
-            rate = min(quotient(relaxed.costs[arc], amount) for arc, amount in ways[side].items())
-            terms.append((one, rate.as_integer_ratio(), sum(1 << arc for arc in ways[side])))
+            rate = min(quotient(operators[n].cost, amount) for n, amount in ways[side].items())
+            terms.append((one, rate.as_integer_ratio(), sum(1 << n for n in ways[side])))
 
     def bound(node: N) -> Number:
         values, total, used = space.world(node)[1], 0, 0
+        space.ground.spend(700 * len(terms))
         costs = [
-            ((one.level - one.sign * one.gauge.read(values)) * above // below, arcs)
-            for one, (above, below), arcs in terms
+            ((one.level - one.sign * one.gauge.read(values)) * above // below, movers)
+            for one, (above, below), movers in terms
         ]
-        for cost, arcs in sorted(costs, reverse=True):
-            if cost > 0 and not arcs & used:
-                total, used = total + cost, used | arcs
+        for cost, movers in sorted(costs, reverse=True):
+            if cost > 0 and not movers & used:
+                total, used = total + cost, used | movers
         return total
 
     return bound

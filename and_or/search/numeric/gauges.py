@@ -1,10 +1,8 @@
-"""Functions as positions in a tuple of scaled values, and comparisons as bits of a state.
+"""Functions as positions in a tuple of scaled values, and comparisons as facts of a state.
 
 A gauge is an expression that some comparisons read, and a threshold is one of those comparisons.
-When a gauge moves, one bisection gives the bits of all its thresholds.
 """
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -13,6 +11,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from ...grounding.arithmetic import LinearSum, Number, applied, exact, linear
+from ...kernels.numeric import Meter, Readings
 from ...lifted.expressions import Atom, Expression, Operation, functions_in
 
 Values = Sequence[Number]
@@ -29,10 +28,6 @@ class Gauge:
     #: None if it is not linear.
     weights: Weights | None
     thresholds: list["Threshold"] = field(default_factory=list)
-    #: The levels in order; the bits that hold below, at and above each; and all other bits.
-    levels: list[Number] = field(default_factory=list)
-    masks: list[int] = field(default_factory=list)
-    others: int = -1
 
 
 class Threshold(NamedTuple):
@@ -42,6 +37,17 @@ class Threshold(NamedTuple):
     sign: int
     level: Number
     strict: bool
+
+    @property
+    def side(self) -> int:
+        return 2 * self.gauge.number + (self.sign < 0)
+
+    def holds(self, values: Values) -> bool:
+        try:
+            value = self.sign * self.gauge.read(values)
+        except ZeroDivisionError:
+            return False
+        return value > self.level if self.strict else value >= self.level
 
 
 def weighted(weights: Weights, constant: Number = 0) -> Reading:
@@ -60,10 +66,12 @@ def quotient(above: Number, below: Number) -> Number:
 
 
 class Gauges:
-    def __init__(self, functions: Iterable[Atom], scale: int, mask: Callable[[Atom], int]) -> None:
-        """A state has each function's value times `scale`. `mask` gives out the bits."""
+    def __init__(
+        self, functions: Iterable[Atom], scale: int, number: Callable[[Atom], int]
+    ) -> None:
+        """A state has each function's value times `scale`. `number` numbers the facts."""
         self.positions = {function: number for number, function in enumerate(functions)}
-        self.scale, self._mask = scale, mask
+        self.scale, self._number = scale, number
         self.all: dict[Weights | Expression, Gauge] = {}
         #: By position: the gauges that read it.
         self.readers: list[list[Gauge]] = [[] for _ in self.positions]
@@ -100,7 +108,7 @@ class Gauges:
         return lambda v: applied(operator, [read(v) * times for read, times in scaled]) or 0, unit
 
     def threshold(self, weights: Weights, level: Number, strict: bool) -> Threshold:
-        """That the weighted sum of a state's values reaches `level`. Not yet given a bit."""
+        """That the weighted sum of a state's values reaches `level`. Not yet a fact."""
         common = lcm(*(weight.denominator for _, weight in weights))
         divisor = gcd(*(int(weight * common) for _, weight in weights))
         sign = 1 if weights[0][1] > 0 else -1
@@ -127,38 +135,23 @@ class Gauges:
         if threshold not in self.facts:
             gauge = threshold.gauge
             self.facts[threshold] = Atom("(threshold)", (str(len(self.facts)),))
-            self._mask(self.facts[threshold])
+            self._number(self.facts[threshold])
             for position in () if gauge.thresholds else gauge.positions:
                 self.readers[position].append(gauge)
             gauge.thresholds.append(threshold)
         return self.facts[threshold]
 
-    def finish(self) -> None:
-        """Once all thresholds have their facts."""
+    def readings(self, meter: Meter) -> Readings:
+        """Once all thresholds have their facts. Gauges and thresholds keep their order."""
+        thresholds = list(self.facts)
+        found = Readings(len(self.positions), lambda n, values: thresholds[n].holds(values), meter)
         for gauge in self.all.values():
-            gauge.levels = sorted({one.sign * one.level for one in gauge.thresholds})
-            flips = [0] * (2 * len(gauge.levels) + 1)
-            for one in gauge.thresholds:
-                mask = self._mask(self.facts[one])
-                at = 2 * bisect_left(gauge.levels, one.sign * one.level) + 1
-                flips[at + (one.strict == (one.sign > 0))] ^= mask
-                flips[0] ^= mask if one.sign < 0 else 0
-                gauge.others &= ~mask
-            held = 0
-            gauge.masks = [held := held ^ flip for flip in flips]
-
-
-def measured(gauges: Iterable[Gauge], bits: int, values: Values) -> int:
-    """The bits, with those of these gauges brought up to date."""
-    for gauge in gauges:
-        bits &= gauge.others
-        try:
-            value = gauge.read(values)
-        except ZeroDivisionError:
-            continue
-        levels = gauge.levels
-        bits |= gauge.masks[bisect_left(levels, value) + bisect_right(levels, value)]
-    return bits
+            weights = gauge.weights and [weight for _, weight in gauge.weights]
+            found.add(gauge.read, gauge.positions, weights, 0)
+        for one, fact in self.facts.items():
+            found.add_threshold(self._number(fact), one.side, one.level, one.strict)
+        found.finish()
+        return found
 
 
 def consequences(gauges: Gauges, given: Sequence[Threshold], most: int) -> list[Threshold]:

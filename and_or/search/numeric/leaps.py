@@ -1,9 +1,8 @@
 """Ways to take many steps for the price of one estimate. Each step is checked as it is taken."""
 
-from ...grounding.arithmetic import Number
+from ...kernels.numeric import Ints, Longs
 from .problem import State
 from .spaces import NumericStates
-from .subgoaling import Want, gap_of
 
 #: The most steps of one leap, and the most estimates of one pursuit.
 _STEPS, _ROUNDS = 5000, 30
@@ -17,17 +16,18 @@ class Leap:
     def __init__(self, space: NumericStates, state: State) -> None:
         self._space, self.state = space, state
         self.steps: list[int] = []
-        self.work = self._effort = 5 + space.ground.effort
+        #: In nanoseconds, but for that of the kernels.
+        self.work = 3000
 
     def jump(self, number: int, repeats: int) -> int:
         """Do an operator that often, or as often as it can be done. Returns how often that was."""
         space, done, repeats = self._space, 0, min(repeats, _STEPS - len(self.steps))
-        while done < repeats and (made := space.after(number, self.state)):
+        while done < repeats and (made := space.stepper.tried(number, *self.state)):
             if space.is_goal(self.state):
                 break
-            self.state, done = made[0], done + 1
+            self.state, done = made[:2], done + 1
         self.steps += [number] * done
-        self.work += self._effort * done + 2
+        self.work += 600 * (done + 1)
         return done
 
     def exhaust(self, number: int) -> None:
@@ -43,45 +43,42 @@ class Leap:
             before = len(self.steps)
             plan = {n: left for n, due in plan.items() if (left := due - self.jump(n, due))}
 
-    def pursue(self, number: int, repeats: int, weights: list[int]) -> bool:
+    def pursue(self, number: int, repeats: int, weights: Longs) -> bool:
         """Go straight for what an operator needs, and do it. False if that did not work."""
         relaxed = self._space.relaxed
-        needs, visited = relaxed.needs[relaxed.arcs[number]], set[State]()
-        wanted = [relaxed.wants[node] for node in needs if node in relaxed.wants]
+        needs, visited = relaxed.graph.needs_of(relaxed.arcs[number]), set[State]()
+        wanted = Ints(relaxed.thresholds[node] for node in needs if node in relaxed.thresholds)
         while len(visited) < _ROUNDS and self.state not in visited:
             if self.jump(number, repeats):
                 return True
             visited.add(self.state)
             if self._approach(wanted):
                 continue
-            estimate = relaxed.summed(found := relaxed.explore(*self.state, weights), needs)
-            self.work += relaxed.work(found)
+            estimate = relaxed.estimate(*self.state, weights, needs)
+            self.work += 6000
             # Half way only, since a step that serves two needs may overshoot one.
             for step, due in estimate.steps.items() if estimate else ():
                 if self.jump(step, (due + 1) // 2):
                     break
         return False
 
-    def _approach(self, wanted: list[Want]) -> bool:
+    def _approach(self, wanted: Ints) -> bool:
         """Repeat the step that closes the gaps fastest, for as long as it does. It deletes nothing.
 
         The relaxed plan takes each comparison by itself, and its steps may undo each other.
         """
-        space, operators = self._space, self._space.ground.operators
-        if not (gap := _gap(wanted, self.state)):
+        ground, stepper = self._space.ground, self._space.stepper
+        if not (gap := ground.readings.shortfall(wanted, self.state[1])):
             return False
-        gain: Number = 0
-        for number in space.applicable(self.state[0]):
-            if operators[number].keeps == -1 and (made := space.after(number, self.state)):
-                self.work += self._effort + 2 * len(wanted)
-                if (own := gap - _gap(wanted, made[0])) > gain:
-                    gain, best = own, number
-        while gain and len(self.steps) < _STEPS and (made := space.after(best, self.state)):
-            if gap - (left := _gap(wanted, made[0])) < gain or not self.jump(best, 1):
+        gain = 0.0
+        for number in stepper.applicable(self.state[0]):
+            self.work += 700
+            made = None if ground.operators[number].deletes else stepper.tried(number, *self.state)
+            if made and (own := gap - ground.readings.shortfall(wanted, made[1])) > gain:
+                gain, best = own, number
+        while gain and len(self.steps) < _STEPS and (made := stepper.tried(best, *self.state)):
+            left = ground.readings.shortfall(wanted, made[1])
+            if gap - left < gain or not self.jump(best, 1):
                 break
             gap = left
         return gain > 0
-
-
-def _gap(wanted: list[Want], state: State) -> Number:
-    return sum([max(0, gap_of(want, state[1])) for want in wanted])

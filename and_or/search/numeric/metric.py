@@ -25,9 +25,12 @@ def spelled_out(number: Number) -> Expression:
 
 
 def priced(
-    grounder: Grounder, actions: Sequence[GroundAction]
+    grounder: Grounder, actions: Sequence[GroundAction], counts_steps: bool = True
 ) -> tuple[list[GroundAction], dict[Atom, Number], Tariff]:
-    """The actions and first values, with ``total-time`` and ``total-cost`` as functions."""
+    """The actions and first values, with ``total-time`` and ``total-cost`` as functions.
+
+    A step takes one unit of time if it `counts_steps`, and otherwise none.
+    """
     problem, objective = grounder.problem, ground_objective(grounder)
     values = {f: exact(problem.values[f]) for f in grounder.changing if f in problem.values}
     metric: Expression = TOTAL_COST if problem.metric else TOTAL_TIME
@@ -38,10 +41,10 @@ def priced(
     clocks = [f for f in (TOTAL_TIME, TOTAL_COST) if f in functions_in(metric)]
     clocks = [f for f in clocks if f not in grounder.changing]
     values |= dict.fromkeys(clocks, 0)
-    counted = []
+    counted, clocks = [], [f for f in clocks if counts_steps or f != TOTAL_TIME]
     for action in actions:
         more = [Update("increase", f, 1 if f == TOTAL_TIME else action.cost) for f in clocks]
-        counted.append(replace(action, updates=(*action.updates, *more)))
+        counted.append(replace(action, updates=(*action.updates, *more)) if more else action)
     if (terms := linear(metric)) is None:
         return counted, values, Tariff(rest=metric)
     updates = (update for action in actions for update in action.updates)

@@ -17,12 +17,13 @@ from ..control.time_sharing import SearchThread, TimeSharing
 from .cheapest import Cheapest, Record
 from .greedy import Greedy, Style
 from .problem import MOST_BITS
+from .progression import NumericProgression
 from .shortening import record_of, shorten
-from .spaces import NumericProgression, NumericSpace, NumericStates
+from .spaces import NumericSpace, NumericStates
 
-#: Work is counted in units of about a fifth of a microsecond. This much goes into one turn, into
+#: Work is counted in nanoseconds. This much goes into one turn, into
 #: shortening the first plan, and, for each share, into finding a cheaper one in its place.
-_TURN, _SHORTENING, _POLISH = 20_000, 5_000_000, 400_000
+_TURN, _SHORTENING, _POLISH = 4_000_000, 1_000_000_000, 40_000_000
 #: Seconds before the limit at which the first plan is given out as it is.
 _MARGIN = 0.3
 #: Each with its share of the work.
@@ -56,7 +57,7 @@ class NumericPortfolio:
         if problem.network is None:
             self._space = NumericStates(problem, thread)
         else:
-            self._space = NumericProgression(problem, incumbent, thread)
+            self._space = NumericProgression(problem, thread)
         self._cheapest, ground = Cheapest[Any](self._space, self._record), self._space.ground
         sign = -1 if problem.objective and problem.objective.maximize else 1
         incumbent.unit = Fraction(sign, ground.unit)
@@ -70,20 +71,20 @@ class NumericPortfolio:
             entrants = [(self._greedy(space, s, thread), share) for s, share in _STYLES.items()]
         else:  # a recursion can lead a greedy search on for ever
             entrants = [(cheapest.improving(thread, (f,)), 1) for f in (inf, 3)]
-        for _ in self._turns(entrants, thread):
+        for _ in self._turns(entrants):
             if record.moves is not None:
                 break
         if record.moves is None:
             return self._is_proved()
-        self._shorten(thread)
+        self._shorten()
         first = replace(record)
         # The quickest search seldom has the best plan, so the others get a little longer.
         for search, share in [*entrants, (cheapest.improving(thread, (3, 2, 1.5)), 2)]:
             before = record.cost
             if record.bound < before:
-                self._spend(int(_POLISH * share), search, thread)
+                self._spend(int(_POLISH * share), search)
             if record.cost < before:
-                self._shorten(thread)
+                self._shorten()
         # If more steps can earn more, there may be no end to it. That is for `optimal` to pursue.
         if not cheapest.is_bounded and len(record.moves) > 2 * len(first.moves or ()):
             record.moves, record.cost = first.moves, first.cost
@@ -91,16 +92,16 @@ class NumericPortfolio:
         return False
 
     def _greedy(self, space: NumericStates, style: Style, thread: SearchThread) -> Iterator[int]:
-        weights = (style.by_cost and self._cheapest.weights) or space.relaxed.weights()
+        weights = self._cheapest.weights if style.by_cost else space.relaxed.weights()
         steps = yield from Greedy(space, weights, style, thread.keep).search()
         if steps is not None:
             self._note(record_of(space, self._cheapest, steps))
 
     def _restarts(self, space: NumericStates) -> Iterator[int]:
         """Greedy searches with weights that are off by chance. Each finds another plan."""
-        chance, usual = Random(0), self._cheapest.weights or space.relaxed.weights()
+        chance, usual = Random(0), self._cheapest.usual
         for attempt, style in enumerate(cycle(_STYLES)):
-            weights = [weight * chance.randint(4, 8) for weight in usual]
+            weights = space.relaxed.weights([weight * chance.randint(4, 8) for weight in usual])
             search = Greedy(space, weights, style, lambda store: store).search()
             budget = _POLISH * min(5 + attempt // 4, 25)
             try:
@@ -113,7 +114,7 @@ class NumericPortfolio:
                         space, self._cheapest, own := record_of(space, self._cheapest, end.value)
                     )
                     self._note(own)
-            yield _TURN
+            yield space.ground.worked(100_000 + 700 * len(usual))
 
     def _note(self, other: Record) -> None:
         if other.cost < self._record.cost:
@@ -126,10 +127,10 @@ class NumericPortfolio:
             entrants.append((self._restarts(self._space), 4 if hurry else 0.5))
         if cheapest.is_bounded:
             entrants += [(cheapest.proving(thread, informed), 2) for informed in (True, False)]
-        for _ in self._turns(entrants, thread):
+        for _ in self._turns(entrants):
             self._share_bound()
             if record.cost < self._incumbent.limit:
-                self._shorten(thread)
+                self._shorten()
                 self._offer()
                 thread.pause()
         self._offer()
@@ -144,14 +145,13 @@ class NumericPortfolio:
             )
         return True
 
-    def _turns(self, entrants: Sequence[Entrant], thread: SearchThread) -> Iterator[None]:
+    def _turns(self, entrants: Sequence[Entrant]) -> Iterator[None]:
         """Yields after each turn, until one of the searches ends. A better plan ends a turn."""
         used, record = [0.0] * len(entrants), self._record
         while True:
             turn = used.index(min(used))
             (search, share), spent, before = entrants[turn], 0, record.cost
             while spent < _TURN and record.cost is before:
-                thread.check()
                 if (work := next(search, None)) is None:
                     return
                 spent += work
@@ -159,13 +159,12 @@ class NumericPortfolio:
             used[turn] += spent / share
             yield
 
-    def _shorten(self, thread: SearchThread) -> None:
+    def _shorten(self) -> None:
         if isinstance(self._space, NumericStates):
-            self._spend(_SHORTENING, shorten(self._space, self._cheapest, self._record), thread)
+            self._spend(_SHORTENING, shorten(self._space, self._cheapest, self._record))
 
-    def _spend(self, budget: int, search: Iterator[int], thread: SearchThread) -> None:
+    def _spend(self, budget: int, search: Iterator[int]) -> None:
         for work in search:
-            thread.check()
             if (budget := budget - work) < 0 or self._deadline.left < _MARGIN:
                 break
 

@@ -2,16 +2,15 @@
 
     ground = NumericProblem(grounder, actions, values)
     relaxed = subgoaling(ground)
-    bits, values = ground.initial()
-    if passes(ground.operators[0].test, bits):
-        bits, values, cost = ground.successor(ground.operators[0], bits, values)  # or None
+    bits, values = ground.start
+    bits, values, cost = ground.stepper.tried(0, bits, values)  # or None
 
-A state is an int of bits and a tuple of values. Facts, derived facts, comparisons and "has a value"
-are all bits, so `passes` judges any condition. `actions` may be made up, with facts of their own:
+A state is packed bits and a tuple of values. Facts, derived facts, comparisons and "has a value"
+are all facts, so the stepper judges any test. `actions` may be made up, with facts of their own:
 the halves of durative actions, say, with ``?duration`` replaced. Whatever changes a function from
 outside must be among them too, if only roughly, since bounds and dead ends are inferred from them.
 Call `test` for any other condition before `subgoaling`, and name the functions that it reads in
-`watched`. `value` reads a state, and `assigned` changes one.
+`watched`. `value` reads a state.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -28,6 +27,7 @@ from ...grounding.intervals import (
     reachable_ranges,
     result_of,
 )
+from ...kernels.numeric import Meter, Stepper
 from ...lifted.conditions import (
     FALSE,
     TRUE,
@@ -41,17 +41,17 @@ from ...lifted.conditions import (
 )
 from ...lifted.expressions import Atom, Expression, Operation, functions_in
 from ...lifted.model import Effect, Update
-from ..control.incumbent import Incumbent
-from ..ground.masks import Test, passes
-from ..ground.problem import GroundOperator, GroundProblem
-from .gauges import Gauge, Gauges, Reading, Threshold, Values, consequences, measured, quotient
+from .gauges import Gauges, Reading, Threshold, Values, consequences, quotient
+from .logic import Bits, FactChanges, GroundLogic, Test, ragged
 from .metric import Tariff, spelled_out
 from .updates import ADDITIVE, clashes, divisors, relevant
 
-State = tuple[int, tuple[Number, ...]]
+State = tuple[Bits, tuple[Number, ...]]
 #: How many implied comparisons are added to the goal, and to a precondition.
 _FOR_GOAL, _FOR_ACTION = 800, 4
 MOST_BITS = 4096
+#: Kernels get costs of so many bits at most.
+_COST_BITS = 32
 _SIGNS = {"<": (-1,), "<=": (-1,), "=": (1, -1), ">=": (1,), ">": (1,)}
 
 
@@ -75,17 +75,25 @@ class UpdateGroup:
     explodes: bool
 
 
-@dataclass(frozen=True, slots=True)
-class NumericOperator(GroundOperator):
-    """Its `cost` is only a lower bound, and never negative."""
+_NO_CHANGE = UpdateGroup(0, 0, (), (), {}, 0, None, (), (), False)
 
+
+@dataclass(frozen=True, slots=True)
+class NumericOperator:
+    call: Atom
+    test: Test
+    effects: FactChanges
+    #: Only a lower bound, and never negative.
+    cost: int
     #: The first is unconditional.
     changes: tuple[UpdateGroup, ...]
-    #: The gauges that it may move. `initial` fills them in.
-    gauges: list[Gauge]
+
+    @property
+    def deletes(self) -> list[int]:
+        return [literal >> 1 for literal in self.effects.sure if literal & 1]
 
 
-class NumericProblem(GroundProblem):
+class NumericProblem(GroundLogic):
     def __init__(
         self,
         grounder: Grounder,
@@ -95,6 +103,7 @@ class NumericProblem(GroundProblem):
         watched: Iterable[Atom] = (),
     ) -> None:
         """`values` are the first ones. Without a `tariff`, each step is free."""
+        super().__init__(grounder)
         self.tariff = tariff = tariff or Tariff()
         self._values, self._lowered = values, dict[Comparison, Condition]()
         functions = relevant(grounder, actions, [*watched, *functions_in(tariff.rest)], tariff)
@@ -102,7 +111,7 @@ class NumericProblem(GroundProblem):
         sums = {u: terms for u in updates if (terms := linear(u.value))}
         steps = (terms.constant for u, terms in sums.items() if u.function in functions)
         scale = _unit([*steps, *(values.get(function, 0) for function in functions)])
-        self.gauges = Gauges(functions, scale, self.mask)
+        self.gauges = Gauges(functions, scale, self.fact)
         #: Costs are this many times too large.
         self.unit = _unit(
             tariff.rates.get(u.function, 0) * number
@@ -112,10 +121,11 @@ class NumericProblem(GroundProblem):
         kept = [
             replace(a, updates=tuple(u for u in a.updates if u.function in functions))
             for a in actions
+            if a.updates
         ]
         self.ranges = reachable_ranges(kept, values, grounder.deadline)
         self._thresholds: dict[Condition, Threshold] = {}
-        super().__init__(grounder, Incumbent(grounder.problem))
+        self.add_rules()
         goal = all_of([grounder.condition(grounder.problem.goal, {}), self._defined(tariff.rest)])
         self.goal = self._strengthened(goal, _FOR_GOAL)
         #: What is left to pay in the last state, and the least that it can be.
@@ -124,41 +134,55 @@ class NumericProblem(GroundProblem):
         #: Whether no step can cost less than nothing.
         self.is_monotone = True
         #: Whether a step was left out for the size of its numbers. Nothing is proved after that.
-        self.is_cut = False
+        self.is_cut, self._work = False, 0
         self.operators = list(map(self._compiled, actions))
 
-    def initial(self) -> State:
-        """Once all conditions have their tests."""
-        gauges = self.gauges
-        gauges.finish()
-        for operator in self.operators:
-            self.grounder.deadline.check()
-            moved = (g for c in operator.changes for i in c.touches for g in gauges.readers[i])
-            operator.gauges[:] = dict.fromkeys(moved)
-        moving = sum(len(operator.gauges) for operator in self.operators)
-        #: About the work of one step.
-        self.effort = 12 + len(gauges.positions) // 20 + 3 * moving // (len(self.operators) or 1)
+    def finish(self) -> None:
+        """Once all conditions have their tests. It sets `stepper` and `start`."""
+        gauges, operators = self.gauges, self.operators
+        #: The kernels' costs are rounded down by so many bits.
+        self.coarseness = max(
+            0, max((o.cost for o in operators), default=0).bit_length() - _COST_BITS
+        )
+        self.problem = self.flat(
+            self.goal,
+            [operator.call for operator in operators],
+            [operator.test for operator in operators],
+            [operator.effects for operator in operators],
+            [operator.cost >> self.coarseness for operator in operators],
+        )
+        touches = ragged([[i for c in op.changes for i in c.touches] for op in operators])
+        prices = [
+            None if more or first.varying or first.surcharge else first.price
+            for first, *more in (operator.changes for operator in operators)
+        ]
+        numbers = touches, [op.changes[0].fixed for op in operators], prices, self._changed
+        meter = Meter(self.spend)
+        self.readings = gauges.readings(meter)
+        self.stepper = Stepper(self.problem, self.readings, numbers, meter)
         values = tuple(exact(self._values.get(f, 0) * gauges.scale) for f in gauges.positions)
-        bits = measured((g for g in gauges.all.values() if g.thresholds), self.start(), values)
-        for stratum in self.strata:
-            bits = stratum.closed(bits)
-        return bits, values
+        self.start: State = self.stepper.initial(values), values
 
-    def successor(
-        self, operator: NumericOperator, bits: int, values: tuple[Number, ...]
-    ) -> tuple[int, tuple[Number, ...], Number] | None:
-        """For an operator whose test passes: the next state and the cost, if they have values."""
-        keeps, adds = operator.keeps, operator.adds
-        for test, cleared, set_ in operator.conditional:
-            if passes(test, bits):
-                keeps, adds = keeps & ~cleared, adds | set_
-        after, new = bits & keeps | adds, list(values)
+    def worked(self, work: int) -> int:
+        """Report that many nanoseconds. Gives them, with all the kernels' since the last call."""
+        self.spend(work)
+        work, self._work = self._work, 0
+        return work
+
+    def spend(self, work: int) -> None:
+        self._work += work
+        self.grounder.deadline.spend(work)
+
+    def _changed(self, number: int, bits: Bits, values: Values) -> tuple[Values, Number] | None:
+        """The next values and the cost, if they have values."""
+        changes, holds, new = self.operators[number].changes, self.stepper.holds, list(values)
         cost: Number = 0
-        for change in operator.changes:
-            if change is not operator.changes[0]:
-                if not passes(change.when, bits):
+        for change in changes:
+            self.spend(1500 * (1 + len(change.varying)))
+            if change is not changes[0]:
+                if not holds(change.when, bits):
                     continue
-                if not passes(change.needs, bits):
+                if not holds(change.needs, bits):
                     return None
                 for position in change.resets:
                     new[position] = values[position]
@@ -170,11 +194,12 @@ class NumericProblem(GroundProblem):
                 self.is_cut = True
                 return None
             cost += change.price if change.surcharge is None else change.surcharge(values)
-        if operator.gauges:
-            after = measured(operator.gauges, after, new)
-        for stratum in self.strata:
-            after = stratum.updated(bits, after)
-        return after, tuple(new), cost
+        return tuple(new), cost
+
+    def has(self, bits: Bits, fact: Atom) -> bool:
+        if fact not in self.facts:
+            return fact in self.grounder.problem.init
+        return self.stepper.has(self.facts[fact], bits)
 
     def usual_prices(self, values: Values) -> list[Number]:
         """What each operator would cost at these values, if all its updates took place."""
@@ -189,22 +214,9 @@ class NumericProblem(GroundProblem):
         return prices
 
     def value(self, state: State, function: Atom) -> Number | None:
-        if function not in self._values and not state[0] & self.mask(_has_value(function)):
+        if function not in self._values and not self.has(state[0], _has_value(function)):
             return None
         return quotient(state[1][self.gauges.positions[function]], self.gauges.scale)
-
-    def assigned(self, state: State, changes: Mapping[Atom, Number]) -> State:
-        """With new values for some functions. Those that nothing reads are passed over."""
-        gauges, bits, values = self.gauges, state[0], list(state[1])
-        for function, value in changes.items():
-            if function not in self._values and _has_value(function) in self.bits:
-                bits |= self.mask(_has_value(function))
-            if (position := gauges.positions.get(function)) is not None:
-                values[position] = exact(value * gauges.scale)
-                bits = measured(gauges.readers[position], bits, values)
-        for stratum in self.strata:
-            bits = stratum.updated(state[0], bits)
-        return bits, tuple(values)
 
     def test(self, condition: Condition) -> Test:
         return super().test(self._as_facts(condition))
@@ -233,6 +245,8 @@ class NumericProblem(GroundProblem):
         return self._lowered[condition]
 
     def _strengthened(self, condition: Condition, most: int) -> Test:
+        if all(type(part) is Atom for part in conjuncts(condition)):
+            return super().test(condition)
         parts = conjuncts(self._as_facts(condition))
         given = [self._thresholds[part] for part in parts if part in self._thresholds]
         implied = consequences(self.gauges, given, most) if len(given) > 1 else ()
@@ -247,6 +261,11 @@ class NumericProblem(GroundProblem):
 
     def _compiled(self, action: GroundAction) -> NumericOperator:
         self.grounder.deadline.check()
+        if not action.updates:
+            test = self._strengthened(action.precondition, _FOR_ACTION)
+            return NumericOperator(
+                action.call, test, self.fact_changes(action.effects), 0, (_NO_CHANGE,)
+            )
         groups: dict[Condition, list[Update]] = {TRUE: []}
         effects = list(action.effects)
         for update in action.updates:
@@ -273,10 +292,8 @@ class NumericProblem(GroundProblem):
             changes.append(self._change(when, needs[when], some, price))
         self.is_monotone &= least >= 0
         test = self._strengthened(all_of([action.precondition, needs[TRUE]]), _FOR_ACTION)
-        plain = self.operator(GroundAction(action.call, TRUE, tuple(effects), 0))
         cost = floor(least * self.unit) if 0 < least < inf else 0
-        masks = plain.keeps, plain.adds, plain.conditional
-        return NumericOperator(action.call, test, *masks, cost, tuple(changes), [])
+        return NumericOperator(action.call, test, self.fact_changes(effects), cost, tuple(changes))
 
     def _price(self, updates: Sequence[Update]) -> Expression:
         rates = self.tariff.rates

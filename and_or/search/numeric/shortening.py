@@ -19,7 +19,7 @@ def shorten(space: NumericStates, cheapest: Cheapest[State], record: Record) -> 
 
     A step goes together with all that cannot be done without it, or with one that undoes it.
     """
-    shifts = [op.changes[0].fixed for op in space.ground.operators]
+    shifts = {n: {*space.ground.operators[n].changes[0].fixed} for n in record.moves or ()}
     is_shorter = True
     while is_shorter:
         is_shorter, position, state = False, 0, space.start
@@ -31,29 +31,23 @@ def shorten(space: NumericStates, cheapest: Cheapest[State], record: Record) -> 
             if steps[position - 1 : position] != [number]:
                 later = steps[position + 1 :]
                 undoing = {(place, -amount) for place, amount in shifts[number]}
-                opposite = [i for i, n in enumerate(later) if undoing and undoing == {*shifts[n]}]
+                opposite = [i for i, n in enumerate(later) if undoing and undoing == shifts[n]]
                 tails = [later, *(later[:i] + later[i + 1 :] for i in opposite[:1])]
             for tail in tails:
                 kept, cost = _followed(space, cheapest, state, tail)
-                yield space.ground.effort * len(tail)
+                yield space.ground.worked(2000 + 60 * len(tail))
                 if cost is not None and paid + cost <= record.cost:
                     record.moves, record.cost = steps[:position] + kept, paid + cost
                     is_shorter = True
                     break
             else:
-                made = space.after(number, state)
-                assert made is not None
-                state, paid, position = made[0], paid + made[1], position + 1
+                made = space.stepper.successor(number, *state)
+                state, paid, position = made[:2], paid + made[2], position + 1
 
 
 def _followed(
     space: NumericStates, cheapest: Cheapest[State], state: State, steps: Sequence[int]
 ) -> tuple[list[int], Number | None]:
     """Those of the steps that can be done and, if they reach the goal, their cost."""
-    kept = []
-    cost: Number = 0
-    for number in steps:
-        if made := space.after(number, state):
-            state, cost = made[0], cost + made[1]
-            kept.append(number)
+    kept, state, cost = space.stepper.followed(steps, *state)
     return kept, cost + cheapest.final(state) if space.is_goal(state) else None

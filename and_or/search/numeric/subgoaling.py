@@ -5,159 +5,148 @@ action whose effect depends on the state first needs the comparison under which 
 from which the goal can be reached is ever taken for a dead end.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from ...grounding.arithmetic import Number
-from ..ground.masks import bits_of
-from ..ground.problem import GroundOperator
-from ..ground.relaxed import NOBODY, Relaxed
-from .achievers import Achievers
-from .exploration import Exploration, Moves
-from .gauges import Reading, Threshold, Values
+from ...grounding.arithmetic import Number, exact
+from ...kernels.numeric import Balance, Exploration, Ints, Longs, SubgoalGraph
+from .achievers import Achievers, Varying
+from .gauges import Values
+from .logic import Bits
 from .problem import NumericOperator, NumericProblem
-from .resources import Balance
+
+#: The owner of an arc that stands for no action or method.
+NOBODY = -1
+_HEAVIEST = (1 << 30) - 1
 
 
 class Estimate(NamedTuple):
     #: The weight of the relaxed plan with its repetitions (h-mrp), and that of h-add.
     cost: int
     additive: int
+    #: Whether it lacks something, and too little of that is left to fetch more.
+    is_stranded: bool
     #: How often each operator is used, in an order in which they might be done.
     steps: dict[int, int]
-    #: Whether it lacks something, and too little of that is left to fetch more.
-    is_stranded: bool = False
-
-
-class Want(NamedTuple):
-    """A comparison: `sign` times the reading must reach `level`."""
-
-    read: Reading
-    side: int
-    sign: int
-    level: Number
 
 
 def subgoaling(ground: NumericProblem) -> "Subgoaling":
-    """With each operator under its position. Call it before ``ground.initial()``."""
     relaxed = Subgoaling(ground)
-    for number, operator in enumerate(ground.operators):
-        ground.grounder.deadline.check()
-        relaxed.add_operator(operator, number)
     relaxed.finish()
     return relaxed
 
 
-class Subgoaling(Relaxed):
-    """As a plain `Relaxed`, one step reaches each comparison that it helps. That suits LM-cut."""
+class Subgoaling:
+    """It finishes the ground problem. Add any arcs of your own to `graph`, then `finish`.
+
+    An operator owns its arc by its number, and the node of a fact is twice the fact's number.
+    """
 
     def __init__(self, ground: NumericProblem) -> None:
         achievers = Achievers(ground)
-        self._helps, self.reset = achievers.helps, achievers.reset
-        super().__init__(ground)
-        self.nodes = {one: ground.bits[fact] for one, fact in ground.gauges.facts.items()}
-        self._compared = sum(1 << bit for bit in self.nodes.values())
-        self.wants = {
-            bit: Want(one.gauge.read, side_of(one), one.sign, one.level + one.strict)
-            for one, bit in self.nodes.items()
-        }
-        self._numeric_arcs: dict[int, Moves] = {}
+        self._ground, self._helps, self.reset = ground, achievers.helps, achievers.reset
+        ground.finish()
+        self.graph = SubgoalGraph(ground.stepper)
+        self.nodes = {one: 2 * ground.facts[fact] for one, fact in ground.gauges.facts.items()}
+        #: By node, the number of its threshold.
+        self.thresholds = {node: number for number, node in enumerate(self.nodes.values())}
+        self.goal = self.graph.nodes_of(ground.goal)
+        self._goal = Ints(self.goal)
+        #: By side: how far each operator moves it; and the sides for which the state decides that.
+        self.movers: dict[int, dict[int, Number]] = {}
+        self.unsure: set[int] = set()
+        self._sources: dict[Varying, int] = {}
+        #: By stock, as `Balance` has them: its floor, and the node that whatever raises it gives.
+        self._stocks: dict[int, tuple[Number, int]] = {}
+        self._supplied: set[int] = set()
+        for function, position in ground.gauges.positions.items():
+            for sign, limit in zip((1, -1), ground.ranges.get(function, ()), strict=False):
+                if not isinstance(limit, float):
+                    floor = exact(sign * limit * ground.gauges.scale)
+                    self._stocks[2 * position + (sign < 0)] = floor, self.graph.add_node()
         #: The arc of each operator.
-        self.arcs: dict[int, int] = {}
-        self._balance = Balance(ground, len(self.users))
-        for _ in range(self._balance.count):
-            self.add_node()
+        self.arcs = [self._add_operator(*pair) for pair in enumerate(ground.operators)]
 
-    def add_operator(self, operator: GroundOperator, owner: int, also: Sequence[int] = ()) -> int:
-        changes = operator.changes if isinstance(operator, NumericOperator) else ()
-        cases = [(c, *pair) for c in changes for pair in self._helps[id(c)].items()]
-        is_plain = all(change is changes[0] and subgoal is None for change, subgoal, _ in cases)
-        done = [] if is_plain else [self.add_node()]
-        main = super().add_operator(operator, owner, [*also, *done])
-        self.arcs[owner] = main
-        if isinstance(operator, NumericOperator):
-            self.gives[main] += self._balance.supplies(main, operator)
-        for change, subgoal, help_ in cases:
-            arc = main
-            if change is not changes[0] or subgoal:
-                first = [self.nodes[subgoal]] if subgoal else []
-                arc = self.add_arc([*done, *first, *self.nodes_of(change.when)], [])
-            self.gives[arc] += [self.nodes[one] for one in help_.gives]
-            if help_.fixed or help_.varying:
-                self._numeric_arcs[arc] = Moves(main, help_.fixed, help_.varying)
+    def _add_operator(self, number: int, operator: NumericOperator) -> int:
+        graph, changes, done = self.graph, operator.changes, None
+        main = graph.add_operator(number)
+        for change in (change for change in changes if change.touches):
+            self._ground.grounder.deadline.check()
+            for subgoal, help_ in self._helps[id(change)].items():
+                arc = main
+                if change is not changes[0] or subgoal:
+                    if done is None:
+                        graph.give(main, done := graph.add_node())
+                    first = [self.nodes[subgoal]] if subgoal else []
+                    arc = graph.add_arc([done, *first, *graph.nodes_of(change.when)], (), NOBODY)
+                for one in help_.gives:
+                    graph.give(arc, self.nodes[one])
+                for side, amount in help_.fixed:
+                    graph.move(arc, main, side, amount, -1)
+                    movers = self.movers.setdefault(side, {})
+                    movers[number] = movers.get(number, 0) + amount
+                for side, varying in help_.varying:
+                    graph.move(arc, main, side, 0, self._source(varying))
+                    self.unsure.add(side)
+            self._supply(main, change.touches, dict(changes[0].fixed))
+        for position, amount in changes[0].fixed:
+            graph.shift(main, position, amount)
         return main
 
+    def _source(self, amount: Varying) -> int:
+        if amount not in self._sources:
+            positions = [position for position, _ in amount.weights or ()]
+            weights = amount.weights and [weight for _, weight in amount.weights]
+            add = self._ground.readings.add
+            self._sources[amount] = add(amount.read, positions, weights, amount.constant)
+        return self._sources[amount]
+
+    def _supply(self, arc: int, positions: Iterable[int], fixed: dict[int, Number]) -> None:
+        for position in positions:
+            for stock, sign in (2 * position, 1), (2 * position + 1, -1):
+                if stock in self._stocks and sign * fixed.get(position, sign) > 0:
+                    self.graph.give(arc, self._stocks[stock][1])
+                    self._supplied.add(stock)
+
     def finish(self) -> None:
-        super().finish()
-        self._surely = [list(nodes) for nodes in self.gives]
-        self.moves = list(map(self._numeric_arcs.get, range(len(self.gives))))
-        sides: dict[int, list[int]] = {}
-        for one, node in self.nodes.items():
-            sides.setdefault(side_of(one), []).append(node)
-        for arc, move in self._numeric_arcs.items():
-            for side, _ in (*move.fixed, *move.varying):
-                self.gives[arc] += sides.get(side, ())
+        self.graph.finish()
+        self.owners, self.counts = self.graph.owners(), self.graph.counts()
+        #: That of the state that was explored last.
+        self.found = Exploration(self.graph)
+        stocks = [(stock, *pair, stock in self._supplied) for stock, pair in self._stocks.items()]
+        self._balance = Balance(self.found, stocks)
+        del self._helps
 
-        #: About the work of one estimate.
-        self.effort = 100 + 2 * sum(self.counts) + sum(map(len, self.gives)) + 4 * len(self.nodes)
-        self.effort += 8 * sum(len(move.varying) for move in self._numeric_arcs.values())
+    def by_arc(self, of_owners: Sequence[int] = ()) -> list[int]:
+        """From a number for each operator. Any other owner has 1."""
+        return [
+            0 if owner == NOBODY else of_owners[owner] if owner < len(of_owners) else 1
+            for owner in self.owners
+        ]
 
-    def work(self, found: Exploration) -> int:
-        return 150 + len(self.nodes) + self.effort * (found.expanded + 5) // len(self.users)
-
-    def weights(self, of_owners: Sequence[int] | None = None) -> list[int]:
+    def weights(self, of_owners: Sequence[int] = ()) -> Longs:
         """For `estimate`, from a weight above 0 for each operator. By default each has 1."""
-        known = dict(enumerate(of_owners or ()))
-        return [0 if owner == NOBODY else known.get(owner, 1) for owner in self.owners]
+        return Longs(self.by_arc([min(weight, _HEAVIEST) for weight in of_owners]))
 
     def estimate(
         self,
-        bits: int,
+        bits: Bits,
         values: Values,
-        weights: list[int],
-        goals: Collection[int] | None = None,
-        counts: list[int] | None = None,
+        weights: Longs,
+        goals: Iterable[int] | None = None,
+        counts: Ints | None = None,
+        is_balanced: bool = False,
     ) -> Estimate | None:
-        """None at a dead end. `goals` are nodes, as from `nodes_of`; by default the problem's."""
-        goals = self.goal if goals is None else goals
-        return self.summed(self.explore(bits, values, weights, counts), goals)
+        """None at a dead end. `goals` are nodes; by default the problem's."""
+        self.found.begin(bits, values, weights, counts or self.counts)
+        return self.summed(goals, is_balanced)
 
-    def explore(
-        self, bits: int, values: Values, weights: list[int], counts: list[int] | None = None
-    ) -> Exploration:
-        gaps, counts = self._gaps(bits, values), counts or self.counts
-        return Exploration(self, self._surely, self.moves, gaps, (bits, values), weights, counts)
+    def summed(self, goals: Iterable[int] | None, is_balanced: bool) -> Estimate | None:
+        """For the state that was explored last. A balanced plan makes up for what it uses up."""
+        sums = self._balance.summed(self._goal if goals is None else Ints(goals), is_balanced)
+        return None if sums is None else Estimate._make((*sums, self.found.steps()))
 
-    def summed(
-        self, found: Exploration, goals: Collection[int], stocks: Values | None = None
-    ) -> Estimate | None:
-        """Given the state's values as `stocks`, the plan also makes up for what it uses up."""
-        if not found.reach(goals):
-            return None
-        found.support(goals)
-        cost, additive = found.cost(), sum(map(found.distance.__getitem__, goals))
-        more, is_stranded = 0, False
-        if stocks is not None and self._balance.count and found.used:
-            unpaid, is_stranded = self._balance.settle(found, stocks)
-            more = found.cost() - cost + 2 * unpaid * max(1, cost // sum(found.used.values()))
-        return Estimate(cost + more, additive + more, found.steps(), is_stranded)
-
-    def _gaps(self, bits: int, values: Values) -> dict[int, list[tuple[int, Number]]]:
-        """By side: the comparisons that do not hold, and by how much."""
-        gaps: dict[int, list[tuple[int, Number]]] = {}
-        for bit in bits_of(self._compared & ~bits):
-            want = self.wants[bit]
-            gaps.setdefault(want.side, []).append((bit, gap_of(want, values)))
-        return gaps
-
-
-def gap_of(want: Want, values: Values) -> Number:
-    read, _, sign, level = want
-    try:
-        return level - sign * read(values)
-    except ZeroDivisionError:
-        return 1
-
-
-def side_of(threshold: Threshold) -> int:
-    return 2 * threshold.gauge.number + (threshold.sign < 0)
+    def least_cost(self, bits: Bits, goals: Iterable[int], counts: Ints) -> int | None:
+        """By LM-cut. None at a dead end."""
+        bound = self.graph.cut_bound(bits, Ints(goals), counts)
+        return None if bound < 0 else bound << self._ground.coarseness

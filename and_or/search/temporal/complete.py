@@ -48,7 +48,7 @@ class CompleteSearch:
 
     def turns(self) -> Turns:
         space, serial = self._space, count(0, -1)
-        effort = self._relaxation.effort
+        worked = space.task.ground.worked
         queue = self._queue
         self._is_new(space.root)
         if (found := self._rank(space.root, 0)) is not None:
@@ -63,18 +63,18 @@ class CompleteSearch:
                 continue
             if plan := space.finished(prefix):
                 yield plan
-            for step in space.task.applicable(prefix.bits):
+            for step in space.task.stepper.applicable(prefix.bits):
                 if self._doubts.is_needless(prefix, step):
                     continue
                 child = space.after(prefix, step)
-                yield space.effort(prefix)
+                yield worked(3000 + space.effort(prefix))
                 # The network cannot tie two times together, so it proves nothing about such steps.
                 if child is None or space.broken(child):
                     if not (doubt := self._doubts.about(prefix, step)):
                         continue
                     self._missed.setdefault(doubt, rank if self._limit else -inf)
                 if child and self._is_new(child):
-                    yield effort + 3 * len(self._seen[space.key(child)])
+                    yield worked(20_000 + 3000 * len(self._seen[space.key(child)]))
                     if (found := self._rank(child, depth + 1)) is not None:
                         least = max(found, rank) if self._limit else found
                         heappush(queue, (least, next(serial), depth + 1, child))

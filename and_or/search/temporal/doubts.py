@@ -6,7 +6,6 @@ plan must meet. The exceptions are named here, and a search that met one has pro
 
 from ...lifted.conditions import TRUE
 from ...lifted.model import Effect, Update
-from ..ground.masks import passes
 from ..numeric.problem import MOST_BITS
 from .snaps import SnapKind, fixed_duration
 from .space import Prefix, TimedSpace
@@ -48,7 +47,7 @@ class Doubts:
 
     def is_needless(self, prefix: Prefix, step: int) -> bool:
         """Whether it starts a second copy, which can only repeat what the first does for good."""
-        if not prefix.bits & self._space.task.running.get(step, 0):
+        if all(anchor.step != step for anchor in prefix.network.anchors):
             return False
         action = self._actions[step]
         return (
@@ -64,7 +63,7 @@ class Doubts:
     def about(self, prefix: Prefix, step: int) -> str | None:
         """For a step whose test passes, but which is refused or breaks an invariant."""
         space, task = self._space, self._space.task
-        made = task.ground.successor(task.operators[step], prefix.bits, prefix.values)
+        made = task.stepper.successor(step, prefix.bits, prefix.values)
         if made is None:
             return None
         running = [anchor.step for anchor in prefix.network.anchors]
@@ -73,7 +72,7 @@ class Doubts:
         elif task.kinds[step] is SnapKind.START:
             running.append(step)
             space.limits(step, (prefix.bits, prefix.values))  # it notes one that may take no time
-        broken = [start for start in running if not passes(task.invariants[start], made[0])]
+        broken = [start for start in running if not task.is_kept(start, made[0])]
         if not broken:
             return OVERLAP if running.count(step) > space.most_copies(step) else None
         return self.about_invariants(step, broken)

@@ -176,7 +176,7 @@ class FlowSpace(TimedSpace):
         return -inf if self._is_priced_by_flows else super().price(prefix, makespan)
 
     def effort(self, prefix: Prefix) -> int:
-        return 300 + 60 * len(prefix.history())
+        return 300_000 + 60_000 * len(prefix.history())
 
     def after(self, prefix: Prefix, step: int) -> Prefix | None:
         child = super().after(prefix, step)

@@ -8,8 +8,8 @@ from itertools import count
 from math import inf
 from random import Random
 
+from ...kernels.numeric import NewFacts
 from ..control.time_sharing import SearchThread
-from ..ground.masks import passes
 from ..numeric.resources import Frontier
 from .lookahead import looked_ahead
 from .network import latest
@@ -62,14 +62,14 @@ def greedy(
     if thread:
         thread.keep(seen)
         queues = list(map(thread.keep, queues))
-    frontier = Frontier(task.ground, {}) if tactic.balanced else None
-    known: dict[int, int] = {}
+    frontier = Frontier(task.ground, task.preferences, {}) if tactic.balanced else None
+    new_facts, stepper, worked = NewFacts(task.stepper), task.stepper, task.ground.worked
     while any(queues):
         number = min((n for n in range(3) if queues[n]), key=turns.__getitem__)
         queue = queues[number]
         first, delay, tie, parent, steps = queue[0]
         if steps is None:
-            steps = [step for step in task.applicable(parent.bits) if step not in task.closings]
+            steps = [step for step in stepper.applicable(parent.bits) if step not in task.closings]
             queue[0] = first, delay, tie, parent, steps
         if len(steps) <= 1:
             heappop(queue)
@@ -77,7 +77,7 @@ def greedy(
             continue
         step = steps.pop()
         prefix = parent if step == _STAY else space.after(parent, step)
-        yield 15
+        yield worked(6000 + space.effort(parent))
         bound = limit()
         if prefix is None or not _is_new(space, seen, prefix, bound < inf):
             continue
@@ -89,24 +89,23 @@ def greedy(
         turns[number] += 1
         if plan := space.finished(prefix):
             yield plan
-        yield relaxation.effort
+        yield worked(15_000)
         if (found := _estimated(relaxation, tactic, prefix)) is None:
             continue
         distance, delay, relaxed = found
         if distance < best:
             best, turns[1] = distance, turns[1] - _BOOST
         first = distance + tactic.haste * delay
-        helpful = [s for s in relaxed if passes(task.operators[s].test, prefix.bits)]
+        helpful = stepper.allowed(relaxed, prefix.bits)
         if tactic.seed:
             shuffle(relaxed if tactic.looks_ahead and prefix is root else helpful)
         heappush(queues[0], (first, delay, next(serial), prefix, None))
         heappush(queues[1], (first, delay, next(serial), prefix, helpful[::-1]))
-        if prefix.bits & ~known.get(distance, 0):
-            known[distance] = known.get(distance, 0) | prefix.bits
+        if new_facts.is_novel(distance, prefix.bits):
             heappush(queues[2], (first, delay, next(serial), prefix, None))
         if tactic.looks_ahead:
-            ahead, tries = looked_ahead(space, prefix, relaxed)
-            yield 15 * tries
+            ahead, work = looked_ahead(space, prefix, relaxed)
+            yield worked(work)
             if ahead is not prefix and ahead.parent is not prefix:
                 heappush(queues[1], (first - 1, delay, -next(serial), ahead, [_STAY]))
 
@@ -131,8 +130,8 @@ def _estimated(
                 return None
             supplies = [step for step in fuelled[1] if step not in found[1]]
             distance, found = (distance + fuelled[0]) // 2, (end, found[1] + supplies)
-    unmet = relaxation.space.task.ground.goal[1] & ~prefix.bits
-    return distance + tactic.goals * unmet.bit_count(), end / relaxation.typical, found[1]
+    unmet = relaxation.space.task.stepper.unmet_goals(prefix.bits)
+    return distance + tactic.goals * unmet, end / relaxation.typical, found[1]
 
 
 def _is_new(

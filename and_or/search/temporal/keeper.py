@@ -69,7 +69,7 @@ class Keeper:
         if space.price(last) > self.price or (
             space.price(last) == self.price and len(last.history()) >= len(self.source[1].history())
         ):
-            return 1
+            return space.task.ground.worked(20_000)
         if found := self._written(space, last):
             plan, price, gap, is_exact = found
             is_shorter = self.plan is not None and len(plan.actions) < len(self.plan.actions)
@@ -78,7 +78,7 @@ class Keeper:
             if due < self.price or (due == self.price and is_shorter):
                 self.plan, self.price, self.gap, self.source = plan, price, gap, (space, last)
                 self._is_exact = is_exact
-        return 150 * len(last.history())
+        return space.task.ground.worked(150_000 * len(last.history()))
 
     def _written(self, space: TimedSpace, last: Prefix) -> _Written | None:
         """The first rounding that meets all conditions exactly; else, the first valid one."""

@@ -27,9 +27,9 @@ from .task import TemporalTask
 from .together import mutual_calls
 from .untimed import has_no_order
 
-#: Work is counted in units of about a microsecond. This much goes into one turn; into the quick
+#: Work is counted in nanoseconds. This much goes into one turn; into the quick
 #: searches before the complete one joins them; and into a better plan before the first is given.
-_TURN, _HEAD_START, _REFINING = 5_000, 100_000, 400_000
+_TURN, _HEAD_START, _REFINING = 5_000_000, 100_000_000, 400_000_000
 #: Turns for which plans are still improved once it is clear that there will be no proof.
 _LAST_CHANCE = 40
 #: Seconds before the limit at which the first plan is given out as it is.
@@ -77,21 +77,21 @@ class TemporalPortfolio:
         entrants: list[Entrant] = [(self._greedy(t, thread), share) for t, share in _FOR_ANY]
         entrants.append((self._verdict(thread), 0.5))
         keeper = self._keeper
-        for spent in self._turns(entrants, thread):
+        for spent in self._turns(entrants):
             self._first_work = max(spent, _TURN)
             if keeper.plan or self._is_proved:
                 break
         if keeper.plan is None:
             return self._is_proved
         self._incumbent.doubt = None
-        self._spend(self._polish(), _REFINING, thread)
-        self._spend(self._improving(thread), min(_REFINING, 20 * self._first_work), thread)
+        self._spend(self._polish(), _REFINING)
+        self._spend(self._improving(thread), min(_REFINING, 20 * self._first_work))
         self._incumbent.offer(keeper.plan, keeper.price)
         return False
 
     def _best(self, hurry: bool, thread: SearchThread) -> bool:
         keeper, share = self._keeper, 3 if hurry else 0.5
-        for _ in self._turns([(self._proof(thread), 1), (self._improving(thread), share)], thread):
+        for _ in self._turns([(self._proof(thread), 1), (self._improving(thread), share)]):
             if keeper.plan and keeper.price < self._incumbent.limit:
                 self._incumbent.offer(keeper.plan, keeper.price)
                 thread.pause()
@@ -99,7 +99,7 @@ class TemporalPortfolio:
                 break
         return self._is_proved
 
-    def _turns(self, entrants: Sequence[Entrant], thread: SearchThread) -> Iterator[int]:
+    def _turns(self, entrants: Sequence[Entrant]) -> Iterator[int]:
         """Gives all the work so far, after each turn."""
         used = dict.fromkeys(range(len(entrants)), 0.0)
         spent, keeper = 0, self._keeper
@@ -107,7 +107,6 @@ class TemporalPortfolio:
             number = min(used, key=used.__getitem__)
             (search, share), work, price = entrants[number], 0, keeper.price
             for more in search:
-                thread.check()
                 self._incumbent.nodes += 1
                 if (work := work + more) > _TURN or keeper.price < price:
                     used[number] += work / share
@@ -116,8 +115,8 @@ class TemporalPortfolio:
                 del used[number]
             yield (spent := spent + work)
 
-    def _spend(self, search: Iterator[int], most: int, thread: SearchThread) -> None:
-        for spent in self._turns([(search, 1)], thread):
+    def _spend(self, search: Iterator[int], most: int) -> None:
+        for spent in self._turns([(search, 1)]):
             if spent > most or self._deadline.left < _MARGIN:
                 return
 
@@ -148,7 +147,7 @@ class TemporalPortfolio:
         entrants: list[Entrant] = [(self._kept(self._space, restarts), 4)]
         entrants += [(self._greedy(tactic, thread), 1) for tactic in _FOR_BETTER]
         price, before = self._keeper.price, 0
-        for spent in self._turns(entrants, thread):
+        for spent in self._turns(entrants):
             yield spent - before
             if self._keeper.price < price:
                 yield from self._polish()
@@ -168,7 +167,9 @@ class TemporalPortfolio:
 
     def _verdict(self, thread: SearchThread) -> Iterator[int]:
         """A plan that compression has lost, or the proof that there is none."""
-        yield _HEAD_START + 100 * len(self._model.durative_actions)  # with the work of splitting
+        yield _HEAD_START + 100_000 * len(
+            self._model.durative_actions
+        )  # with the work of splitting
         if (task := self._split) is None:
             self._conclude([FLOWING])
             return

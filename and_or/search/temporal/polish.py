@@ -13,16 +13,17 @@ from .space import Prefix, TimedSpace
 def shortened(space: TimedSpace, plan: Prefix) -> Generator[int, None, Prefix]:
     """Leave out a step, and all that then cannot be done; keep that if the goal is still met."""
     history, position, task = plan.history(), 1, space.task
+    worked = task.ground.worked
     while position < len(history):
         # Most attempts fail on the facts alone, which is much quicker to see.
         before, steps = history[position - 1], [later.step for later in history[position + 1 :]]
-        yield 2 * len(steps)
+        yield worked(2000 + 60 * len(steps))
         position += 1
         if not task.running and not task.reaches_goal((before.bits, before.values), steps):
             continue
         for step in steps:
             before = space.tried(before, step) or before
-        yield space.effort(before) * len(steps) // 2
+        yield worked(space.effort(before) * len(steps) // 2)
         shorter = space.finished(before)
         if (
             shorter
@@ -51,7 +52,7 @@ def replanned(relaxation: TimedRelaxation, best: Callable[[], Prefix | None], bu
             seed=random.randrange(1 << 30),
         )
         root, left = _cut(space, best(), random.choice([0, 0.1, 0.25, 0.5, 0.7])), budget
-        yield 30 * len(root.history())
+        yield space.task.ground.worked(50_000 + 30_000 * len(root.history()))
         for found in greedy(relaxation, tactic, lambda: inf, root):
             if isinstance(found, Prefix):
                 found = yield from shortened(space, found)

@@ -6,7 +6,7 @@ from math import ceil, floor, inf
 
 from ...grounding.arithmetic import Number
 from ...lifted.conditions import Comparison, comparisons
-from ..ground.masks import passes
+from ..numeric.logic import Bits
 from ..numeric.problem import State
 from .footprints import HOLD, LATENESS, MAKESPAN, Footprint
 from .network import (
@@ -37,7 +37,7 @@ class Prefix:
         self,
         parent: "Prefix | None",
         step: int,
-        bits: int,
+        bits: Bits,
         values: tuple[Number, ...],
         cost: Number,
         network: Network,
@@ -88,8 +88,8 @@ class TimedSpace:
         return prefix.bits, prefix.values, prefix.network.anchors
 
     def effort(self, prefix: Prefix) -> int:
-        """The work of one step after the prefix."""
-        return 15 * len(prefix.network.columns)
+        """The nanoseconds of one step after the prefix."""
+        return 10_000 * len(prefix.network.columns)
 
     def most_copies(self, step: int) -> int:
         """Copies end in the order of their starts, which loses nothing if their limits agree."""
@@ -148,11 +148,11 @@ class TimedSpace:
     def after(self, prefix: Prefix, step: int) -> Prefix | None:
         """For a step whose test passes. None if an invariant or the times forbid it."""
         task, kind, network = self.task, self.task.kinds[step], prefix.network
-        if kind is TIMED and prefix.bits & task.timed[step]:
+        if kind is TIMED and task.has_passed(step, prefix.bits):
             return None
         if task.joint and not self._mends(prefix, step):
             return None
-        made = task.ground.successor(task.operators[step], prefix.bits, prefix.values)
+        made = task.stepper.successor(step, prefix.bits, prefix.values)
         if made is None:
             return None
         bits, values, cost = made
@@ -161,19 +161,19 @@ class TimedSpace:
         if kind is END:
             place = next(n for n, anchor in enumerate(anchors) if anchor.step == step - 1)
             if sum(anchor.step == step - 1 for anchor in anchors) == 1:
-                bits &= ~task.running[step - 1]
+                bits = task.stepper.with_fact(task.running[step - 1], False, bits)
         elif kind is START:
             copies = sum(anchor.step == step for anchor in anchors)
             if copies >= self.most_copies(step):
                 return None
-            if not passes(task.invariants[step], bits) and step not in task.joint:
+            if not task.is_kept(step, bits) and step not in task.joint:
                 return None
-            bits |= task.running[step]
+            bits = task.stepper.with_fact(task.running[step], True, bits)
         first, last = use.start, use.end
         for number, anchor in enumerate(anchors):
             if number == place:
                 continue
-            if not passes(task.invariants[anchor.step], bits) and not (
+            if not task.is_kept(anchor.step, bits) and not (
                 step in task.joint and anchor.step + (kind is END) in task.joint
             ):
                 return None
@@ -208,7 +208,7 @@ class TimedSpace:
         """The running actions whose invariants fail. The next step must come at the same time."""
         task = self.task
         running = (anchor.step for anchor in prefix.network.anchors) if task.joint else ()
-        return [step for step in running if not passes(task.invariants[step], prefix.bits)]
+        return [step for step in running if not task.is_kept(step, prefix.bits)]
 
     def _mends(self, prefix: Prefix, step: int) -> bool:
         """Whether it ends an action whose invariant fails, or may restore that; if there is one."""
@@ -228,7 +228,7 @@ class TimedSpace:
             return footprint
         return footprint._replace(waits=(*footprint.waits, *(one + HOLD for one in entangled)))
 
-    def _is_late(self, network: Network, bits: int) -> bool:
+    def _is_late(self, network: Network, bits: Bits) -> bool:
         """Whether an end or a timed effect that is still to come cannot be on time."""
         task, earliest = self.task, network.columns[0]
         if earliest.get(LATENESS, 0) > 0:
@@ -237,13 +237,14 @@ class TimedSpace:
             if latest(column, task.use(anchor.step).end.waits) > anchor.high:
                 return True
         return any(
-            not bits & passed and latest(earliest, task.use(step).start.waits) > self.times[step]
+            not task.stepper.has(passed, bits)
+            and latest(earliest, task.use(step).start.waits) > self.times[step]
             for step, passed in task.timed.items()
         )
 
     def tried(self, prefix: Prefix, step: int) -> Prefix | None:
         """Like `after`, for any step."""
-        is_applicable = passes(self.task.operators[step].test, prefix.bits)
+        is_applicable = self.task.stepper.allows(step, prefix.bits)
         return self.after(prefix, step) if is_applicable else None
 
     def finished(self, prefix: Prefix) -> Prefix | None:
@@ -251,18 +252,18 @@ class TimedSpace:
         task = self.task
         if prefix.network.anchors:
             return None
-        if due := [step for step, passed in task.timed.items() if not prefix.bits & passed]:
+        if due := [step for step in task.timed if not task.has_passed(step, prefix.bits)]:
             state = prefix.bits, prefix.values
             for step in due:
-                made = task.ground.successor(task.operators[step], *state)
+                made = task.stepper.successor(step, *state)
                 state = made[:2] if made else state
-            if not passes(task.ground.goal, state[0]):
+            if not task.is_goal(state[0]):
                 return None
             for step in due:
                 if (later := self.after(prefix, step)) is None:
                     return None
                 prefix = later
-        return prefix if passes(task.ground.goal, prefix.bits) else None
+        return prefix if task.is_goal(prefix.bits) else None
 
     def price(self, prefix: Prefix, makespan: int | None = None) -> float | Fraction:
         """No plan that begins so, and lasts that long, has a lower metric."""

@@ -1,17 +1,18 @@
 """Snap actions compiled for search, with their relaxation and what the metric charges."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ...grounding.arithmetic import Number, constant_of, evaluated
 from ...grounding.numeric import GroundModel
+from ...kernels.numeric import Scout
 from ...lifted.conditions import Condition, comparisons
 from ...lifted.expressions import TOTAL_TIME, Atom, Expression, Operation, functions_in
-from ..ground.masks import bits_of, passes
-from ..ground.spaces import waiting_lists
+from ..numeric.logic import Bits
 from ..numeric.metric import priced
 from ..numeric.problem import NumericProblem, State
-from ..numeric.subgoaling import Subgoaling
+from ..numeric.resources import preferences
+from ..numeric.subgoaling import NOBODY, Subgoaling
 from ..numeric.updates import divisors
 from .footprints import Footprints, Occupation
 from .snaps import Snap, SnapKind, ripe
@@ -28,12 +29,10 @@ class TemporalTask:
         goal: Condition | None = None,
     ) -> None:
         self.model, self.snaps, self.footprints = model, snaps, footprints
-        grounder, deadline = model.grounder, model.grounder.deadline
-        counted, values, tariff = priced(grounder, [snap.action for snap in snaps])
-        actions = [
-            replace(a, updates=tuple([u for u in a.updates if u.function != TOTAL_TIME]))
-            for a in counted
-        ]
+        grounder = model.grounder
+        actions, values, tariff = priced(
+            grounder, [snap.action for snap in snaps], counts_steps=False
+        )
         #: What a unit of makespan costs. If the metric is not linear, nothing is known of it.
         self.time_price: Number = tariff.rates.get(TOTAL_TIME, 0)
         self.is_linear = TOTAL_TIME not in functions_in(tariff.rest) and self.time_price >= 0
@@ -48,19 +47,18 @@ class TemporalTask:
         if goal is not None:
             ground.goal = ground.test(goal)
         self.operators, self.kinds = ground.operators, [snap.kind for snap in snaps]
-        self.deletes = [~operator.keeps & ~operator.adds for operator in self.operators]
         starts = [step for step, kind in enumerate(self.kinds) if kind is SnapKind.START]
         self.invariants = {step: ground.test(snaps[step].invariant) for step in starts}
-        #: By start: the bit that is set while the action runs.
+        #: By start: the fact that is set while the action runs.
         self.running = {
-            step: ground.mask(ripe(snaps[step].action.call, snaps[step].case)) for step in starts
+            step: ground.fact(ripe(snaps[step].action.call, snaps[step].case)) for step in starts
         }
         #: The steps that may break an invariant, if others of the same time then mend it.
         self.joint = {step for step, snap in enumerate(snaps) if snap.is_joint}
-        #: By their times: the timed effects, each with the bit that says that it has passed.
+        #: By their times: the timed effects, each with the fact that says that it has passed.
         timed = (step for step, kind in enumerate(self.kinds) if kind is SnapKind.TIMED)
         self.timed = {
-            step: ground.mask(snaps[step].action.effects[0].atom)
+            step: ground.fact(snaps[step].action.effects[0].atom)
             for step in sorted(timed, key=lambda step: snaps[step].time)
         }
         #: The timed effects that nothing is gained by: they only take away, and are the last.
@@ -68,55 +66,51 @@ class TemporalTask:
         self.relaxed = relaxed = Subgoaling(ground)
         #: By start: the arc from its having started to its being ripe, and the node of its end.
         self.waiting_arcs, self.ended = dict[int, int](), dict[int, int]()
-        for step, operator in enumerate(self.operators):
-            deadline.check()
-            also = [relaxed.add_node()] if step in self.running or step - 1 in self.running else []
-            relaxed.add_operator(operator, step, also)
-            if step in self.running:
-                self.waiting_arcs[step] = relaxed.add_arc(also, bits_of(self.running[step]))
-            elif also:
-                self.ended[step - 1] = also[0]
+        graph = relaxed.graph
+        for step, fact in self.running.items():
+            graph.give(relaxed.arcs[step], started := graph.add_node())
+            self.waiting_arcs[step] = graph.add_arc([started], [2 * fact], NOBODY)
+            self.ended[step] = graph.add_node()
+            graph.give(relaxed.arcs[step + 1], self.ended[step])
+        for step, fact in self.timed.items():
+            graph.expire(fact, relaxed.arcs[step])
         relaxed.finish()
-        self.initial = ground.initial()
-        self._waiting, self._keys = waiting_lists(self.operators, deadline)
+        self.initial, self.stepper = ground.start, ground.stepper
+        self.scout, self.preferences = Scout(ground.stepper), preferences(ground)
         self._uses: list[Occupation | None] = [None] * len(snaps)
         #: Whether the limits of its duration are the same in all states.
         self.is_steady = [all(constant_of(limit) is not None for limit in some) for some in limits]
 
     def _closings(self) -> set[int]:
-        if not self.timed or self.ground.strata:
+        if not self.timed or self.ground.rules:
             return set()
         tests = [self.ground.goal, *self.invariants.values()]
         for operator in self.operators:
-            tests += (operator.test, *(test for test, _, _ in operator.conditional))
+            tests += (operator.test, *operator.effects.conditional[::2])
             tests += (change.when for change in operator.changes)
         # It may matter to have a fact gone, or to add it again afterwards.
-        matters = 0
-        for mask, wanted, choices in tests:
-            matters |= mask & ~wanted
-            tests += (one for choice in choices for one in choice)
+        matters = {literal >> 1 for literal in self.ground.literals({*tests}) if literal & 1}
         for step, operator in enumerate(self.operators):
-            for adds in operator.adds, *(adds for _, _, adds in operator.conditional):
-                matters |= 0 if step in self.timed else adds
+            literals = (*operator.effects.sure, *operator.effects.conditional[1::2])
+            if step not in self.timed:
+                matters.update(literal >> 1 for literal in literals if not literal & 1)
         last = {self.snaps[step].action.call: step for step in self.timed}.values()
-        return {step for step in last if self.deletes[step] & ~matters}
+        return {step for step in last if not matters.issuperset(self.operators[step].deletes)}
 
-    def applicable(self, bits: int) -> Iterator[int]:
-        for key in (-1, *bits_of(bits & self._keys)):
-            for step, mask, wanted in self._waiting[key]:
-                if bits & mask == wanted and passes(self.operators[step].test, bits):
-                    yield step
+    def is_goal(self, bits: Bits) -> bool:
+        return self.stepper.holds(self.ground.goal, bits)
+
+    def has_passed(self, step: int, bits: Bits) -> bool:
+        """Whether it is a timed effect that has taken place."""
+        return step in self.timed and self.stepper.has(self.timed[step], bits)
+
+    def is_kept(self, start: int, bits: Bits) -> bool:
+        """Whether the invariant holds."""
+        return self.stepper.holds(self.invariants[start], bits)
 
     def reaches_goal(self, state: State, steps: Iterable[int]) -> bool:
         """By those of the steps that can be done, and with no regard to time."""
-        bits, values = state
-        for step in steps:
-            operator = self.operators[step]
-            if passes(operator.test, bits) and (
-                made := self.ground.successor(operator, bits, values)
-            ):
-                bits, values, _ = made
-        return passes(self.ground.goal, bits)
+        return self.is_goal(self.stepper.followed(steps, *state)[1][0])
 
     def use(self, step: int) -> Occupation:
         if (found := self._uses[step]) is None:

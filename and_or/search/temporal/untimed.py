@@ -8,13 +8,13 @@ from heapq import heappop, heappush
 from itertools import count
 
 from ...grounding.arithmetic import Number
-from ..ground.masks import passes
+from ..numeric.logic import Bits
 from .doubts import Doubts
 from .snaps import SnapKind
 from .space import TimedSpace
 
 #: Bits, values, and the starts of the running actions: twice for those with several copies.
-_Situation = tuple[int, tuple[Number, ...], tuple[int, ...]]
+_Situation = tuple[Bits, tuple[Number, ...], tuple[int, ...]]
 
 
 def has_no_order(space: TimedSpace) -> Generator[int, None, bool]:
@@ -23,20 +23,21 @@ def has_no_order(space: TimedSpace) -> Generator[int, None, bool]:
     relaxed, weights = task.relaxed, task.relaxed.weights()
     first: _Situation = (*task.initial, ())
     queue, seen = [(0, 0, first)], {first}
-    passed = sum(task.timed.values())
+    stepper = task.stepper
     while queue:
         bits, values, running = heappop(queue)[2]
-        if not running and bits & passed == passed and passes(task.ground.goal, bits):
+        if not running and task.is_goal(bits) and all(task.has_passed(t, bits) for t in task.timed):
             return False
-        yield 50 + sum(relaxed.counts) // 6
+        steps = stepper.applicable(bits)
+        yield task.ground.worked(8000 + 5000 * len(steps))
         goals = [*relaxed.goal, *(task.ended[start] for start in running)]
         if (estimate := relaxed.estimate(bits, values, weights, goals)) is None:
             continue
-        for step in task.applicable(bits):
+        for step in steps:
             kind = task.kinds[step]
-            if kind is SnapKind.TIMED and bits & task.timed[step]:
+            if task.has_passed(step, bits):
                 continue
-            if (made := task.ground.successor(task.operators[step], bits, values)) is None:
+            if (made := stepper.successor(step, bits, values)) is None:
                 continue
             if kind is SnapKind.START:
                 if not task.is_steady[step] and step in running:  # one duration is remembered
@@ -44,13 +45,13 @@ def has_no_order(space: TimedSpace) -> Generator[int, None, bool]:
                 if not space.has_duration(step, (bits, values)):
                     continue
             for after in _running_after(running, step, kind):
-                if broken := [one for one in after if not passes(task.invariants[one], made[0])]:
+                if broken := [one for one in after if not task.is_kept(one, made[0])]:
                     if doubts.about_invariants(step, broken):
                         return False
                     continue
-                marks = made[0] | task.running.get(step, 0)
-                if kind is SnapKind.END and step - 1 not in after:
-                    marks &= ~task.running[step - 1]
+                marks, start = made[0], step - (kind is SnapKind.END)
+                if start in task.running:
+                    marks = stepper.with_fact(task.running[start], start in after, marks)
                 if (situation := (marks, made[1], after)) not in seen:
                     seen.add(situation)
                     heappush(queue, (estimate.cost, next(serial), situation))

@@ -136,7 +136,5 @@ class FlowWalk:
             return [[row for row in rows if row.form.keys() - {ONE}]]
         fact = condition.part if isinstance(condition, Not) else condition
         assert isinstance(fact, Atom)
-        bit = self._space.task.ground.bits.get(fact)
-        init = self._model.grounder.problem.init
-        holds = fact in init if bit is None else bool(self._states[number] >> bit & 1)
+        holds = self._space.task.ground.has(self._states[number], fact)
         return [[]] if holds == (fact is condition) else []
