@@ -2,6 +2,7 @@
 
 from .ahead import Scout
 from .balancing import Balance
+from .clocks import latest, push
 from .earliest import EarliestPlanner
 from .exploring import Exploration
 from .meter import Meter
@@ -24,4 +25,6 @@ __all__ = [
     "Scout",
     "Stepper",
     "SubgoalGraph",
+    "latest",
+    "push",
 ]

@@ -7,7 +7,7 @@ from .landmarks import LandmarkGraph
 from .lists import Lists
 from .meter import Meter
 from .mutexes import Mutexes
-from .native import Ints, WordArray, ccall, cclass, cfunc, final, i32, i64, inline
+from .native import Ints, WordArray, Words, bit, ccall, cclass, cfunc, final, i32, i64, inline
 from .relaxation import RelaxedPlanner
 from .relaxing import TaskRelaxation
 from .relevance import drop_irrelevant
@@ -27,6 +27,8 @@ class StateSpace:
     relaxation: TaskRelaxation
     #: Each operator's arc.
     arcs: Ints
+    #: The facts that may hold, of those that are relevant. Only `is_hopeless` needs them.
+    _relevant: Words
 
     def __init__(self, flat: Any, spend: Callable[[int], object], effort: i64) -> None:
         """`effort` is the most work that goes into mutexes."""
@@ -40,10 +42,25 @@ class StateSpace:
             operator = task.operators.data[i]
             self.arcs.data[operator] = self.relaxation.add_operator(operator, -1)
         self.relaxation.finish()
+        self._relevant = Words()
 
     def size(self) -> tuple[int, int]:
         """The facts, and the operators that are left."""
         return self.task.facts, self.task.operators.size
+
+    def is_hopeless(self, operator: i32, bits: bytes) -> bool:
+        """For other searches: whether no plan needs the operator, or goes on from where it ends."""
+        if self.arcs.data[operator] < 0:
+            return True
+        relevant, effects = self._relevant, self.task.effects.items
+        if not relevant.size:
+            relevant.assign(self.task.start)
+            for i in range(effects.size):
+                relevant.data[effects.data[i] >> 7] |= bit(effects.data[i] >> 1 & 63)
+        words = Words(memoryview(bits).cast("Q"))
+        for i in range(words.size):
+            words.data[i] &= relevant.data[i]
+        return self.mutexes.excludes(operator, words.data)
 
     @ccall
     def landmarks(self) -> LandmarkGraph:

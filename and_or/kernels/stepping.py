@@ -105,13 +105,9 @@ class Stepper:
         return self.state.words.data[place] & self._plain.data[place]
 
     def unmet_goals(self, bits: bytes) -> i32:
-        """How many of the goal's literals do not hold."""
-        conditions, count = self.task.conditions, 0
+        """How many parts of the goal do not hold."""
         self.load(bits)
-        for i in range(conditions.start(self.task.goal), conditions.end(self.task.goal)):
-            if conditions.items.data[i] >= 0:
-                count += 1 - self.state.truth.data[conditions.items.data[i]]
-        return count
+        return self.state.failures(self.task.goal)
 
     @cfunc
     def list_ready(self, bits: bytes) -> i32:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from itertools import cycle
+from itertools import cycle, repeat
 from math import inf
 from random import Random
 from typing import Any
@@ -18,12 +18,15 @@ from .cheapest import Cheapest, Record
 from .greedy import Greedy, Style
 from .problem import MOST_BITS
 from .progression import NumericProgression
+from .sequential import classical_plans, classical_space
 from .shortening import record_of, shorten
 from .spaces import NumericSpace, NumericStates
 
 #: Work is counted in nanoseconds. This much goes into one turn, into
 #: shortening the first plan, and, for each share, into finding a cheaper one in its place.
 _TURN, _SHORTENING, _POLISH = 4_000_000, 1_000_000_000, 40_000_000
+#: The work that the others get before the classical searches join them.
+_HEAD_START = 100_000_000
 #: Seconds before the limit at which the first plan is given out as it is.
 _MARGIN = 0.3
 #: Each with its share of the work.
@@ -69,6 +72,8 @@ class NumericPortfolio:
         entrants: list[Entrant]
         if isinstance(space, NumericStates):
             entrants = [(self._greedy(space, s, thread), share) for s, share in _STYLES.items()]
+            if not space.ground.gauges.facts:
+                entrants.append((self._sequences(space), 6))
         else:  # a recursion can lead a greedy search on for ever
             entrants = [(cheapest.improving(thread, (f,)), 1) for f in (inf, 3)]
         for _ in self._turns(entrants):
@@ -96,6 +101,17 @@ class NumericPortfolio:
         steps = yield from Greedy(space, weights, style, thread.keep).search()
         if steps is not None:
             self._note(record_of(space, self._cheapest, steps))
+
+    def _sequences(self, space: NumericStates) -> Iterator[int]:
+        """It never ends, since that would count as a proof."""
+        yield _HEAD_START
+        ground, costs = space.ground, self._cheapest.usual
+        for found in classical_plans(ground, classical_space(ground, costs), costs):
+            if isinstance(found, int):
+                yield found
+            elif space.is_goal(space.stepper.followed(found, *space.start)[1]):
+                self._note(record_of(space, self._cheapest, found))
+        yield from repeat(_HEAD_START)
 
     def _restarts(self, space: NumericStates) -> Iterator[int]:
         """Greedy searches with weights that are off by chance. Each finds another plan."""

@@ -47,7 +47,7 @@ class Doubts:
 
     def is_needless(self, prefix: Prefix, step: int) -> bool:
         """Whether it starts a second copy, which can only repeat what the first does for good."""
-        if all(anchor.step != step for anchor in prefix.network.anchors):
+        if all(anchor.step != step for anchor in prefix.anchors):
             return False
         action = self._actions[step]
         return (
@@ -66,7 +66,7 @@ class Doubts:
         made = task.stepper.successor(step, prefix.bits, prefix.values)
         if made is None:
             return None
-        running = [anchor.step for anchor in prefix.network.anchors]
+        running = [anchor.step for anchor in prefix.anchors]
         if task.kinds[step] is SnapKind.END:
             running.remove(step - 1)
         elif task.kinds[step] is SnapKind.START:

@@ -162,7 +162,7 @@ class FlowSpace(TimedSpace):
         writes = use.end.writes if self.task.kinds[step] is SnapKind.END else use.start.writes
         return self._touches[step] or any(
             self._touches[anchor.step] and self.task.use(anchor.step).entangled & writes
-            for anchor in before.network.anchors
+            for anchor in before.anchors
         )
 
     def key(self, prefix: Prefix) -> Hashable:

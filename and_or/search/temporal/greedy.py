@@ -8,11 +8,11 @@ from itertools import count
 from math import inf
 from random import Random
 
-from ...kernels.numeric import NewFacts
+from ...grounding.arithmetic import Number
+from ...kernels.numeric import NewFacts, latest
 from ..control.time_sharing import SearchThread
 from ..numeric.resources import Frontier
 from .lookahead import looked_ahead
-from .network import latest
 from .relaxation import TimedRelaxation
 from .space import Prefix, TimedSpace
 
@@ -58,7 +58,7 @@ def greedy(
     #: All steps, the preferred ones, and those after a prefix that has a fact new at its estimate.
     queues: list[list[_Entry]] = [[(0, 0, 0, root, [_STAY])], [], []]
     turns, best = [0, 0, 0], inf
-    seen: dict[Hashable, list[tuple[float, ...]]] = {}
+    seen: dict[Hashable, list[tuple[Number, ...]]] = {}
     if thread:
         thread.keep(seen)
         queues = list(map(thread.keep, queues))
@@ -77,11 +77,13 @@ def greedy(
             continue
         step = steps.pop()
         prefix = parent if step == _STAY else space.after(parent, step)
-        yield worked(6000 + space.effort(parent))
+        yield worked(8000 + space.effort(parent))
         bound = limit()
         if prefix is None or not _is_new(space, seen, prefix, bound < inf):
             continue
-        is_plain = not (task.timed or prefix.network.anchors)
+        is_plain = not (task.timed or prefix.anchors)
+        if step != _STAY and task.is_hopeless(step, prefix.bits):
+            continue
         if frontier and is_plain and not frontier.admits((prefix.bits, prefix.values)):
             continue
         if bound < inf and space.price(prefix) >= bound:
@@ -89,7 +91,7 @@ def greedy(
         turns[number] += 1
         if plan := space.finished(prefix):
             yield plan
-        yield worked(15_000)
+        yield worked(25_000)
         if (found := _estimated(relaxation, tactic, prefix)) is None:
             continue
         distance, delay, relaxed = found
@@ -135,18 +137,16 @@ def _estimated(
 
 
 def _is_new(
-    space: TimedSpace, seen: dict[Hashable, list[tuple[float, ...]]], prefix: Prefix, prices: bool
+    space: TimedSpace, seen: dict[Hashable, list[tuple[Number, ...]]], prefix: Prefix, prices: bool
 ) -> bool:
     """A state is visited again only if it then leaves more time, by a rough measure."""
-    network, task = prefix.network, space.task
-    marks: list[float] = [
+    task, columns = space.task, prefix.network.columns[1:] if prefix.anchors else ()
+    marks: list[Number] = [
         latest(column, task.use(anchor.step).end.waits, 0)
-        for anchor, column in zip(network.anchors, network.columns[1:], strict=True)
+        for anchor, column in zip(prefix.anchors, columns, strict=True)
     ]
     if task.timed or prices:
-        marks.append(
-            float(space.metric(prefix.cost, prefix.makespan)) if prices else prefix.makespan
-        )
+        marks.append(space.scaled(prefix.cost, prefix.makespan) if prices else prefix.makespan)
     earlier = seen.setdefault(space.key(prefix), [])
     if any(all(a <= b for a, b in zip(old, marks, strict=False)) for old in earlier):
         return False

@@ -11,16 +11,16 @@ def looked_ahead(space: TimedSpace, prefix: Prefix, steps: list[int]) -> tuple[P
     A step that spoils no other comes first. When none is left that can be done, another action
     stands in for one, if it adds something for which that was wanted.
     """
-    scout, due, work = space.task.scout, list(steps), 0
+    task, due, work = space.task, list(steps), 0
 
     def options() -> Iterator[tuple[int, int]]:
-        yield from ((step, step) for step in scout.ready(due, prefix.bits))
-        yield from scout.stand_ins(due, prefix.bits)
+        yield from ((step, step) for step in task.scout.ready(due, prefix.bits))
+        yield from task.scout.stand_ins(due, prefix.bits)
 
     while due:
         for step, replaced in options():
             work += space.effort(prefix)
-            if after := space.after(prefix, step):
+            if (after := space.after(prefix, step)) and not task.is_hopeless(step, after.bits):
                 prefix = after
                 due.remove(replaced)
                 break

@@ -7,12 +7,13 @@ the earliest time of each clock, and its least distance from each such start. Ti
 
 from typing import NamedTuple
 
+from ...kernels.numeric import latest, push
 from .footprints import LATENESS, Footprint
 
 #: By clock. Below 0 are the starts of running actions. What is not listed is not held back.
 Clocks = dict[int, int]
 NEVER = 1 << 200
-_UNBOUND = -NEVER * 4
+UNBOUND = -NEVER * 4
 _BOUND = -NEVER * 2
 
 
@@ -34,21 +35,12 @@ class Network(NamedTuple):
 EMPTY = Network((), ({},))
 
 
-def latest(column: Clocks, clocks: tuple[int, ...], time: int = _UNBOUND) -> int:
-    for clock in clocks:
-        if clock in column and column[clock] > time:
-            time = column[clock]
-    return time
-
-
-def push(column: Clocks, footprint: Footprint, time: int, gap: int) -> None:
-    for clock in footprint.weak:
-        if clock not in column or column[clock] < time:
-            column[clock] = time
-    time += gap
-    for clock in footprint.strict:
-        if clock not in column or column[clock] < time:
-            column[clock] = time
+def with_lone(column: Clocks, first: Footprint, last: Footprint, low: int, high: int, gap: int) -> None:
+    """Like `with_whole`, but in place, for the only column of a network in which nothing runs."""
+    end = latest(column, last.waits, 0)
+    start = latest(column, first.waits, max(end - high, 0))
+    push(column, first, start, gap)
+    push(column, last, max(end, start + low), gap)
 
 
 def with_whole(
@@ -57,7 +49,7 @@ def with_whole(
     """With an instant action, or with both ends of a durative one."""
     columns, floor = [], 0
     for column in network.columns:
-        end = latest(column, last.waits)
+        end = latest(column, last.waits, UNBOUND)
         start = latest(column, first.waits, floor)
         if end - high > start and high < NEVER:
             start = end - high
@@ -67,7 +59,7 @@ def with_whole(
                 push(column, first, start, gap)
             push(column, last, max(end, start + low), gap)
         columns.append(column)
-        floor = _UNBOUND
+        floor = UNBOUND
     return Network(network.anchors, tuple(columns))
 
 
@@ -79,7 +71,7 @@ def with_start(network: Network, footprint: Footprint, anchor: Anchor, gap: int)
             column = {**column, anchor.clock: time}
             push(column, footprint, time, gap)
         columns.append(column)
-        floor = _UNBOUND
+        floor = UNBOUND
     own = {anchor.clock: 0}
     push(own, footprint, 0, gap)
     place = sum(other.step <= anchor.step for other in network.anchors)
@@ -98,17 +90,17 @@ def with_end(network: Network, footprint: Footprint, place: int, gap: int) -> Ne
     columns, floor = [], 0
     for number, column in enumerate(network.columns):
         if number != place + 1:
-            start = column.get(clock, _UNBOUND)
+            start = column.get(clock, UNBOUND)
             if (time := latest(column, footprint.waits, max(floor, start + low))) > _BOUND:
                 column = column.copy()
                 column.pop(clock, None)
                 push(column, footprint, time, gap)
                 if high < NEVER and time - high > start:
                     for other, distance in own.items():
-                        if column.get(other, _UNBOUND) < time - high + distance:
+                        if column.get(other, UNBOUND) < time - high + distance:
                             column[other] = time - high + distance
             columns.append(column)
-        floor = _UNBOUND
+        floor = UNBOUND
     anchors = network.anchors[:place] + network.anchors[place + 1 :]
     if any(column[one.clock] > 0 for one, column in zip(anchors, columns[1:], strict=True)):
         return None
@@ -119,7 +111,7 @@ def with_timed(network: Network, footprint: Footprint, time: int, gap: int) -> N
     """Whoever asks must see that `LATENESS` stays at 0 or below."""
     columns = []
     for column in network.columns:
-        late = latest(column, footprint.waits) - time
+        late = latest(column, footprint.waits, UNBOUND) - time
         is_later = late > column.get(LATENESS, _BOUND)
         columns.append({**column, LATENESS: late} if is_later else column)
     columns[0] = columns[0].copy()
@@ -133,7 +125,7 @@ def dominates(one: Network, other: Network, first: int = 0) -> bool:
     Columns before `first` do not count.
     """
     for number in range(first, len(one.columns)):
-        theirs, floor = other.columns[number], _UNBOUND if number else 0
+        theirs, floor = other.columns[number], UNBOUND if number else 0
         for clock, time in one.columns[number].items():
             if time > theirs.get(clock, floor) and (number or clock != LATENESS):
                 return False

@@ -12,6 +12,7 @@ from ...grounding.suspects import likely_faults
 from ...lifted.model import Problem
 from ..control.incumbent import Incumbent
 from ..control.time_sharing import SearchThread, TimeSharing
+from ..numeric.sequential import classical_plans, classical_space
 from .complete import CompleteSearch, Price
 from .doubts import CUT, FLOWING, NOT_LINEAR, OVERLAP
 from .flows import FlowSpace, flow_task
@@ -21,7 +22,7 @@ from .keeper import GAPS, Keeper, Precision, precision_of
 from .polish import replanned, shortened
 from .reasons import why_no_plan
 from .relaxation import TimedRelaxation
-from .snaps import Compressor, halves, instants, is_flowing
+from .snaps import Compressor, duration_readers, halves, instants, is_flowing
 from .space import Prefix, TimedSpace
 from .task import TemporalTask
 from .together import mutual_calls
@@ -69,13 +70,15 @@ class TemporalPortfolio:
     def _first(self, thread: SearchThread) -> bool:
         self._model = model = ground_model(self._problem, thread)
         self._footprints, self._precision = Footprints(model), precision_of(model)
-        self._flows = any(map(is_flowing, model.durative_actions.values()))
+        reading, actions = duration_readers(model), model.durative_actions.items()
+        self._flows = any(call.name in reading and is_flowing(action) for call, action in actions)
         task = TemporalTask(model, Compressor(model).snaps(), self._footprints)
         ticks = self._precision.ticks
         self._space = TimedSpace(task, ticks, int(GAPS[0] * ticks))
         self._relaxation = TimedRelaxation(self._space)
         entrants: list[Entrant] = [(self._greedy(t, thread), share) for t, share in _FOR_ANY]
-        entrants.append((self._verdict(thread), 0.5))
+        self._sequential = self._sequences()
+        entrants += [(self._sequential, 6), (self._verdict(thread), 0.5)]
         keeper = self._keeper
         for spent in self._turns(entrants):
             self._first_work = max(spent, _TURN)
@@ -131,6 +134,20 @@ class TemporalPortfolio:
         search = greedy(self._relaxation, tactic, self._limit, self._space.root, thread)
         return self._kept(self._space, search)
 
+    def _sequences(self) -> Iterator[int]:
+        """If each action is one operator on facts alone, any classical plan can be given times."""
+        space, task = self._space, self._space.task
+        if task.running or task.timed or task.ground.gauges.facts:
+            return
+        yield _HEAD_START
+        classical = classical_space(task.ground, costs := self._relaxation.efforts)
+        task.is_hopeless = classical.is_hopeless
+        for found in classical_plans(task.ground, classical, costs):
+            if isinstance(found, int):
+                yield found
+            elif plan := space.finished(space.followed(space.root, found)):
+                yield self._keeper.consider(space, plan)
+
     def _polish(self) -> Iterator[int]:
         space, prefix = self._keeper.source
         if not isinstance(space, FlowSpace):
@@ -146,6 +163,7 @@ class TemporalPortfolio:
         restarts = replanned(self._relaxation, self._best_prefix, self._first_work)
         entrants: list[Entrant] = [(self._kept(self._space, restarts), 4)]
         entrants += [(self._greedy(tactic, thread), 1) for tactic in _FOR_BETTER]
+        entrants.append((self._sequential, 1))
         price, before = self._keeper.price, 0
         for spent in self._turns(entrants):
             yield spent - before

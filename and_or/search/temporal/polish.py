@@ -21,8 +21,7 @@ def shortened(space: TimedSpace, plan: Prefix) -> Generator[int, None, Prefix]:
         position += 1
         if not task.running and not task.reaches_goal((before.bits, before.values), steps):
             continue
-        for step in steps:
-            before = space.tried(before, step) or before
+        before = space.followed(before, steps)
         yield worked(space.effort(before) * len(steps) // 2)
         shorter = space.finished(before)
         if (

@@ -95,7 +95,7 @@ class TimedRelaxation:
         return found
 
     def _goals(self, prefix: Prefix) -> Ints:
-        ends = [self._task.ended[anchor.step] for anchor in prefix.network.anchors]
+        ends = [self._task.ended[anchor.step] for anchor in prefix.anchors]
         return Ints(self._relaxed.goal + ends) if ends else self._goal
 
     def _ripening(self, prefix: Prefix, now: int) -> list[tuple[int, int]]:
@@ -103,7 +103,7 @@ class TimedRelaxation:
         running, column = self._task.running, prefix.network.columns[0]
         return [
             (2 * running[anchor.step], column[anchor.clock] + anchor.low - now)
-            for anchor in reversed(prefix.network.anchors)
+            for anchor in reversed(prefix.anchors)
         ]
 
     def shortest(

@@ -5,9 +5,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ...base.costs import Cost, unscaled
+from ...kernels.numeric import latest, push
 from ...lifted.plan import Plan, Timing
 from .footprints import Footprint
-from .network import Clocks, latest, push
+from .network import Clocks
 from .snaps import SnapKind
 from .space import Prefix, TimedSpace
 
@@ -34,7 +35,7 @@ def moments_of(space: TimedSpace, last: Prefix) -> list[Occurrence] | None:
     for before, step in zip(last.history(), last.steps(), strict=False):
         kind, use = task.kinds[step], task.use(step)
         first, second = use.start, use.end
-        for anchor in before.network.anchors:
+        for anchor in before.anchors:
             entangled = task.use(anchor.step).entangled
             first, second = space.within(entangled, first), space.within(entangled, second)
         is_joined = bool(space.broken(before))

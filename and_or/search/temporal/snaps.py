@@ -27,6 +27,8 @@ from .compression import ADDITIVE, compressed, functions_of, lasting, reads_dura
 
 #: The most durations that are tried for an action that may choose one.
 _CHOICES = 6
+#: The work of compressing an action.
+_COMPRESSING = 40_000
 
 
 class SnapKind(IntEnum):
@@ -74,6 +76,12 @@ def fixed_duration(action: DurativeAction) -> Expression | None:
 def is_flowing(action: DurativeAction) -> bool:
     """Whether values depend on the times that the plan chooses."""
     return bool(action.rates) or (fixed_duration(action) is None and reads_duration(action))
+
+
+def duration_readers(model: GroundModel) -> set[str]:
+    """The names of the only actions whose instances may read their durations."""
+    actions = model.grounder.problem.domain.durative_actions
+    return {name for name, action in actions.items() if reads_duration(action)}
 
 
 def instants(model: GroundModel) -> list[Snap]:
@@ -138,12 +146,15 @@ class Compressor:
 
     def _note(self, call: Atom | None, conditions: list[Condition], is_needed: bool = True) -> None:
         self._model.grounder.deadline.check()
-        whole = all_of(conditions)
-        keys: list[tuple[Atom, bool] | Atom] = [*literals(whole), *functions_of([whole])]
+        parts = [part for condition in conditions for part in conjuncts(condition)]
+        keys: list[tuple[Atom, bool] | Atom] = [(p, True) for p in parts if isinstance(p, Atom)]
+        others = [part for part in parts if not isinstance(part, Atom)]
+        if others:
+            keys += (*(key for part in others for key in literals(part)), *functions_of(others))
         for key in keys if is_needed else ():
             if len(users := self._users.setdefault(key, set())) < 2:
                 users.add(call)
-        for part in comparisons(whole):
+        for part in (part for other in others for part in comparisons(other)):
             terms = linear(Operation("-", (part.left, part.right)))
             if terms and len(terms.weights) == 1 and all(terms.weights.values()):
                 ((function, weight),) = terms.weights.items()
@@ -152,9 +163,10 @@ class Compressor:
 
     def snaps(self) -> list[Snap]:
         found = instants(self._model)
+        reading = duration_readers(self._model)
         for call, action in self._model.durative_actions.items():
-            self._model.grounder.deadline.check()
-            reads = reads_duration(action)
+            self._model.grounder.deadline.spend(_COMPRESSING)
+            reads = call.name in reading and reads_duration(action)
             wholes = list(self._wholes(call, action, reads))
             if (reads and is_flowing(action)) or (wholes and not self._is_envelope(call, action)):
                 found += wholes
@@ -235,7 +247,7 @@ def _repeats(action: DurativeAction, effect: Effect) -> bool:
 
 
 def _conditions(effects: tuple[Effect, ...]) -> list[Condition]:
-    return [effect.condition for effect in effects]
+    return [effect.condition for effect in effects if effect.condition is not TRUE]
 
 
 def _over(expression: Expression, number: Number) -> Expression:

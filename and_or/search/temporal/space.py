@@ -1,10 +1,11 @@
 """Sequences of happenings: the state that one reaches, and the temporal network that it leaves."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from fractions import Fraction
-from math import ceil, floor, inf
+from math import ceil, floor, inf, lcm
 
 from ...grounding.arithmetic import Number
+from ...kernels.numeric import latest
 from ...lifted.conditions import Comparison, comparisons
 from ..numeric.logic import Bits
 from ..numeric.problem import State
@@ -12,10 +13,11 @@ from .footprints import HOLD, LATENESS, MAKESPAN, Footprint
 from .network import (
     EMPTY,
     NEVER,
+    UNBOUND,
     Anchor,
     Network,
-    latest,
     with_end,
+    with_lone,
     with_start,
     with_timed,
     with_whole,
@@ -26,12 +28,14 @@ from .task import TemporalTask
 INSTANT, WHOLE, START, END, TIMED = SnapKind
 #: Ticks in a unit of time, to which a duration that no decimal spells is rounded.
 FINEST = 10**6
+#: The arguments of `with_lone` for a step that nothing overlaps or can make too late.
+_Lone = tuple[Footprint, Footprint, int, int, int]
 
 
 class Prefix:
     """A sequence of happenings. `step` is the last."""
 
-    __slots__ = ("bits", "cost", "network", "parent", "step", "values")
+    __slots__ = ("_network", "anchors", "bits", "cost", "parent", "step", "values")
 
     def __init__(
         self,
@@ -40,12 +44,28 @@ class Prefix:
         bits: Bits,
         values: tuple[Number, ...],
         cost: Number,
-        network: Network,
+        network: Network | _Lone,
     ) -> None:
         self.parent, self.step, self.bits, self.values = parent, step, bits, values
         #: What its steps add to the metric, in the ground problem's unit.
         self.cost = cost
-        self.network = network
+        self._network = network
+        self.anchors = network.anchors if isinstance(network, Network) else ()
+
+    @property
+    def network(self) -> Network:
+        """It is large, so that of a lone step is worked out only when it is asked for."""
+        if not isinstance(self._network, Network):
+            prefix, lone = self, []
+            while not isinstance(known := prefix._network, Network):
+                assert prefix.parent
+                lone.append(known)
+                prefix = prefix.parent
+            column = known.columns[0].copy()
+            for arguments in reversed(lone):
+                with_lone(column, *arguments)
+            self._network = Network((), (column,))
+        return self._network
 
     @property
     def makespan(self) -> int:
@@ -73,6 +93,9 @@ class TimedSpace:
         self.task, self.ticks, self.gap, self.copies = task, ticks, gap, copies
         self._rounded = {"<": floor, ">": ceil, "=": ceil if rounds_up else floor}
         self.root = Prefix(None, -1, *task.initial, 0, EMPTY)
+        rates = task.ground.tariff.first, Fraction(1, task.ground.unit), Fraction(task.time_price, ticks)
+        self._scale = lcm(*(rate.denominator for rate in rates))
+        self._rates = [int(rate * self._scale) for rate in rates]
         self._limits: dict[int, tuple[int, int] | None] = {}
         self.times = {step: int(task.snaps[step].time * ticks) for step in task.timed}
         #: Whether a duration was rounded; whether a step was refused for lack of time; and whether
@@ -85,11 +108,11 @@ class TimedSpace:
 
     def key(self, prefix: Prefix) -> Hashable:
         """Prefixes with one key differ only in their times and costs."""
-        return prefix.bits, prefix.values, prefix.network.anchors
+        return prefix.bits, prefix.values, prefix.anchors
 
     def effort(self, prefix: Prefix) -> int:
         """The nanoseconds of one step after the prefix."""
-        return 10_000 * len(prefix.network.columns)
+        return 6000 + 12_000 * (len(prefix.anchors) + bool(self.task.timed))
 
     def most_copies(self, step: int) -> int:
         """Copies end in the order of their starts, which loses nothing if their limits agree."""
@@ -147,7 +170,7 @@ class TimedSpace:
 
     def after(self, prefix: Prefix, step: int) -> Prefix | None:
         """For a step whose test passes. None if an invariant or the times forbid it."""
-        task, kind, network = self.task, self.task.kinds[step], prefix.network
+        task, kind = self.task, self.task.kinds[step]
         if kind is TIMED and task.has_passed(step, prefix.bits):
             return None
         if task.joint and not self._mends(prefix, step):
@@ -156,8 +179,13 @@ class TimedSpace:
         if made is None:
             return None
         bits, values, cost = made
-        use, anchors = task.use(step), network.anchors
-        place = copies = -1
+        use, anchors = task.use(step), prefix.anchors
+        if kind <= WHOLE and not anchors and not task.timed:
+            if (limits := self.limits(step, (prefix.bits, prefix.values))) is None:
+                return None
+            lone = use.start, use.end, *limits, self.gap
+            return Prefix(prefix, step, bits, values, prefix.cost + cost, lone)
+        network, place = prefix.network, -1
         if kind is END:
             place = next(n for n, anchor in enumerate(anchors) if anchor.step == step - 1)
             if sum(anchor.step == step - 1 for anchor in anchors) == 1:
@@ -207,7 +235,7 @@ class TimedSpace:
     def broken(self, prefix: Prefix) -> list[int]:
         """The running actions whose invariants fail. The next step must come at the same time."""
         task = self.task
-        running = (anchor.step for anchor in prefix.network.anchors) if task.joint else ()
+        running = (anchor.step for anchor in prefix.anchors) if task.joint else ()
         return [step for step in running if not task.is_kept(step, prefix.bits)]
 
     def _mends(self, prefix: Prefix, step: int) -> bool:
@@ -234,11 +262,11 @@ class TimedSpace:
         if earliest.get(LATENESS, 0) > 0:
             return True
         for anchor, column in zip(network.anchors, network.columns[1:], strict=True):
-            if latest(column, task.use(anchor.step).end.waits) > anchor.high:
+            if latest(column, task.use(anchor.step).end.waits, UNBOUND) > anchor.high:
                 return True
         return any(
             not task.stepper.has(passed, bits)
-            and latest(earliest, task.use(step).start.waits) > self.times[step]
+            and latest(earliest, task.use(step).start.waits, UNBOUND) > self.times[step]
             for step, passed in task.timed.items()
         )
 
@@ -247,10 +275,16 @@ class TimedSpace:
         is_applicable = self.task.stepper.allows(step, prefix.bits)
         return self.after(prefix, step) if is_applicable else None
 
+    def followed(self, prefix: Prefix, steps: Iterable[int]) -> Prefix:
+        """With those of the steps that can be done."""
+        for step in steps:
+            prefix = self.tried(prefix, step) or prefix
+        return prefix
+
     def finished(self, prefix: Prefix) -> Prefix | None:
         """With the timed effects that are still to come, if it is then a plan."""
         task = self.task
-        if prefix.network.anchors:
+        if prefix.anchors:
             return None
         if due := [step for step in task.timed if not task.has_passed(step, prefix.bits)]:
             state = prefix.bits, prefix.values
@@ -268,7 +302,7 @@ class TimedSpace:
     def price(self, prefix: Prefix, makespan: int | None = None) -> float | Fraction:
         """No plan that begins so, and lasts that long, has a lower metric."""
         task, ground = self.task, self.task.ground
-        if not (task.is_linear and ground.is_monotone) or ground.least_rest == -inf:
+        if not (task.is_linear and ground.is_monotone) or isinstance(ground.least_rest, float):
             return -inf
         return self.metric(prefix.cost + ground.least_rest, makespan or prefix.makespan)
 
@@ -276,7 +310,11 @@ class TimedSpace:
         """The metric, to be minimised. If that is not linear in the makespan, only roughly."""
         return self.metric(plan.cost + self.task.ground.rest(plan.values), plan.makespan)
 
-    def metric(self, cost: Number | float, makespan: int) -> Fraction:
+    def metric(self, cost: Number, makespan: int) -> Fraction:
         """For what steps cost, in the ground problem's unit, and a makespan in ticks."""
-        ground, time = self.task.ground, Fraction(self.task.time_price * makespan, self.ticks)
-        return ground.tariff.first + Fraction(cost) / ground.unit + time
+        return Fraction(self.scaled(cost, makespan), self._scale)
+
+    def scaled(self, cost: Number, makespan: int) -> Number:
+        """The same, times a number that keeps it whole if the cost is."""
+        first, per_cost, per_tick = self._rates
+        return first + per_cost * cost + per_tick * makespan

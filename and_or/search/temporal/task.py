@@ -1,6 +1,6 @@
 """Snap actions compiled for search, with their relaxation and what the metric charges."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from ...grounding.arithmetic import Number, constant_of, evaluated
@@ -77,6 +77,8 @@ class TemporalTask:
         relaxed.finish()
         self.initial, self.stepper = ground.start, ground.stepper
         self.scout, self.preferences = Scout(ground.stepper), preferences(ground)
+        #: Whether mutexes show that no plan goes on from a step and its state.
+        self.is_hopeless: Callable[[int, Bits], bool] = lambda step, bits: False
         self._uses: list[Occupation | None] = [None] * len(snaps)
         #: Whether the limits of its duration are the same in all states.
         self.is_steady = [all(constant_of(limit) is not None for limit in some) for some in limits]
