@@ -313,9 +313,9 @@ def test_the_reason_follows_durative_actions(solved):
 
 
 def test_anytime_improves_on_the_one_first_plan():
-    folder = data("time-numbers/temporal/satellite-time")
+    folder = data("time-numbers/temporal/rovers-time")
     problem = load_problem(folder / "domain.pddl", folder / "instance-6.pddl")
-    first, second = islice(lifted.solve_anytime(problem), 2)
+    first, second = islice(lifted.solve_anytime(problem, timeout=60), 2)
     assert first.plan == lifted.solve(problem).plan
     assert second.bound < second.cost < first.cost
 

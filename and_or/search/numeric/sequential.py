@@ -28,7 +28,9 @@ def classical_space(ground: NumericProblem, costs: Sequence[int]) -> "StateSpace
     return StateSpace(ground.problem._replace(costs=rough), ground.spend, _MUTEXES)
 
 
-def classical_plans(ground: NumericProblem, space: "StateSpace", costs: Sequence[int]) -> Iterator[int | list[int]]:
+def classical_plans(
+    ground: NumericProblem, space: "StateSpace", costs: Sequence[int]
+) -> Iterator[int | list[int]]:
     """Its work, and one plan after another, each cheaper than the last.
 
     The caller must try each, since a price or a duration may have no value. Nothing is proved.
@@ -55,6 +57,8 @@ def classical_plans(ground: NumericProblem, space: "StateSpace", costs: Sequence
             return
         yield (plan := shortener.shortened(plan, _SHORTENING))
         limit = sum(min(costs[step], _DEAREST) for step in plan)
+        if not limit:
+            return
         search = classical.WeightedSearch(space, max(2, 10 >> attempt))
         while search.advance(limit):
             yield ground.worked(1000)

@@ -35,7 +35,9 @@ class Network(NamedTuple):
 EMPTY = Network((), ({},))
 
 
-def with_lone(column: Clocks, first: Footprint, last: Footprint, low: int, high: int, gap: int) -> None:
+def with_lone(
+    column: Clocks, first: Footprint, last: Footprint, low: int, high: int, gap: int
+) -> None:
     """Like `with_whole`, but in place, for the only column of a network in which nothing runs."""
     end = latest(column, last.waits, 0)
     start = latest(column, first.waits, max(end - high, 0))

@@ -28,9 +28,13 @@ from .task import TemporalTask
 from .together import mutual_calls
 from .untimed import has_no_order
 
-#: Work is counted in nanoseconds. This much goes into one turn; into the quick
-#: searches before the complete one joins them; and into a better plan before the first is given.
-_TURN, _HEAD_START, _REFINING = 5_000_000, 100_000_000, 400_000_000
+#: Work is counted in nanoseconds. This much goes into one turn, and into the quick searches before
+#: the classical and the complete ones join them.
+_TURN, _HEAD_START = 5_000_000, 100_000_000
+#: And this much into a better plan before the first is given: for each of its steps, and at most.
+_PER_STEP, _REFINING = 12_000_000, 700_000_000
+#: About the work of splitting one action.
+_SPLITTING = 200_000
 #: Turns for which plans are still improved once it is clear that there will be no proof.
 _LAST_CHANCE = 40
 #: Seconds before the limit at which the first plan is given out as it is.
@@ -79,16 +83,19 @@ class TemporalPortfolio:
         entrants: list[Entrant] = [(self._greedy(t, thread), share) for t, share in _FOR_ANY]
         self._sequential = self._sequences()
         entrants += [(self._sequential, 6), (self._verdict(thread), 0.5)]
+        waits = [0] * len(_FOR_ANY) + [
+            _HEAD_START // 6,
+            2 * _HEAD_START + _SPLITTING * len(task.kinds),
+        ]
         keeper = self._keeper
-        for spent in self._turns(entrants):
-            self._first_work = max(spent, _TURN)
+        for _ in self._turns(entrants, waits):
             if keeper.plan or self._is_proved:
                 break
         if keeper.plan is None:
             return self._is_proved
         self._incumbent.doubt = None
         self._spend(self._polish(), _REFINING)
-        self._spend(self._improving(thread), min(_REFINING, 20 * self._first_work))
+        self._spend(self._improving(thread), min(_REFINING, _PER_STEP * len(keeper.plan.actions)))
         self._incumbent.offer(keeper.plan, keeper.price)
         return False
 
@@ -102,9 +109,9 @@ class TemporalPortfolio:
                 break
         return self._is_proved
 
-    def _turns(self, entrants: Sequence[Entrant]) -> Iterator[int]:
-        """Gives all the work so far, after each turn."""
-        used = dict.fromkeys(range(len(entrants)), 0.0)
+    def _turns(self, entrants: Sequence[Entrant], waits: Sequence[float] = ()) -> Iterator[int]:
+        """Gives all the work so far, after each turn. Each may wait until a share has had so much."""
+        used = dict(enumerate(waits or [0.0] * len(entrants)))
         spent, keeper = 0, self._keeper
         while used:
             number = min(used, key=used.__getitem__)
@@ -139,7 +146,6 @@ class TemporalPortfolio:
         space, task = self._space, self._space.task
         if task.running or task.timed or task.ground.gauges.facts:
             return
-        yield _HEAD_START
         classical = classical_space(task.ground, costs := self._relaxation.efforts)
         task.is_hopeless = classical.is_hopeless
         for found in classical_plans(task.ground, classical, costs):
@@ -160,8 +166,8 @@ class TemporalPortfolio:
 
     def _improving(self, thread: SearchThread) -> Iterator[int]:
         """Restarts, and searches that pass over all that costs as much as the best plan."""
-        restarts = replanned(self._relaxation, self._best_prefix, self._first_work)
-        entrants: list[Entrant] = [(self._kept(self._space, restarts), 4)]
+        restarts = replanned(self._relaxation, self._best_prefix)
+        entrants: list[Entrant] = [(self._kept(self._space, restarts), 8)]
         entrants += [(self._greedy(tactic, thread), 1) for tactic in _FOR_BETTER]
         entrants.append((self._sequential, 1))
         price, before = self._keeper.price, 0
@@ -185,9 +191,6 @@ class TemporalPortfolio:
 
     def _verdict(self, thread: SearchThread) -> Iterator[int]:
         """A plan that compression has lost, or the proof that there is none."""
-        yield _HEAD_START + 100_000 * len(
-            self._model.durative_actions
-        )  # with the work of splitting
         if (task := self._split) is None:
             self._conclude([FLOWING])
             return

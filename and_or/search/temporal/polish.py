@@ -1,13 +1,18 @@
 """Make a plan better: drop the steps that it does not need, and plan its rest anew."""
 
 from collections.abc import Callable, Generator
+from fractions import Fraction
 from math import inf
+from operator import itemgetter
 from random import Random
 
 from .greedy import Tactic, Turns, greedy
 from .relaxation import TimedRelaxation
 from .schedule import earliest_times, moments_of
 from .space import Prefix, TimedSpace
+
+#: The work of the first search for the rest of a plan, and the share of those that go by objects.
+_FIRST_BUDGET, _BY_OBJECTS = 15_000_000, 0.7
 
 
 def shortened(space: TimedSpace, plan: Prefix) -> Generator[int, None, Prefix]:
@@ -33,14 +38,17 @@ def shortened(space: TimedSpace, plan: Prefix) -> Generator[int, None, Prefix]:
     return plan
 
 
-def replanned(relaxation: TimedRelaxation, best: Callable[[], Prefix | None], budget: int) -> Turns:
-    """For ever: keep a plan up to some time, and find the rest by a tactic drawn at random.
+def replanned(relaxation: TimedRelaxation, best: Callable[[], Prefix | None]) -> Turns:
+    """For ever: keep a part of a plan, and find the rest by a tactic drawn at random.
 
-    `best` gives the best plan of the relaxation's space. A search gets `budget` work, and more
-    after each failure.
+    `best` gives the best plan of the relaxation's space. The search moves on to any plan that is
+    no worse, and gets more work after each failure.
     """
-    space, random = relaxation.space, Random(0)
+    space, random, budget = relaxation.space, Random(0), _FIRST_BUDGET
+    plan = None
     while True:
+        if (record := best()) and (plan is None or space.worth(record) < space.worth(plan)):
+            plan = record
         tactic = Tactic(
             thrift=random.choice([None, 1, 2, 3, 5]),
             looks_ahead=random.random() < 0.6,
@@ -50,12 +58,15 @@ def replanned(relaxation: TimedRelaxation, best: Callable[[], Prefix | None], bu
             goals=random.choice([0, 1, 2]),
             seed=random.randrange(1 << 30),
         )
-        root, left = _cut(space, best(), random.choice([0, 0.1, 0.25, 0.5, 0.7])), budget
-        yield space.task.ground.worked(50_000 + 30_000 * len(root.history()))
+        root = _part(space, plan, random) if plan else space.root
+        yield space.task.ground.worked(50_000 + 15_000 * len(plan.history() if plan else ()))
+        left = budget
         for found in greedy(relaxation, tactic, lambda: inf, root):
             if isinstance(found, Prefix):
                 found = yield from shortened(space, found)
-                yield found
+                if plan is None or space.worth(found) <= space.worth(plan):
+                    plan = found
+                    yield found
                 break
             yield found
             if (left := left - found) < 0:
@@ -63,13 +74,26 @@ def replanned(relaxation: TimedRelaxation, best: Callable[[], Prefix | None], bu
                 break
 
 
-def _cut(space: TimedSpace, plan: Prefix | None, share: float) -> Prefix:
-    """The steps that start within that share of the makespan."""
-    prefix = space.root
-    if plan and share and (moments := moments_of(space, plan)):
-        times = earliest_times(space, moments) or []
-        for moment, time in zip(moments, times, strict=False):
-            is_own_end = moment.start is not None and moments[moment.start].step == moment.step
-            if time < share * plan.makespan and not is_own_end:
-                prefix = space.tried(prefix, moment.step) or prefix
-    return prefix
+def _part(space: TimedSpace, plan: Prefix, random: Random) -> Prefix:
+    """Without the steps from some time on: all, or those that name some objects of a late step.
+
+    What is planned anew may still begin early, since steps wait only for those that interfere.
+    """
+    moments = moments_of(space, plan) or []
+    times, snaps = earliest_times(space, moments) or [], space.task.snaps
+    starts = [
+        (moment.step, time)
+        for moment, time in zip(moments, times, strict=False)
+        if moment.start is None or moments[moment.start].step != moment.step
+    ]
+    cut, objects = Fraction(random.choice([0, 1, 3, 5, 7]), 10) * plan.makespan, set[str]()
+    if starts and random.random() < _BY_OBJECTS:
+        for _ in range(random.randint(1, 3)):
+            step, _ = max(random.choices(starts, k=random.choice([1, 8])), key=itemgetter(1))
+            objects.update(random.sample(args, 1) if (args := snaps[step].action.call.args) else ())
+    kept = (
+        step
+        for step, time in starts
+        if time < cut or (objects and objects.isdisjoint(snaps[step].action.call.args))
+    )
+    return space.followed(space.root, kept)

@@ -93,7 +93,11 @@ class TimedSpace:
         self.task, self.ticks, self.gap, self.copies = task, ticks, gap, copies
         self._rounded = {"<": floor, ">": ceil, "=": ceil if rounds_up else floor}
         self.root = Prefix(None, -1, *task.initial, 0, EMPTY)
-        rates = task.ground.tariff.first, Fraction(1, task.ground.unit), Fraction(task.time_price, ticks)
+        rates = (
+            task.ground.tariff.first,
+            Fraction(1, task.ground.unit),
+            Fraction(task.time_price, ticks),
+        )
         self._scale = lcm(*(rate.denominator for rate in rates))
         self._rates = [int(rate * self._scale) for rate in rates]
         self._limits: dict[int, tuple[int, int] | None] = {}
