@@ -110,7 +110,7 @@ class TemporalPortfolio:
         return self._is_proved
 
     def _turns(self, entrants: Sequence[Entrant], waits: Sequence[float] = ()) -> Iterator[int]:
-        """Gives all the work so far, after each turn. Each may wait until a share has had so much."""
+        """Gives all the work so far, after each turn. `waits` count as work had, per share."""
         used = dict(enumerate(waits or [0.0] * len(entrants)))
         spent, keeper = 0, self._keeper
         while used:
