@@ -4,6 +4,7 @@ Each pass keeps only the pairs and the operators that it reaches, which may let 
 other direction rule out more (Alcázar and Torralba).
 """
 
+from .atoms import AtomNumbering, Direction
 from .bits import clear_bit, has_bit, set_bit
 from .lists import Lists
 from .meter import Meter
@@ -29,30 +30,12 @@ _MOST_ATOMS: i32 = 14_000
 
 @final
 @cclass
-class _Direction:
-    """For each operator, the atoms that hold before it, that hold after it, that it may make true,
-    and that it makes false. Backward, before and after change places."""
-
-    needs: Lists
-    leaves: Lists
-    gives: Lists
-    takes: Lists
-
-    def __init__(self, needs: Lists, leaves: Lists) -> None:
-        self.needs, self.leaves, self.gives, self.takes = needs, leaves, Lists(), Lists()
-
-
-@final
-@cclass
 class Mutexes:
-    """An atom is a fact, with its own number, or a negation that a condition has."""
-
     #: Whether a backward pass was made. Without one, no state that can be reached has a mutex.
     _finds_dead_ends: bool
     _task: GroundTask
     _meter: Meter
-    #: For each literal its atom, or -1.
-    _atoms: Ints
+    _atoms: AtomNumbering
     _count: i32
     _width: i64
     #: For each atom, those that may hold with it; empty if nothing is known.
@@ -69,7 +52,8 @@ class Mutexes:
         self._task, self._meter, self._budget = task, meter, budget
         self._pairs, self._reached, self._grown, self._clock = Words(), Words(), Longs(), 0
         self._finds_dead_ends = False
-        self._number_atoms()
+        self._atoms = AtomNumbering(task)
+        self._count, self._width = self._atoms.count, (self._atoms.count + 63) // 64
         self._row = Words([0] * self._width)
         size = task.conditions.items.size + task.effects.items.size + task.conditionals.items.size
         if self._count <= _MOST_ATOMS and 3 * size * self._width < budget:
@@ -78,7 +62,7 @@ class Mutexes:
 
     @cfunc
     def are_mutex(self, first: i32, second: i32) -> bool:
-        one, other = self._atoms.data[first], self._atoms.data[second]
+        one, other = self._atoms.numbers.data[first], self._atoms.numbers.data[second]
         if one < 0 or other < 0 or not self._pairs.size:
             return first == second ^ 1
         return not has_bit(self._pairs.data, one * self._width, other)
@@ -98,33 +82,16 @@ class Mutexes:
         return False
 
     @cfunc
-    def _number_atoms(self) -> i32:
-        task = self._task
-        self._atoms, self._count = Ints([-1] * (2 * task.facts)), 64 * task.width
-        for fact in range(task.facts):
-            if not task.is_derived.data[fact]:
-                self._atoms.data[2 * fact] = fact
-        for i in range(task.operators.size + 1):
-            condition = task.preconditions.data[task.operators.data[i - 1]] if i else task.goal
-            for j in range(task.conditions.start(condition), task.conditions.end(condition)):
-                item = task.conditions.items.data[j]
-                if item >= 0 and self._atoms.data[item] < 0 <= self._atoms.data[item ^ 1]:
-                    self._atoms.data[item] = self._count
-                    self._count += 1
-        self._width = (self._count + 63) // 64
-        return 0
-
-    @cfunc
     def _alternate(self) -> i32:
         before, after = Lists(), Lists()
-        forward, backward = _Direction(before, after), _Direction(after, before)
-        self._describe(forward, backward)
+        forward, backward = Direction(before, after), Direction(after, before)
+        self._atoms.describe(forward, backward, self._meter)
         start, goal, task = Ints(), Ints(), self._task
         for literal in range(2 * task.facts):
             is_true: bool = has_bit(task.start.data, 0, literal >> 1) != literal & 1
-            if is_true and self._atoms.data[literal] >= 0:
-                start.append(self._atoms.data[literal])
-        self._gather(task.goal, goal)
+            if is_true and self._atoms.numbers.data[literal] >= 0:
+                start.append(self._atoms.numbers.data[literal])
+        self._atoms.gather(task.goal, goal)
         last: i64 = -1
         for number in range(40):
             self._reached.reset((self._count + 1) * self._width, 0)
@@ -141,57 +108,6 @@ class Mutexes:
             if size == last:
                 break
             self._finds_dead_ends, last = number > 0, size
-        return 0
-
-    @cfunc
-    def _gather(self, condition: i32, atoms: Ints) -> i32:
-        conditions = self._task.conditions
-        for i in range(conditions.start(condition), conditions.end(condition)):
-            if conditions.items.data[i] >= 0:
-                self._note(conditions.items.data[i], atoms)
-        return 0
-
-    @cfunc
-    @inline
-    def _note(self, literal: i32, atoms: Ints) -> i32:
-        if self._atoms.data[literal] >= 0:
-            atoms.append(self._atoms.data[literal])
-        return 0
-
-    @cfunc
-    def _describe(self, forward: _Direction, backward: _Direction) -> i32:
-        task, effects, pairs = self._task, self._task.effects, self._task.conditionals
-        # For each atom, the last operator that may make it false.
-        threats, made = Ints([-1] * self._count), Ints()
-        for operator in range(task.costs.size):
-            made.clear()
-            for i in range(effects.start(operator), effects.end(operator)):
-                made.append(effects.items.data[i])
-                self._note(effects.items.data[i] ^ 1, forward.takes.items)
-            for i in range(pairs.start(operator), pairs.end(operator), 2):
-                made.append(pairs.items.data[i + 1])
-            for i in range(made.size):
-                self._note(made.data[i], forward.gives.items)
-                self._note(made.data[i], backward.gives.items)
-                self._note(made.data[i] ^ 1, backward.gives.items)
-                if self._atoms.data[made.data[i] ^ 1] >= 0:
-                    threats.data[self._atoms.data[made.data[i] ^ 1]] = operator
-            self._gather(task.preconditions.data[operator], forward.needs.items)
-            forward.needs.close()
-            sure = forward.leaves.items
-            for i in range(effects.start(operator), effects.end(operator)):
-                atom = self._atoms.data[effects.items.data[i]]
-                if atom >= 0 and threats.data[atom] != operator:
-                    sure.append(atom)
-            for i in range(forward.needs.start(operator), forward.needs.end(operator)):
-                if threats.data[forward.needs.items.data[i]] != operator:
-                    sure.append(forward.needs.items.data[i])
-            forward.leaves.close()
-            forward.gives.close()
-            forward.takes.close()
-            backward.gives.close()
-            backward.takes.close()
-            self._meter.spend(100 + 20 * made.size)
         return 0
 
     @cfunc
@@ -215,7 +131,7 @@ class Mutexes:
         return True
 
     @cfunc
-    def _sweep(self, direction: _Direction, is_backward: bool) -> bool:
+    def _sweep(self, direction: Direction, is_backward: bool) -> bool:
         """To the fixed point; False if the budget is too small. Keeps the operators it reaches."""
         operators, needs, grown = self._task.operators, direction.needs, self._grown.data
         tried, is_reached = Longs([-1] * operators.size), Ints([0] * operators.size)
@@ -259,7 +175,7 @@ class Mutexes:
         return False
 
     @cfunc
-    def _apply(self, direction: _Direction, operator: i32) -> bool:
+    def _apply(self, direction: Direction, operator: i32) -> bool:
         row, reached, width = self._row.data, self._reached.data, self._width
         needs, leaves, gives = direction.needs, direction.leaves, direction.gives
         singles, takes = self._count * width, direction.takes
