@@ -80,7 +80,7 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
+.venv/installed: pyproject.toml constraints.txt setup.py $(wildcard and_or/kernels/*.p*) | $(BIN)/python
 	$(INSTALL) -e .
 	touch $@
 
