@@ -19,6 +19,7 @@ from typing import Any
 
 from and_or import __version__
 from and_or.base.result import Status
+from and_or.kernels.loading import are_compiled
 from and_or.planners.catalog import PLANNERS
 
 from .trial import IN_SCENES, RESULT, VALIDATED, VALIDATING, Job
@@ -130,6 +131,8 @@ def _versions(planner: str | None, is_scene: bool) -> dict[str, str]:
     if is_scene:
         packages.append("pybullet")
     found = {"python": platform.python_version(), "up-and-or": __version__}
+    if planner == "native" or is_scene:
+        found["kernels"] = "compiled" if are_compiled() else "Python"
     for package in packages:
         with suppress(metadata.PackageNotFoundError):
             found[package.replace("_", "-")] = metadata.version(package)

@@ -202,8 +202,10 @@ def _modules(kind: ModelKind, is_native: bool) -> Iterator[str]:
     if kind == "objects":
         yield from ("and_or.translators.files", "and_or.binding.validation")
         yield "and_or.binding.solving" if is_native else "and_or.translators.firstorder.encode"
+    elif is_native and kind == "cell":
+        yield "and_or.scheduling.search"
     elif is_native and kind != "graph":
-        yield "and_or.scheduling.search" if kind == "cell" else "and_or.search.run"
+        yield from ("and_or.search.run", "and_or.search.classical")
 
 
 def _read(job: Job, deadline: Deadline) -> Any:

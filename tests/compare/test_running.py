@@ -91,6 +91,7 @@ def test_every_kind_of_model_and_what_is_recorded():
     assert set(run.phases) == set(PHASES) and sum(run.phases.values()) <= run.seconds
     assert run.cpu_seconds > 0 and run.megabytes > 5
     assert "up-fast-downward" in run.versions and run.machine["cores"] == os.cpu_count()
+    assert {r.planner for r in result.runs if "kernels" in r.versions} == {"native"}
 
 
 def test_only_what_has_changed_runs_again():
