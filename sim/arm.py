@@ -76,11 +76,12 @@ class Arm:
         if self.gripper:
             coupling.narrowest = max(0.0, float(self.gripper.widths[0]))
             coupling.opening = float(self.gripper.widths[-1])
-        self._beside = {numbers[joint]: rule for joint, rule in coupling.beside.items()}
+        #: The rules of the joints that follow the chain, but are not on it.
+        self.beside = {numbers[joint]: rule for joint, rule in coupling.beside.items()}
         self._gripping = {numbers[joint]: rule for joint, rule in coupling.gripping.items()}
         for joint, value in coupling.still.items():
             p.resetJointState(body, numbers[joint], value, 0, client)
-        self._driven = [*self.joints, *self._beside]
+        self._driven = [*self.joints, *self.beside]
         #: How far the fingers open; 0 for suction.
         self.opening = min(coupling.opening, robot.opening or math.inf)
         if self.fingers and self.opening <= coupling.narrowest:
@@ -88,7 +89,7 @@ class Arm:
             raise InputError(cause, f"give more than {coupling.narrowest:.3g}", file=robot.model)
         self.lower, self.upper = tuple(coupling.lower), tuple(coupling.upper)
         speeds = [info[j][11] if 0 < info[j][11] < 10 else DEFAULT_SPEED for j in self.joints]
-        for number, rule in self._beside.items():
+        for number, rule in self.beside.items():
             if info[number][11] > 0:
                 most = info[number][11] / abs(rule.multiplier)
                 speeds[rule.place] = min(speeds[rule.place], most)
@@ -114,9 +115,14 @@ class Arm:
         closing = {*self._gripping, *self._measured}
         #: The links that move as it opens.
         self.jaws = {link for link in self.links if not closing.isdisjoint(self._chain(link))}
-        self._followers = self._beside.keys() | self._gripping.keys() - {*sliders}
+        self._followers = self.beside.keys() | self._gripping.keys() - {*sliders}
         self._sliding = {row[0] for row in info if row[2] == p.JOINT_PRISMATIC}
         self._movable_pairs = [pair for pair in combinations(self.links, 2) if self._bends(*pair)]
+        #: The links whose meshes count as their faces, not their hulls.
+        self.concave = {indices[link] for link in loaded.concave}
+        #: How it was last set and opened.
+        self.conf: Conf = ()
+        self.width = math.nan
         self.settle(self._home(robot))
 
     def settle(self, home: Conf) -> None:
@@ -132,6 +138,7 @@ class Arm:
         #: The links below a joint that follows another.
         self.swinging: dict[int, Swing] = {}
         self._side_levers: dict[int, float] = {}
+        self._known_levers: dict[float, list[float]] = {}
         if not self._is_bundled:  # those are slim chains
             self._measure_branches(self._sliding)
 
@@ -141,21 +148,28 @@ class Arm:
         return [pair for pair in self._movable_pairs if near(*pair, physicsClientId=self.client)]
 
     def set(self, conf: Conf) -> None:
-        values = [[value] for value in conf]
-        for rule in self._beside.values():
+        self.conf, values = conf, [[value] for value in conf]
+        for rule in self.beside.values():
             values.append([rule.at(conf)])
         self._p.resetJointStatesMultiDof(
             self.body, self._driven, values, physicsClientId=self.client
         )
 
     def open(self, width: float) -> None:
-        for joint, rule in self._gripping.items():
-            self._p.resetJointState(self.body, joint, rule.at([width]), 0, self.client)
+        self.width = width
+        for joint, value in self.finger_values(width).items():
+            self._p.resetJointState(self.body, joint, value, 0, self.client)
+
+    def forget(self) -> None:
+        """Its joints are set by other means, so `conf` and `width` no longer hold."""
+        self.conf, self.width = (), math.nan
+
+    def finger_values(self, width: float) -> dict[int, float]:
+        """Of all joints that move as it opens."""
+        values = {joint: rule.at([width]) for joint, rule in self._gripping.items()}
         if self.gripper:
-            values = [[value] for value in self.gripper.at(width).values()]
-            self._p.resetJointStatesMultiDof(
-                self.body, [*self._measured], values, physicsClientId=self.client
-            )
+            values.update(zip(self._measured, self.gripper.at(width).values(), strict=True))
+        return values
 
     def tool_pose(self) -> Pose:
         """Of the point where it holds things, as the joints stand now."""
@@ -177,21 +191,27 @@ class Arm:
 
     def sweep(self, start: Conf, end: Conf, extra: float = 0.0) -> float:
         """The most that any of its points can move, or any point up to `extra` beyond its tool."""
-        rows = zip(start, end, self._levers, self.slides, strict=True)
-        most = sum([abs(b - a) * (1 if slides else lever + extra) for a, b, lever, slides in rows])
-        for place, lever in self._side_levers.items():
-            most += abs(end[place] - start[place]) * lever
-        return most
+        rows = zip(start, end, self.levers(extra), strict=True)
+        return sum([abs(b - a) * lever for a, b, lever in rows])
+
+    def levers(self, extra: float) -> list[float]:
+        """`sweep`, as each joint alone moves by 1."""
+        if extra not in self._known_levers:
+            self._known_levers[extra] = [
+                (1 if slides else lever + extra) + self._side_levers.get(place, 0)
+                for place, (lever, slides) in enumerate(zip(self._levers, self.slides, strict=True))
+            ]
+        return self._known_levers[extra]
 
     def between(self, one: int, two: int) -> Joints:
         """The positions in a configuration of the joints that move two links against each other."""
         places = self.movers[one] ^ self.movers[two]
-        if self._beside:
-            places |= {self._beside[joint].place for joint in self._followers_between(one, two)}
+        if self.beside:
+            places |= {self.beside[joint].place for joint in self._followers_between(one, two)}
         return places
 
     def _followers_between(self, one: int, two: int) -> Joints:
-        return self._beside.keys() & ({*self._chain(one)} ^ {*self._chain(two)})
+        return self.beside.keys() & ({*self._chain(one)} ^ {*self._chain(two)})
 
     def _home(self, robot: Robot) -> Conf:
         count, limits = len(self.joints) - self.base, list(zip(self.lower, self.upper, strict=True))
@@ -245,7 +265,7 @@ class Arm:
         """A link may stand out further than all after it, or swing by a joint of its own."""
         ranges = [max(b, 0) - min(a, 0) for a, b in zip(self.lower, self.upper, strict=True)]
         travel = dict(zip(self.joints, ranges, strict=True))
-        travel |= {j: abs(r.multiplier) * ranges[r.place] for j, r in self._beside.items()}
+        travel |= {j: abs(r.multiplier) * ranges[r.place] for j, r in self.beside.items()}
         travel |= {j: abs(r.multiplier) * self.opening for j, r in self._gripping.items()}
         travel |= {j: float(values.max() - values.min()) for j, values in self._measured.items()}
         travel = {joint: travel[joint] for joint in sliding & travel.keys()}
@@ -258,7 +278,7 @@ class Arm:
                     self._levers[place] = max(self._levers[place], lever)
                 if joint in self._followers:
                     self.swinging.setdefault(link, Swing(joint, lever))
-                if rule := self._beside.get(joint):
+                if rule := self.beside.get(joint):
                     rate = abs(rule.multiplier) * (1 if joint in sliding else lever)
                     rates[rule.place] = rates.get(rule.place, 0) + rate
             for place, rate in rates.items():

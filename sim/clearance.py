@@ -1,23 +1,26 @@
 """The replay's own check for collisions, which uses none of the planners'.
 
-It asks PyBullet for the distance of each pair of things that move against each other, and looks
-again before they could have closed it, down to steps of 2 mm. So nothing can pass through anything
+It asks PyBullet for the distance of each pair of parts whose swept boxes meet, and looks again
+before they could have closed it, down to steps of 2 mm. So nothing can pass through anything
 between two looks.
 """
 
 import math
-from collections.abc import Iterator
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
+
+import numpy as np
 
 from .engine import OVERLAP
 from .plan import Step
 from .playing import Player
+from .sweeps import Array, Sweeper
 
-#: Metres: the finest step, and how far a query looks.
-FINEST, SIGHT = 0.002, 0.25
-
-#: Two of PyBullet's bodies, and perhaps a link of the first or of both.
-Pair = tuple[int, ...]
+#: Metres: the finest step, how far a query looks, and the most that a point moves in one box.
+FINEST, SIGHT, LONGEST = 0.002, 0.1, 0.2
 
 
 class MotionFault(Exception):
@@ -28,97 +31,134 @@ class MotionFault(Exception):
         self.step = step
 
 
+class _Pairs(NamedTuple):
+    """All pairs of parts that a robot's motion must keep apart. Its own come last."""
+
+    ones: Array
+    twos: Array
+    #: For each of its own pairs and each joint: 1 if that moves them against each other.
+    between: Array
+
+
 class _Watch(NamedTuple):
-    """A pair, the most by which it can close as a robot moves, and the words for a collision."""
+    """Two parts. A moment is the number of an interval, plus a share of it."""
 
     robot: str
-    speed: float
-    pair: Pair
-    collision: str
+    one: int
+    two: int
+    #: For each interval: whether their boxes meet.
+    near: list[bool]
+    #: At each of the times: the most by which they can have closed.
+    closed: list[float]
+
+    def after(self, moment: float, room: float) -> float | None:
+        """When to look again: once the room may be used up, or sooner, when others are due too."""
+        closed, count = self.closed, len(self.near)
+        n = min(int(moment), count - 1)
+        now = closed[n] + (moment - n) * (closed[n + 1] - closed[n])
+        if now + room >= closed[-1] or moment == count:
+            return None
+        then = now + max(room, FINEST)
+        n = min(bisect_right(closed, then), count) - 1
+        if not self.near[n]:
+            return self.near.index(True, n) if True in self.near[n:] else None
+        if then >= closed[-1]:
+            return count
+        due = n + (then - closed[n]) / (closed[n + 1] - closed[n])
+        grid = math.ldexp(0.25, math.frexp(due - moment)[1])
+        return due // grid * grid
 
 
 class Clearance:
     def __init__(self, player: Player) -> None:
-        self.player, self.engine = player, player.engine
-        #: For pairs that were looked at: how far apart they still are, at least.
-        self._room: dict[Pair, float] = {}
+        self.player, self.engine, self._sweeper = player, player.engine, Sweeper(player)
+        self._pairs: dict[object, _Pairs] = {}
 
-    def forget(self) -> None:
-        """The room of pairs is kept up only while the same robots move, with the same bodies."""
-        self._room.clear()
-
-    def check(self, moving: list[str], start: float, end: float) -> None:
-        """Between two times, over which every joint moves evenly."""
-        shown = [robot for robot in moving if robot in self.player.moves]
-        watches = list(self._watches(moving, start, end))
-        count = max(1, math.ceil(max((watch.speed for watch in watches), default=0) / FINEST))
-        due: dict[int, list[_Watch]] = {}
-
-        def put_off(watch: _Watch, look: int, room: float) -> None:
-            """Until its room may be used up; or a little sooner, when others are due too."""
-            self._room[watch.pair] = left = room - watch.speed * (1 - look / count)
-            if left < 0 and look < count:
-                ahead = max(1, int(room * count / watch.speed) if watch.speed else count)
-                coarse = 1 << max(0, ahead.bit_length() - 2)
-                due.setdefault(min(count, (look + ahead) // coarse * coarse), []).append(watch)
-
-        for watch in watches:
-            if watch.pair in self._room:
-                put_off(watch, 0, self._room[watch.pair])
-            else:
-                due.setdefault(0, []).append(watch)
+    def check(self, moving: list[str], times: Sequence[float]) -> None:
+        """At one time, or through several. Between two of them, every joint moves evenly."""
+        player, parts, closest = self.player, self._sweeper.parts, self.engine.closest
+        shown, due = (
+            [robot for robot in moving if robot in player.moves],
+            dict[float, list[_Watch]](),
+        )
+        times = self._divided(shown, times)
+        for watch in self._watches(moving, times):
+            due.setdefault(watch.near.index(True), []).append(watch)
         while due:
-            time = start + (look := min(due)) / count * (end - start)
-            self.player.show(time, shown)
-            for watch in due.pop(look):
-                if (distance := self._distance(watch)) < -OVERLAP:
-                    move = self.player.moves[watch.robot] if end > start else None
-                    raise MotionFault(f"{watch.collision} at {time:.2f} s", move)
-                put_off(watch, look, distance)
+            n, share = divmod(moment := min(due), 1)
+            start, end = times[int(n)], times[math.ceil(moment)]
+            player.show(time := start + share * (end - start), shown)
+            for watch in due.pop(moment):
+                one, two = parts[watch.one], parts[watch.two]
+                sight = min(SIGHT, watch.closed[-1] + FINEST)
+                points = closest(one.body, two.body, sight, one.link, two.link)
+                distance = min([point[8] for point in points]) if points else sight
+                if distance < -OVERLAP:
+                    move = player.moves[watch.robot] if len(times) > 1 else None
+                    what = "itself" if one.name == two.name else two.name
+                    raise MotionFault(f"{one.name} hits {what} at {time:.2f} s", move)
+                if (later := watch.after(moment, distance + OVERLAP)) is not None:
+                    due.setdefault(later, []).append(watch)
 
-    def _distance(self, watch: _Watch) -> float:
-        """A fixed body may touch a robot's foot."""
-        arm, (one, two, *links) = self.engine.arms[watch.robot], watch.pair
-        sight = min(SIGHT, 2 * watch.speed + 0.05)
-        points = self.engine.closest(one, two, sight, *links)
-        if not links and one == arm.body:
-            points = [point for point in points if point[3] in arm.moving]
-        return float(min((point[8] for point in points), default=sight))
+    def _divided(self, robots: list[str], times: Sequence[float]) -> list[float]:
+        """Over a long interval, the boxes would be so wide as to meet everything."""
+        found, counts = [times[0]], [1] * (len(times) - 1)
+        for robot in robots:
+            arm, confs = self.engine.arms[robot], map(self.player.moves[robot].at, times)
+            needs = (math.ceil(arm.sweep(*ends) / LONGEST) for ends in pairwise(confs))
+            counts = list(map(max, counts, needs))
+        for (start, end), count in zip(pairwise(times), counts, strict=True):
+            found += [*(start + (end - start) * n / count for n in range(1, count)), end]
+        return found
 
-    def _watches(self, moving: list[str], start: float, end: float) -> Iterator[_Watch]:
-        engine, player, spans = self.engine, self.player, {}
+    def _watches(self, moving: list[str], times: Sequence[float]) -> Iterator[_Watch]:
+        lows, highs, travels, by_joint = self._sweeper.sweeps(moving, times)
+        least, most = lows.min(axis=0), highs.max(axis=0)
         for robot in moving:
-            move, held = player.moves.get(robot), player.held_by(robot)
-            ends = (move.at(start), move.at(end)) if move else (engine.confs[robot],) * 2
-            load = [held, *player.riders.get(held, ())] if held else []
-            spans[robot] = *ends, sum(engine.shapes[name].span for name in load)
-        speeds = {robot: engine.arms[robot].sweep(*span) for robot, span in spans.items()}
-        speeds |= {held: speeds[robot] for robot in moving if (held := player.held_by(robot))}
-        speeds |= {
-            n: speeds[b] for b, riding in player.riders.items() if b in speeds for n in riding
-        }
-        for robot, (first, last, extra) in spans.items():
-            arm, held = engine.arms[robot], player.held_by(robot)
-            riding = player.riders.get(held, []) if held else []
-            for name, body in engine.ids.items():
-                speed = speeds[robot] + speeds.get(name, 0)
-                if name not in (robot, held):
-                    yield _Watch(robot, speed, (arm.body, body), f"{robot} hits {name}")
-                    if held and player.held_by(name) != held:
-                        yield _Watch(robot, speed, (engine.ids[held], body), f"{held} hits {name}")
-                if name != held and name not in riding:
-                    for rider in riding:
-                        yield _Watch(
-                            robot, speed, (engine.ids[rider], body), f"{rider} hits {name}"
-                        )
-            # Two of its links move against each other only by the joints between them.
-            alone = ((*first[:n], last[n], *first[n + 1 :]) for n in range(len(first)))
-            sweeps = [arm.sweep(first, conf, extra) for conf in alone]
-            for one, two in arm.pairs:
-                speed = sum([sweeps[n] for n in arm.between(one, two)])
-                yield _Watch(robot, speed, (arm.body, arm.body, one, two), f"{robot} hits itself")
-            if held:
-                for link in arm.links:
-                    speed = sum([sweeps[n] for n in arm.between(link, arm.tool)])
-                    pair = arm.body, engine.ids[held], link
-                    yield _Watch(robot, speed, pair, f"{robot} hits {held}")
+            ones, twos, between = self._pairs_of(robot)
+            kept = np.flatnonzero(_meet(least, most, ones, twos))
+            own = kept[kept >= len(ones) - len(between)] - len(ones)
+            ones, twos = ones[kept], twos[kept]
+            closing, first = travels[:, ones] + travels[:, twos], len(kept) - len(own)
+            closing[:, first:] = np.minimum(closing[:, first:], by_joint[robot] @ between[own].T)
+            closed = np.zeros((len(kept), len(closing) + 1))
+            closed[:, 1:] = closing.cumsum(axis=0).T
+            columns = ones, twos, _meet(lows, highs, ones, twos).T, closed
+            watches = map(partial(_Watch, robot), *(column.tolist() for column in columns))
+            yield from (watch for watch in watches if True in watch.near)
+
+    def _pairs_of(self, robot: str) -> _Pairs:
+        player, load = self.player, self._sweeper.load(robot)
+        holders = [name for name in player.grips if load and player.held_by(name) == load[0]]
+        key = robot, tuple(load), tuple(holders)
+        if key not in self._pairs:
+            self._pairs[key] = self._listed(robot, load, holders)
+        return self._pairs[key]
+
+    def _listed(self, robot: str, load: list[str], holders: list[str]) -> _Pairs:
+        """A fixed body may touch a robot's foot."""
+        arm, numbers = self.engine.arms[robot], self._sweeper.numbers
+        links, carried = [numbers[robot, n] for n in arm.moving], [numbers[n, -1] for n in load]
+        pairs = []
+        for two, (name, _, _) in enumerate(self._sweeper.parts):
+            if name != robot and name not in load[:1]:
+                pairs += [(one, two) for one in links + carried[: name not in holders]]
+            if name not in load:
+                pairs += [(rider, two) for rider in carried[1:]]
+        joints = [arm.between(*pair) for pair in arm.pairs]
+        pairs += [(numbers[robot, one], numbers[robot, two]) for one, two in arm.pairs]
+        if load:
+            joints += [arm.between(link, arm.tool) for link in arm.links]
+            pairs += [(numbers[robot, link], carried[0]) for link in arm.links]
+        between = [[n in own for n in range(len(arm.joints))] for own in joints]
+        ones, twos = np.array(pairs, int).reshape(-1, 2).T
+        return _Pairs(
+            ones.copy(), twos.copy(), np.array(between, float).reshape(-1, len(arm.joints))
+        )
+
+
+def _meet(lows: Array, highs: Array, ones: Array, twos: Array) -> Array:
+    """For each pair, whether its boxes do."""
+    both = lows.take(ones, -2) <= highs.take(twos, -2)
+    both &= lows.take(twos, -2) <= highs.take(ones, -2)
+    return np.asarray(both[..., 0] & both[..., 1] & both[..., 2])

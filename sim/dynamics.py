@@ -79,6 +79,7 @@ class DynamicWorld:
         for name in self.masses:
             engine.put(name, self.pose(name))
         for name, driven in self.arms.items():
+            engine.arms[name].forget()
             for joint, value in zip(driven.joints, driven.values(), strict=True):
                 bullet().resetJointState(engine.ids[name], joint, value, 0, engine.client)
 

@@ -19,7 +19,6 @@ from .bullet import bullet
 from .geometry import Conf, Pose, Vector
 from .homes import find_homes
 from .joints import carried, joint_of, pose_at, start_of, stays_level
-from .link_boxes import LinkBoxes
 from .scene import Scene
 from .shapes import RESTING, Shape, Surface, create
 from .sharing import apart_from_shared, seat_of
@@ -59,7 +58,11 @@ class Engine:
         #: PyBullet's numbers for the bodies, and then for the robots.
         self.ids: dict[str, int] = {}
         self.shapes: dict[str, Shape] = {}
-        self.link_boxes: dict[str, LinkBoxes] = {}
+        #: Where PyBullet has the bodies. Within `trying`, that may be elsewhere than `poses`.
+        self.shown = dict(self.poses)
+        self._boxes: dict[str, tuple[Pose, tuple[Vector, Vector]]] = {}
+        #: What `twin_of` keeps here.
+        self.twin: object = None
         try:
             self._load(visuals or window)
             self.reset_joints()
@@ -108,6 +111,7 @@ class Engine:
 
     def put(self, body: str, pose: Pose) -> None:
         """In PyBullet only, as within `trying`."""
+        self.shown[body] = pose
         bullet().resetBasePositionAndOrientation(self.ids[body], *pose, self.client)
 
     @contextmanager
@@ -128,8 +132,10 @@ class Engine:
             for name in poses:
                 self.put(name, self.poses[name])
             for name, arm in self.arms.items():
-                arm.set(self.confs[name])
-                arm.open(arm.opening)
+                if arm.conf != self.confs[name]:
+                    arm.set(self.confs[name])
+                if arm.width != arm.opening:
+                    arm.open(arm.opening)
 
     def tool_pose(self, robot: str, conf: Conf) -> Pose:
         with self.trying(confs={robot: conf}):
@@ -141,13 +147,15 @@ class Engine:
 
     def touches(self, body: str, point: Vector) -> bool:
         """Whether something at that point would rest on the body."""
-        ball = {"collisionShapeA": self._ball, "collisionShapePositionA": point}
+        ball = {"collisionShapeA": self.ball, "collisionShapePositionA": point}
         return bool(self.closest(-1, self.ids[body], RESTING, **ball))
 
-    def are_far(self, one: str, two: str) -> bool:
-        shapes, poses = self.shapes, self.poses
-        middles = (poses[name].apply(shapes[name].centre) for name in (one, two))
-        return 2 * math.dist(*middles) > shapes[one].span + shapes[two].span
+    def box(self, body: str, pose: Pose) -> tuple[Vector, Vector]:
+        """`Shape.box`. Most bodies stand still, so the last for each is kept."""
+        known = self._boxes.get(body)
+        if known is None or known[0] is not pose:
+            known = self._boxes[body] = pose, self.shapes[body].box(pose)
+        return known[1]
 
     def _load(self, visuals: bool) -> None:
         p, scene, client = bullet(), self.scene, self.client
@@ -160,7 +168,8 @@ class Engine:
             self.closest = apart_from_shared(self.closest, own)
         find_homes(self.arms, self.ids, scene, self.closest)
         self.confs = {name: arm.home for name, arm in self.arms.items()}
-        self._ball = p.createCollisionShape(p.GEOM_SPHERE, 1e-4, physicsClientId=client)
+        #: A tiny shape, to probe with.
+        self.ball = p.createCollisionShape(p.GEOM_SPHERE, 1e-4, physicsClientId=client)
         self.regions = {name: self._region(name) for name in scene.regions}
         #: The surfaces that take one body, in their middle: it would be tight for two.
         self.single = {
@@ -195,13 +204,20 @@ class Engine:
     def _refuse_collisions(self) -> None:
         """Fixed bodies may run into each other, and into the foot of a robot."""
         bodies = self.scene.bodies
+        fixed = {name for name, body in bodies.items() if not (body.movable or body.joint)}
+        middles = {name: self.poses[name].apply(self.shapes[name].centre) for name in bodies}
+        radii = {name: shape.span / 2 for name, shape in self.shapes.items()}
         for one, two in combinations(self.ids, 2):
-            fixed = [n in bodies and not (bodies[n].movable or bodies[n].joint) for n in (one, two)]
-            if all(fixed) or (one in bodies and two in bodies and self.are_far(one, two)):
+            if two in bodies and (
+                {one, two} <= fixed
+                or math.dist(middles[one], middles[two]) > radii[one] + radii[two]
+            ):
                 continue
             arm = self.arms.get(two)
             for point in self.closest(self.ids[one], self.ids[two], 0):
-                if point[8] < -OVERLAP and not (fixed[0] and arm and point[4] not in arm.moving):
+                if point[8] < -OVERLAP and not (
+                    one in fixed and arm and point[4] not in arm.moving
+                ):
                     overlap = f"{one!r} and {two!r} overlap by {-point[8] * 1000:.0f} mm"
                     cause = f"the scene starts in collision: {overlap}"
                     remedy = "move one; a position is of the centre"

@@ -1,19 +1,19 @@
 """Inverse kinematics by damped least squares, which keeps the limits and checks its own result.
 
-PyBullet's solver does neither. These functions move the arm: call them within `Engine.trying`.
+PyBullet's solver does neither. Only `spin_needed` moves the arm: call it within `Engine.trying`.
 """
 
 import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from random import Random
+from weakref import WeakKeyDictionary
 
-import numpy as np
-from numpy.typing import NDArray
+from and_or.kernels.geometry import DampedSquares
 
 from .arm import Arm
-from .bullet import bullet
-from .geometry import Conf, Pose, Vector, rotated, turn_between
+from .geometry import Conf, Pose, rotated
+from .skeleton import Skeleton
 
 #: Metres and radians.
 TOLERANCE, TURN_TOLERANCE = 2e-5, 2e-4
@@ -22,7 +22,7 @@ MAX_ITERATIONS = 40
 SPACING, MAX_JUMP = 0.03, 0.5
 #: Solutions keep this far from the limits, which leaves room for an approach.
 _SLACK = 0.01
-_EYE = np.eye(6)
+_SOLVERS = WeakKeyDictionary[Arm, DampedSquares]()
 
 
 def refine_ik(arm: Arm, target: Pose, start: Conf, *, any_spin: bool = False) -> Conf | None:
@@ -30,51 +30,11 @@ def refine_ik(arm: Arm, target: Pose, start: Conf, *, any_spin: bool = False) ->
 
     With `any_spin`, the tool may end up turned about its own axis.
     """
-    p, base = bullet(), arm.base
-    joints, axes, slides = arm.joints[base:], arm.axes[base:], arm.slides[base:]
-    slack = np.minimum(_SLACK, np.subtract(arm.upper[base:], arm.lower[base:]) / 4)
-    lower, upper = arm.lower[base:] + slack, arm.upper[base:] - slack
-    goal = target.then(Pose(orientation=arm.tcp.orientation).inverse()).orientation
-    values, least, stalls = np.array(start[base:]), math.inf, 0
-    for _ in range(MAX_ITERATIONS):
-        conf = arm.coupling.kept([*start[:base], *values.tolist()])
-        arm.set(conf)
-        *states, last = p.getLinkStates(arm.body, [*joints, arm.tool], 0, 1, arm.client)
-        tool = Pose(last[4], last[5])
-        x, y, z = tool.apply(arm.tcp.position)
-        offset = [target.position[0] - x, target.position[1] - y, target.position[2] - z]
-        turn = turn_between(tool.orientation, goal)
-        if any_spin:
-            own = np.array(rotated(tool.then(arm.tcp).orientation, (0, 0, 1)))
-            turn = _tilt(own, np.array(rotated(target.orientation, (0, 0, 1))))
-        distance, angle = math.hypot(*offset), math.hypot(*turn)
-        if distance < TOLERANCE and angle < TURN_TOLERANCE:
-            return conf if arm.within_limits(conf) else None
-        error = distance + 0.3 * angle
-        stalls, least = stalls + 1 if error > 0.97 * least else 0, min(least, error)
-        if stalls > 3:
-            return None
-        columns = []
-        for state, axis, sliding in zip(states, axes, slides, strict=True):
-            (i, j, k), (a, b, c) = rotated(state[5], axis), state[4]
-            a, b, c = x - a, y - b, z - c
-            turning = j * c - k * b, k * a - i * c, i * b - j * a, 0.3 * i, 0.3 * j, 0.3 * k
-            columns.append((i, j, k, 0, 0, 0) if sliding else turning)
-        wanted = np.array([*offset, 0.3 * turn[0], 0.3 * turn[1], 0.3 * turn[2]])
-        jacobian, damping = np.array(columns, float), _EYE * (1e-6 + 0.05 * error * error)
-        if any_spin:
-            jacobian[:, 3:] -= np.outer(jacobian[:, 3:] @ own, own)
-        for place, rule in arm.coupling.tied.items():  # its leader does what it would do
-            if rule.multiplier:
-                jacobian[rule.place - base] += rule.multiplier * jacobian[place - base]
-            jacobian[place - base] = 0
-        step = jacobian @ np.linalg.solve(jacobian.T @ jacobian + damping, wanted)
-        stuck = ((values <= lower) & (step < 0)) | ((values >= upper) & (step > 0))
-        if stuck.any():  # the other joints must do it all
-            jacobian[stuck] = 0
-            step = jacobian @ np.linalg.solve(jacobian.T @ jacobian + damping, wanted)
-        values = np.minimum(np.maximum(values + step / max(1, abs(step).max() / 0.6), lower), upper)
-    return None
+    if (solver := _SOLVERS.get(arm)) is None:
+        solver = _SOLVERS[arm] = _solver(arm)
+    values = solver.solve(target, start, TOLERANCE, TURN_TOLERANCE, MAX_ITERATIONS, any_spin)
+    conf = values and arm.coupling.kept(values)
+    return conf if conf and arm.within_limits(conf) else None
 
 
 def is_in_range(arm: Arm, position: Sequence[float], slack: float = 0.0) -> bool:
@@ -152,14 +112,12 @@ def spin_needed(arm: Arm, target: Pose) -> float:
     return 0.0
 
 
-def _tilt(start: NDArray[np.float64], end: NDArray[np.float64]) -> Vector:
-    """The least turn from one direction to another, as its axis times its angle."""
-    axis = np.cross(start, end)
-    sine = float(np.linalg.norm(axis))
-    if sine < 1e-9 and start @ end < 0:
-        return math.pi, math.pi, math.pi  # any way round will do
-    x, y, z = (axis * math.atan2(sine, start @ end) / (sine or 1)).tolist()
-    return x, y, z
+def _solver(arm: Arm) -> DampedSquares:
+    skeleton, limits = Skeleton(arm, tied=True), zip(arm.lower, arm.upper, strict=True)
+    slacks = [(low, high, min(_SLACK, (high - low) / 4)) for low, high in limits]
+    lower, upper = [a + slack for a, _, slack in slacks], [b - slack for _, b, slack in slacks]
+    last = skeleton.joints[arm.tool]
+    return DampedSquares(skeleton.tree, last, skeleton.tool, arm.base, lower, upper)
 
 
 def _stance(arm: Arm, target: Pose, random: Random) -> list[float]:

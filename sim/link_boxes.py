@@ -1,10 +1,9 @@
-"""Boxes around an arm's links, for many configurations at once and without PyBullet.
+"""Boxes around an arm's links, as arrays for many configurations at once.
 
 A box is a 4 by 4 matrix: its three half axes, and then its centre. At any configuration, it is the
 box at all zeros, moved by each joint's screw motion in turn.
 """
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,9 +14,6 @@ from .bullet import bullet
 from .geometry import Conf, Pose, Vector, rotated
 
 Array = NDArray[Any]
-
-#: Cells along each joint in a table of what is known, and how far a query looks to fill it.
-CELLS, SIGHT = 128, 0.1
 
 
 def box(pose: Pose, half: Vector) -> Array:
@@ -56,7 +52,7 @@ class LinkBoxes:
 
     def __init__(self, arm: Arm) -> None:
         screws, zero = Screws(arm), (0.0,) * len(arm.joints)
-        self._arm, self._lines, self._motions = arm, screws.lines, screws.motions
+        self._arm, self._motions = arm, screws.motions
         #: The moving links come first.
         self.links = [*arm.moving, *(link for link in arm.links if link not in arm.moving)]
         self._depths = [len(arm.movers[link]) for link in self.links]
@@ -65,9 +61,6 @@ class LinkBoxes:
         # A hand may sit askew on its flange, and then its box is tighter at home.
         tries = np.array([self._measured(conf) for conf in (zero, (*zero[1:], arm.home[-1]))])
         self._boxes = tries[abs(np.linalg.det(tries)).argmin(axis=0), range(len(self.links))]
-        pairs = [list(map(self.links.index, pair)) for pair in arm.pairs]
-        self.pairs = np.array(pairs, int).reshape(-1, 2)
-        self._make_tables()
 
     def at(self, confs: Array, held: Array | None) -> Array:
         """For each configuration: each link's box, and then the one that is `held` at all zeros."""
@@ -75,22 +68,6 @@ class LinkBoxes:
         if held is not None:
             boxes, depths = np.concatenate([boxes, held[None]]), [*depths, confs.shape[1]]
         return np.asarray(self._motions(confs)[depths].swapaxes(0, 1) @ boxes)
-
-    def cells(self, confs: Array) -> Array:
-        """For each configuration and pair of links, its place in `apart`."""
-        cells = ((confs - self._lower) / self._steps).astype(int).clip(-1, CELLS) + 1
-        first, second = cells[:, self._joints[:, 0]], cells[:, self._joints[:, 1]]
-        return np.asarray(self._starts + first * (CELLS + 2) + second)
-
-    def learn(self, pair: int, conf: Conf, room: float) -> None:
-        """Two links are apart by `room` to spare here, and so they are in the cells nearby."""
-        spans = []
-        for joint, lever in zip(self._joints[pair].tolist(), self.levers[pair], strict=True):
-            middle, reach = conf[joint] - self._arm.lower[joint], room / 2 / lever
-            step = float(self._steps[joint])
-            first, end = int((middle - reach) // step) + 1, int((middle + reach) // step)
-            spans.append(slice(max(0, first) + 1, max(0, min(CELLS, end)) + 1))
-        self._tables[pair][tuple(spans)] = True
 
     def _measured(self, conf: Conf) -> Array:
         """PyBullet's boxes there, with the fingers open and shut, taken back to all zeros."""
@@ -106,30 +83,8 @@ class LinkBoxes:
         boxes = [box(Pose(tuple((a + b) / 2)), (b - a) / 2) for a, b in zip(low, high, strict=True)]
         return np.asarray(np.linalg.inv(self._motions(np.array([conf]))[self._depths, 0]) @ boxes)
 
-    def _make_tables(self) -> None:
-        """Links that are two joints apart are always near, so what is found of them is kept."""
-        arm, count = self._arm, len(self.pairs)
-        self._lower, self._steps = np.array(arm.lower), np.subtract(arm.upper, arm.lower) / CELLS
-        self._tables = np.zeros((count, CELLS + 2, CELLS + 2), bool)
-        self.apart, self._starts = self._tables.reshape(-1), np.arange(count) * (CELLS + 2) ** 2
-        self._joints = np.zeros((count, 2), int)
-        #: For the pairs that have a table: how far each link is at most from its joint's axis.
-        self.levers: dict[int, Sequence[float]] = {}
-        for number, (pair, places) in enumerate(zip(arm.pairs, self.pairs.tolist(), strict=True)):
-            joints = sorted(arm.movers[pair[0]] ^ arm.movers[pair[1]])
-            if len(joints) == 2 and not {*pair} & {*arm.jaws, *arm.swinging}:
-                self._joints[number] = joints
-                places.sort(key=self._depths.__getitem__)
-                self.levers[number] = list(map(self._lever, places, joints))
-
-    def _lever(self, place: int, joint: int) -> float:
-        corners, (point, axis) = (self._boxes[place] @ _CORNERS)[:3].T, self._lines[joint]
-        distances = np.linalg.norm(np.cross(corners - point, axis), axis=1)
-        return 1.0 if self._arm.slides[joint] else float(distances.max())
-
 
 _IDENTITY = np.eye(4)
-_CORNERS = np.array([(x, y, z, 1) for x in (-1, 1) for y in (-1, 1) for z in (-1, 1)]).T
 
 
 def _twist(line: tuple[Vector, Vector], slides: bool) -> Array:

@@ -28,6 +28,8 @@ from .values import MAX_LENGTH
 RESTING = 0.003
 #: Radians by which a body that stands may lean.
 UPRIGHT = 0.02
+#: Metres by which PyBullet thickens the mesh of a body.
+BODY_SKIN = 1e-4
 FIXED_COLOUR, MOVABLE_COLOUR = (0.78, 0.72, 0.62), (0.85, 0.55, 0.2)
 _CORNERS = Convex.box((1, 1, 1)).vertices
 
@@ -222,7 +224,7 @@ def _create(
     kilograms, middle = (mass.mass, mass.centre) if mass else (0, (0, 0, 0))
     made = p.createMultiBody(kilograms, solid, look, *body.pose, middle, **on)
     if body.mesh:  # PyBullet would make it a millimetre larger
-        p.changeDynamics(made, -1, collisionMargin=1e-4, **on)
+        p.changeDynamics(made, -1, collisionMargin=BODY_SKIN, **on)
     return made, replace(shape, symmetry=_symmetry(body))
 
 

@@ -50,7 +50,9 @@ class Statics:
         self._fixed = [name for name, body in bodies.items() if not body.movable]
         self.mass = cache(lambda name: mass_properties(bodies[name]))
         self._solid = cache(lambda name: Solid(bodies[name], shapes[name]))
-        self._box = cache(lambda name, pose: shapes[name].box(pose))
+        #: The bodies and poses that were last asked about; and the same with their boxes.
+        self._listed: list[tuple[str, Pose]] = []
+        self._boxes: list[tuple[str, Pose, Vector, Vector]] = []
         self._patches: dict[tuple[str, Pose, str, Pose], list[Patch]] = {}
         self._verdicts: dict[frozenset[tuple[str, Pose]], Collapse | None] = {}
         self._clamped: set[str] | None = None
@@ -60,12 +62,14 @@ class Statics:
     def contacts(self, body: str, poses: Poses) -> list[Contact]:
         """In each of them the body is the second."""
         pose, found = poses[body], list[Contact]()
-        (x, y, z), (a, b, c) = self._box(body, pose)
+        (x, y, z), (a, b, c) = self._engine.box(body, pose)
         x, y, z = x - RESTING, y - RESTING, z - RESTING
         a, b, c = a + RESTING, b + RESTING, c + RESTING
-        fixed = {name: self._engine.poses[name] for name in self._fixed}
-        for other, there in {**fixed, **poses}.items():
-            (i, j, k), (u, v, w) = self._box(other, there)
+        every = {name: self._engine.poses[name] for name in self._fixed} | dict(poses)
+        if list(every.items()) != self._listed:
+            self._listed = list(every.items())
+            self._boxes = [(*item, *self._engine.box(*item)) for item in self._listed]
+        for other, there, (i, j, k), (u, v, w) in self._boxes:
             if i < a and x < u and j < b and y < v and k < c and z < w and other != body:
                 friction = min(self._bodies[body].friction, self._bodies[other].friction)
                 touching = self._touching(other, there, body, pose)
@@ -188,8 +192,8 @@ class Statics:
     def _touching(self, one: str, first: Pose, two: str, second: Pose) -> list[Patch]:
         key = one, first, two, second
         if key not in self._patches:
-            ones = self._solid(one).near(first, self._box(two, second))
-            twos = self._solid(two).near(second, self._box(one, first))
+            ones = self._solid(one).near(first, self._engine.box(two, second))
+            twos = self._solid(two).near(second, self._engine.box(one, first))
             self._patches[key] = found = list(patches(ones, twos))
             turned = [patch._replace(normal=_opposite(patch.normal)) for patch in found]
             self._patches[two, second, one, first] = turned

@@ -67,6 +67,8 @@ class LoadedRobot(NamedTuple):
     #: The robots that are other arms of the same file, and the links that only this one moves.
     partners: Sequence[str]
     own: Collection[str]
+    #: The links with a mesh that PyBullet is told to take as its faces.
+    concave: Collection[str]
 
 
 def load_urdf(seat: Seat, client: int, visuals: bool, masses: bool = False) -> LoadedRobot:
@@ -125,7 +127,8 @@ def load_urdf(seat: Seat, client: int, visuals: bool, masses: bool = False) -> L
         if is_solid and meshes.get(name) and not p.getCollisionShapeData(body, number, client):
             cause = f"PyBullet cannot load {listing(meshes[name])}, the shape of {name!r}"
             raise file.error(tree.links[name], cause, "export it again")
-    return LoadedRobot(body, names, tree.joints, accelerations, tooling, partners, own)
+    concave = [name for name, link in tree.links.items() if link.findall("collision[@concave]")]
+    return LoadedRobot(body, names, tree.joints, accelerations, tooling, partners, own, concave)
 
 
 def _fit_out(mechanism: Mechanism, seat: Seat, folder: Path) -> tuple[Tooling, list[str], set[str]]:

@@ -1,6 +1,7 @@
 """Check a plan by carrying it out in a fresh world."""
 
 import math
+from bisect import bisect_left
 from contextlib import closing
 from itertools import pairwise
 
@@ -68,30 +69,41 @@ class _Run:
         for step in self.plan.steps:
             starting.setdefault(step.times[0], []).append(step)
         times = sorted({time for step in self.plan.steps for time in step.times})
-        before: list[str] = []
-        for now, then in pairwise([*times, math.inf]):
-            for step in self.player.reach(now):
+        events = {time for step in self.plan.steps for time in (step.times[0], step.times[-1])}
+        marks = {bisect_left(times, time) for time in (*events, *self.plan.removed.values())}
+        for first, last in pairwise(sorted({*marks, len(times)})):
+            for step in self.player.reach(now := times[first]):
                 self.number = self.numbers[id(step)]
                 self._end(step)
             for step in starting.get(now, ()):
                 self.number = self.numbers[id(step)]
                 self._begin(step)
-            moves = {r: move for r, move in self.player.moves.items() if now < move.times[-1]}
-            moving = [robot for robot, move in moves.items() if move.kind == "move"]
-            if not (moving == before == list(moves)):
-                self._clearance.forget()
-            for robot in moving:
-                check_chain(self.player, robot, now, then)
-                check_following(self.player, robot, now, then)
-                if robot in self.player.pushes:
-                    check_sliding(self.player, robot, *self._slid[robot], now, then)
-            self._clearance.check(moving, now, then if moving else now)
-            before = moving
+            self._move(times[first : last + 1])
         self.number = None
         named = (goal for goal in self.scene.goal if goal.body in self.scene.bodies)
         unmet = [goal for goal in named if not self._holds(goal, goal.body)]
         for goal in unmet + matched(self.scene, self._holds)[1]:
             raise MotionFault(f"the plan ends without reaching the goal {goal}")
+
+    def _move(self, times: list[float]) -> None:
+        """From one event to the next, through the rows of all moves."""
+        player = self.player
+        moves = {r: move for r, move in player.moves.items() if times[0] < move.times[-1]}
+        if not (moving := [robot for robot, move in moves.items() if move.kind == "move"]):
+            return
+        held = [body for robot in moving if (body := player.held_by(robot))]
+        is_bound = any(body in self.engine.values or player.holders(body) > 1 for body in held)
+        if not (is_bound or player.pushes or len(moving) < len(moves)):
+            self._clearance.check(moving, times)
+            return
+        for now, then in pairwise(times):
+            player.show(now)
+            for robot in moving:
+                check_chain(player, robot, now, then)
+                check_following(player, robot, now, then)
+                if robot in player.pushes:
+                    check_sliding(player, robot, *self._slid[robot], now, then)
+            self._clearance.check(moving, [now, then])
 
     def _begin(self, step: Step) -> None:
         engine, body = self.engine, str(step.body)
@@ -121,11 +133,9 @@ class _Run:
             self._slid[step.by] = engine.poses[body], self._statics.supports(body, poses)
             check_push(self.player, step, self.plan, poses)
         if step.kind in ("grasp", "release", "close", "open", "push"):
-            self._clearance.forget()
-            self._clearance.check([step.by], step.times[0], step.times[0])
+            self._clearance.check([step.by], step.times[:1])
 
     def _end(self, step: Step) -> None:
-        self._clearance.forget()
         body = str(step.body)
         if step.kind == "put" and not self.player.holders(body):
             self._check_support(body)
@@ -142,7 +152,6 @@ class _Run:
             elif not self.scene.handovers:
                 raise MotionFault("the scene allows no handovers")
             return
-        self._clearance.forget()
         for name, other in engine.ids.items():
             points = engine.closest(engine.ids[body], other, 0) if name != body else ()
             if any(point[8] < -OVERLAP for point in points):

@@ -77,11 +77,11 @@ class World:
         self, robot: str, confs: Sequence[Sequence[float]], held: Grasp | None = None
     ) -> list[str | None]:
         """`collision` for many configurations, which is much faster than one by one."""
-        count = len(self._engine.arm(robot).joints)
-        rows = [tuple(conf) if len(conf) == count else self._conf(robot, conf) for conf in confs]
         with checking(self._engine, robot, held) as checker:
-            found = dict(checker.hits(rows, 0))
-        return [found.get(number) for number in range(len(rows))]
+            try:
+                return checker.hits(confs if isinstance(confs, list) else list(confs), 0)
+            except (TypeError, ValueError):
+                return checker.hits([self._conf(robot, conf) for conf in confs], 0)
 
     def inverse_kinematics(self, robot: str, target: Pose, *, seed: int = 0) -> Conf | None:
         """Joints within their limits that hold at `target`, to a tenth of a millimetre."""

@@ -48,7 +48,8 @@ class Report:
 
 class Tally:
     def __init__(self) -> None:
-        self._usage: dict[str, Usage] = {}
+        #: The calls, the successes and the seconds.
+        self._usage: dict[str, tuple[int, int, float]] = {}
         self._failures: Counter[tuple[str, tuple[str, ...], str]] = Counter()
         self._successes: set[tuple[str, tuple[str, ...]]] = set()
         self._overruled: set[tuple[str, tuple[str, ...], str]] = set()
@@ -58,9 +59,9 @@ class Tally:
         try:
             success = bool(good(found := work()))
         finally:
-            old, seconds = self._usage.get(stream, Usage(0, 0, 0)), time.perf_counter() - start
-            successes = old.successes + (1 if success else 0)
-            self._usage[stream] = Usage(old.calls + 1, successes, old.seconds + seconds)
+            calls, successes, seconds = self._usage.get(stream, (0, 0, 0.0))
+            seconds += time.perf_counter() - start
+            self._usage[stream] = calls + 1, successes + success, seconds
         return found
 
     def note(self, stream: str, objects: Sequence[str], failure: str | None) -> None:
@@ -77,4 +78,5 @@ class Tally:
     def report(self) -> Report:
         rows = self._failures.most_common()
         rows.sort(key=lambda row: (row[0] not in self._overruled, row[0][:2] in self._successes))
-        return Report(dict(self._usage), tuple(Blocked(*key, times) for key, times in rows))
+        usage = {stream: Usage(*counts) for stream, counts in self._usage.items()}
+        return Report(usage, tuple(Blocked(*key, times) for key, times in rows))

@@ -11,6 +11,7 @@ from types import ModuleType
 #: The files that the rest of the library imports. Each is compiled with all that it imports.
 UNITS = (
     "classical",
+    "geometry",
     "grounding",
     "graphs",
     "numeric",

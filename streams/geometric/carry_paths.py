@@ -71,9 +71,8 @@ def following(arm: Arm, start: Conf, tools: Sequence[Pose]) -> list[Conf] | None
         conf = refine_ik(arm, tool, shy)
         if conf is None or math.dist(conf, path[-1]) > LEAP:
             return None
-        before = arm.tool_pose().position
         arm.set(path[-1])
-        halfway = between(before, arm.tool_pose().position, 0.5)
+        halfway = between(tool.position, arm.tool_pose().position, 0.5)
         arm.set(between(path[-1], conf, 0.5))
         if math.dist(arm.tool_pose().position, halfway) > SAG:
             return None

@@ -129,7 +129,7 @@ class CostMaps:
         poses = {name: pose for name, pose in site.poses.items() if name != site.body}
         gone = [site.body, *(name for name in engine.movable if name not in poses)]
         with checking(engine, str(site.robot), poses=poses, confs=homes, without=gone) as checker:
-            hit[[rows[number] for number, _ in checker.hits(confs, MARGIN)]] = True
+            hit[rows] = [name is not None for name in checker.hits(confs.tolist(), MARGIN)]
         return hit
 
     def avoid(self, cells: Array) -> Array:

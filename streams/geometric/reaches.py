@@ -1,20 +1,20 @@
 """The straight approach to a grasp, and the room that it takes."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 from random import Random
 
 import numpy as np
 from numpy.typing import NDArray
 
 from and_or.base.deadline import Deadline
+from and_or.kernels.geometry import Trail
 from and_or.sim.collisions import CONTACT, Checker, checking
 from and_or.sim.engine import Engine, Grasp
-from and_or.sim.geometry import Conf, Pose, between, rotated
+from and_or.sim.geometry import Conf, Pose, rotated
 from and_or.sim.kinematics import ik_solutions, is_in_range, refine_ik, straight
 from and_or.sim.motion import plan_motion
+from and_or.sim.twin import twin_of
 from and_or.sim.validation import GRIP
 
 from ..declarations import Miss, SpaceClaim
@@ -47,11 +47,8 @@ class Reach(SpaceClaim):
     path: tuple[Conf, ...] = field(repr=False)
     #: For a mobile robot, from home to the start of `path`.
     route: tuple[Conf, ...] = field(repr=False)
-    #: Where it was looked at, from the grasp outwards, with the margin there; the boxes of its
-    #: moving links and of the body at each, with that margin; and the box around them all.
-    _looks: list[tuple[Conf, float]] = field(repr=False)
-    _boxes: NDArray[np.float64] = field(repr=False)
-    _bounds: tuple[float, ...] = field(repr=False)
+    #: Where it was looked at, from the grasp outwards.
+    _trail: Trail = field(repr=False)
 
     def clashes(self, earlier: SpaceClaim) -> bool:
         """Whether a body that an earlier step has placed is in its way."""
@@ -61,7 +58,9 @@ class Reach(SpaceClaim):
 
 
 def swept_boxes(reach: Reach) -> NDArray[np.float64]:
-    return reach._boxes
+    """For each look, and each moving link and the body: two corners, with the margin."""
+    looks = len(reach._trail.values()) // len(reach.path[0])
+    return np.array(reach._trail.corners()).reshape(looks, -1, 6)
 
 
 def attempt(
@@ -110,37 +109,23 @@ def reach_to(
 
 def is_clear(engine: Engine, reach: Reach, other: str, pose: Pose) -> bool:
     """Whether a body at a pose is out of the way."""
-    (x, y, z), (a, b, c) = engine.shapes[other].box(pose)
-    i, j, k, u, v, w = reach._bounds
-    if other == reach.grasp.body or not (i < a and x < u and j < b and y < v and k < c and z < w):
+    twin, (held, trail) = twin_of(engine), (reach.grasp.body, reach._trail)
+    if other == held:
         return True
-    boxes = reach._boxes
-    meets = np.asarray(((boxes[..., :3] < (a, b, c)) & (boxes[..., 3:] > (x, y, z))).all(axis=2))
-    looks = np.flatnonzero(meets.any(axis=1)).tolist()
-    if not looks:
+    twin.user, arm, own = None, engine.arms[reach.robot], twin.arms[reach.robot]
+    if not trail.meets(twin.space, solid := twin.place(other, pose)):
         return True
-    arm, body = engine.arms[reach.robot], engine.ids[other]
-    held, least = engine.ids[reach.grasp.body], MARGIN
-    with engine.trying({other: pose, reach.grasp.body: reach.pose}):
-        if engine.closest(held, body, 2 * MARGIN):
-            least = CONTACT  # they stand on or against each other
-        # A flange is wider than a small body, and comes straight down over neighbours as tall.
-        is_over = not arm.fingers and bool(engine.closest(held, body, NEIGHBOUR))
-        is_over = is_over and c < engine.shapes[reach.grasp.body].box(reach.pose)[1][2] + 1e-4
-        for look in looks:
-            conf, margin = reach._looks[look]
-            arm.set(conf)
-            *links, carried = meets[look].tolist()
-            for link, close in zip(arm.moving, links, strict=True):
-                room = -CONTACT if is_over and link in arm.hand and margin == MARGIN else margin
-                if close and engine.closest(arm.body, body, room, link):
-                    return False
-            if carried:
-                engine.put(reach.grasp.body, arm.tool_pose().then(reach.grasp.pose))
-                room = least if margin == MARGIN else margin
-                if any(point[8] < room for point in engine.closest(held, body, margin)):
-                    return False
-    return True
+    least = room = MARGIN
+    if twin.are_within(held, reach.pose, other, pose, 2 * MARGIN):
+        least = CONTACT  # they stand on or against each other
+    # A flange is wider than a small body, and comes straight down over neighbours as tall.
+    if not arm.fingers and twin.are_within(held, reach.pose, other, pose, NEIGHBOUR):
+        tops = (engine.shapes[n].box(at)[1][2] for n, at in ((other, pose), (held, reach.pose)))
+        room = -CONTACT if next(tops) < next(tops) + 1e-4 else MARGIN
+    own.open(arm.opening)
+    own.hold(reach.grasp)
+    limits = [room if link in arm.hand else MARGIN for link in arm.moving]
+    return own.collider.passes(trail, solid, [*limits, least])
 
 
 def pass_each_other(engine: Engine, one: Reach, two: Reach) -> bool:
@@ -149,8 +134,8 @@ def pass_each_other(engine: Engine, one: Reach, two: Reach) -> bool:
     with engine.trying():
         for still, moving in (one, two), (two, one):
             arms[still.robot].set(still.path[-1])
-            for conf, _ in moving._looks[::2]:
-                arms[moving.robot].set(conf)
+            for conf in np.reshape(moving._trail.values(), (-1, len(moving.path[0])))[::2].tolist():
+                arms[moving.robot].set(tuple(conf))
                 if engine.closest(arms[still.robot].body, arms[moving.robot].body, 2 * MARGIN):
                     return False
     return True
@@ -169,20 +154,16 @@ def _from(
     for corners in _retreats(engine, grasp, pose):
         if (path := straight(arm, conf, corners)) is None or not _grips(checker, grasp, pose, path):
             continue
-        confs, checker.touching = list(_finely(checker, path, STEP)), engine.scene.bodies
-        obstacle, checker.touching = checker.first_hit(confs, MARGIN), ()
+        trail, checker.touching = checker.extend(Trail(), path, MARGIN, STEP), engine.scene.bodies
+        obstacle, checker.touching = checker.first_hit_on(trail), ()
         if obstacle := obstacle or checker.hit(path[-1], MARGIN):
             miss = Miss(f"the approach would hit {obstacle}")
             continue
         route = plan_motion(checker, arm.home, [path[-1]], random, deadline) if arm.base else []
         if route is None:
             return Miss("the base finds no way there")
-        looks = [(conf, MARGIN) for conf in confs]
-        looks += [(conf, DRIVING_MARGIN) for conf in _finely(checker, route[::-1], DRIVING_STEP)]
-        confs, margins = (list(column) for column in zip(*looks, strict=True))
-        boxes = checker.bounds(confs) + np.array(margins)[:, None, None] * (-1, -1, -1, 1, 1, 1)
-        bounds = (*boxes[..., :3].min((0, 1)).tolist(), *boxes[..., 3:].max((0, 1)).tolist())
-        return Reach(arm.name, grasp, pose, tuple(path[::-1]), tuple(route), looks, boxes, bounds)
+        checker.measure(checker.extend(trail, route[::-1], DRIVING_MARGIN, DRIVING_STEP))
+        return Reach(arm.name, grasp, pose, tuple(path[::-1]), tuple(route), trail)
     return miss
 
 
@@ -227,10 +208,3 @@ def _grips(checker: Checker, grasp: Grasp, pose: Pose, path: Sequence[Conf]) -> 
     is_pinched = any(point[3] in arm.fingers and point[8] < CONTACT for point in points)
     arm.open(arm.opening)
     return bool(touched) and touched.issuperset(arm.fingers) and not is_pinched
-
-
-def _finely(checker: Checker, path: Sequence[Conf], step: float) -> Iterator[Conf]:
-    yield from path[:1]
-    for start, end in pairwise(path):
-        count = math.ceil(checker.arm.sweep(start, end, checker.extra) / step)
-        yield from (between(start, end, number / count) for number in range(1, count + 1))

@@ -100,6 +100,8 @@ class Samplers:
         #: The poses that were given out for a tight region.
         self._packed: set[tuple[str, Pose]] = set()
         self._clear: dict[tuple[Reach, str, Pose], bool] = {}
+        #: For each reach: where each body was when it was last found to be out of the way.
+        self._passed: dict[Reach, dict[str, Pose]] = {}
 
     def grasps(self, robot: str, body: str, pose: Pose | None = None) -> list[Grasp]:
         """From the top and the side, as the body allows. For a `pose`: the handiest first."""
@@ -198,7 +200,7 @@ class Samplers:
     def fits(self, body: str, pose: Pose, other: str, other_pose: Pose) -> bool:
         """Whether two bodies stand clear of each other, or one on the other."""
         engine = self._engine
-        one, two = engine.shapes[body].box(pose), engine.shapes[other].box(other_pose)
+        one, two = engine.box(body, pose), engine.box(other, other_pose)
         gaps = [max(a - d, c - b) for a, b, c, d in zip(*one, *two, strict=True)]
         if body == other or max(gaps[:2]) > CLEARANCE or gaps[2] > -RESTING:
             return True
@@ -219,7 +221,12 @@ class Samplers:
     def blockers(self, reach: Reach, poses: Mapping[str, Pose]) -> list[str]:
         """The bodies among `poses` that are in the way of a reach, or would fall at its pick."""
         self._deadline.check()
-        found = [name for name, pose in poses.items() if not self.clears(reach, name, pose)]
+        passed, found = self._passed.setdefault(reach, {}), []
+        for name in [name for name, pose in poses.items() if passed.get(name) is not pose]:
+            if self.clears(reach, name, poses[name]):
+                passed[name] = poses[name]
+            else:
+                found.append(name)
         if poses.get(body := reach.grasp.body) == reach.pose:
             for name in (n for n in statics_of(self._engine).before(body, poses) if n not in found):
                 self._tally.note("statics", [body], f"{name} would not stand without it")

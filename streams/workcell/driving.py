@@ -99,7 +99,7 @@ class Drive:
         others = engine.ids.keys() - {body}
         for held, ticks in (passage.grasp, near[carrying]), (None, near[~carrying]):
             with checking(engine, passage.robot, held, poses={body: pose}, without=others) as check:
-                if len(ticks) and check.first_hit(passage.confs[ticks], MARGINS[-1]) == body:
+                if check.first_hit(passage.confs[ticks].tolist(), MARGINS[-1]) == body:
                     return True
         return False
 
