@@ -109,3 +109,33 @@ def test_goals_for_a_kind_are_matched_in_any_order():
     scene = replace(scene, regions={**scene.regions, "all": Region("table")})
     assert all(replay(replace(scene, goal=order), Plan(())) for order in (goals, goals[::-1]))
     assert not replay(replace(scene, goal=goals[1:] * 2), Plan(()))
+
+
+@pytest.mark.parametrize("number", [0, 4])
+def test_a_grain_beside_the_way_is_hit_just_when_dense_looks_say_so(number):
+    """For the free arm, and for the one that carries."""
+    random, move, answers = Random(number), steps()[number], set()
+    plan, grain = Plan(steps()[: number + 1]), Body(Pose.at(2, 2, 2), box=(0.004,) * 3)
+    with World(small(wall=wall(), grain=grain)) as world:
+        engine = engine_of(world)
+        player, arm, ids = Player(engine, plan), engine.arms["arm"], engine.ids
+        player.advance(start := move.times[0])
+        span, solids = move.times[-1] - start, [ids["arm"], *[ids["cube"]] * (number > 0)]
+        for _ in range(8):
+            player.show(start + span * random.uniform(0.3, 0.7))
+            near = arm.tool_pose().shifted(*(random.gauss(0, 0.15) for _ in range(3)))
+            engine.put("grain", near)
+            points = [x for one in solids for x in engine.closest(one, ids["grain"], 1)]
+            point, depth = min(points, key=lambda x: x[8]), random.uniform(-0.03, 0.004)
+            pose = Pose(tuple(a + depth * n for a, n in zip(point[5], point[7], strict=True)))
+            engine.put("grain", pose)
+            least = 0.01
+            for look in range(601):
+                player.show(start + span * look / 600)
+                points = [x for one in solids for x in engine.closest(one, ids["grain"], 0.01)]
+                least = min([least, *(x[8] for x in points)])
+            if not -0.003 < least < 0:
+                verdict = replay(small(wall=wall(), grain=replace(grain, pose=pose)), plan)
+                assert ("hits grain" in verdict.message) == (least < 0)
+                answers.add(least < 0)
+    assert True in answers
