@@ -17,6 +17,7 @@ from and_or.lifted.model import universe_of
 from and_or.lifted.plan import PlanFault
 from and_or.lifted.validation import carried_out
 from and_or.planners import solve_with
+from and_or.search.run import solve_for
 
 from .assumptions import Assumptions
 from .binding import Binder
@@ -28,7 +29,7 @@ ALGORITHMS = ("lazy", "incremental")
 #: The lazy algorithm also calls what has been due for so many levels, since a plan may need several
 #: samples where it has only one placeholder.
 LAG = 6
-#: Seconds for one discrete search, at first. They double whenever they run out.
+#: Seconds of work for one discrete search, at first. They double whenever they run out.
 PATIENCE = 5.0
 #: For a cheap plan, the first search has all placeholders up to this level.
 DEPTH = 6
@@ -128,8 +129,12 @@ class StreamSearch:
             self.knowledge.put_off(call.stream, call.inputs)
 
     def _solve(self, problem: Problem, optimal: bool) -> Result[Plan]:
-        timeout = min(self._patience, self.knowledge.deadline.left)
-        found = solve_with(problem, self._planner, optimal=optimal, timeout=timeout)
+        left = self.knowledge.deadline.left
+        if self._planner == "native":
+            found = solve_for(problem, self._patience, optimal=optimal, timeout=left)
+        else:
+            timeout = min(self._patience, left)
+            found = solve_with(problem, self._planner, optimal=optimal, timeout=timeout)
         if found.plan is None:
             self.knowledge.deadline.check()
         return found

@@ -1,5 +1,6 @@
 """The solver's front door: first any plan, then better ones, within limits on time and memory."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -16,7 +17,7 @@ from ..lifted.plan import Plan
 from ..lifted.validation import certified
 from .control.incumbent import Incumbent
 from .control.memory import is_exhausted
-from .control.time_sharing import TimeSharing, time_sharing
+from .control.time_sharing import TURN, TimeSharing, time_sharing
 from .portfolio import portfolio_for
 
 #: Seconds between two reports of progress, and between two looks at the memory.
@@ -72,6 +73,12 @@ def solve_anytime(
     return SolverRun(problem, timeout, memory, progress).results(optimal=True, hurry=True)
 
 
+def solve_for(problem: Problem, work: float, *, optimal: bool, timeout: float) -> Result[Plan]:
+    """`solve`, for a caller that goes on after so much `work`, and must do so alike each time."""
+    *_, last = SolverRun(problem, timeout, None, None, work).results(optimal, hurry=False)
+    return last
+
+
 class SolverRun:
     def __init__(
         self,
@@ -79,8 +86,11 @@ class SolverRun:
         timeout: float | None,
         memory: int | None,
         progress: Callable[[Progress], object] | None,
+        work: float = math.inf,
     ) -> None:
         self.deadline = Deadline(timeout)
+        #: A limit that load does not change: the work that is left, in seconds of a typical core.
+        self.work = work
         check_memory(memory)
         self.problem, self.memory, self.progress = check(problem), memory, progress
         self.incumbent = Incumbent(problem)
@@ -115,8 +125,9 @@ class SolverRun:
         while searches.running:
             if incumbent.bound >= limit:
                 return Status.UNSOLVABLE
-            if self.deadline.passed:
+            if self.deadline.passed or self.work <= 0:
                 return Status.TIMEOUT
+            self.work -= TURN / 1e9
             outcome = searches.play(self.deadline, self._watch)
             if isinstance(outcome, LimitError):
                 self.notes.append(str(outcome))

@@ -4,6 +4,7 @@ Stacks and processes need an order, which the native solver finds; that of other
 statics. Other goals may come in any.
 """
 
+import math
 from collections.abc import Collection, Iterator, Mapping
 from functools import cache
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from and_or import lifted
 from and_or.base.deadline import Deadline
 from and_or.base.result import Status
 from and_or.lifted import And, Atom
+from and_or.search.run import solve_for
 from and_or.sim.engine import Engine
 from and_or.sim.geometry import Pose
 from and_or.sim.scene import Goal
@@ -24,7 +26,7 @@ from .standing import GaveUp, assigned, bodies_left, is_met, spare_surfaces, sta
 
 #: Stands for all roomy surfaces that no goal names.
 ASIDE = ""
-#: Seconds for proving an order the shortest, which is tried where every place takes one body.
+#: Seconds of work for proving an order the shortest, which is tried where every place takes one body.
 PROOF = 10
 
 _PREDICATES = {"in": "on", "on": "on", "is": "is"}
@@ -174,8 +176,8 @@ class Agenda:
 
     def _solved(self, problem: lifted.Problem, optimal: bool) -> list[Atom]:
         """Only the search for the shortest order has a limit of its own."""
-        seconds = min(PROOF, self._deadline.left) if optimal else self._deadline.left
-        found = lifted.solve(problem, optimal=optimal, timeout=seconds)
+        work = PROOF if optimal else math.inf
+        found = solve_for(problem, work, optimal=optimal, timeout=self._deadline.left)
         if optimal and found.plan is None and found.status is not Status.UNSOLVABLE:
             found = lifted.solve(problem, timeout=self._deadline.left)
         if found.plan is not None:

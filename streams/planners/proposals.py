@@ -22,6 +22,7 @@ from and_or.scheduling.moments import ScheduleFault
 from and_or.scheduling.precedence_graph import PrecedenceGraph
 from and_or.scheduling.rules import Rules
 from and_or.scheduling.sequence import OrderedAction, sequence_of, whole_plan
+from and_or.search.run import SolverRun
 from and_or.sim.skills import Deed
 from and_or.translators.compilers.encoding import same_plans
 from and_or.translators.compilers.strips import ground_strips
@@ -30,8 +31,10 @@ from and_or.translators.temporal.sequential import SequentialEncoding
 from .casting import Cast
 from .lessons import Lesson, constrained
 
-#: The search for the cheapest plan gets this share of its time, and at most so many seconds.
-SHARE, PATIENCE = 0.15, 5.0
+#: Seconds of work for the search for the cheapest plan; and for breaking ties between such plans.
+PATIENCE, TIED = 3.0, 0.5
+#: Nor may it take more than this share of the time that is left.
+SHARE = 0.3
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,10 +97,9 @@ class _Search:
         key, problem = frozenset(lessons), self._problem
         if lessons or self._given:
             problem = constrained(problem, self._deeds, [*self._given, *lessons])
-        share = min(PATIENCE, SHARE * deadline.left)
         if self._planner == "native":
             floors = {cost for learnt, cost in self.floors.items() if learnt <= key}
-            result = _native(problem, floors, self._unit, share, deadline)
+            result = _native(problem, floors, self._unit, deadline)
         else:
             result = _external(problem, self._planner, problem is not self._problem, deadline)
         if result.status is Status.OPTIMAL and result.cost is not None:
@@ -106,19 +108,16 @@ class _Search:
 
 
 def _native(
-    problem: lifted.Problem, floors: Collection[Cost], unit: int, share: float, deadline: Deadline
+    problem: lifted.Problem, floors: Collection[Cost], unit: int, deadline: Deadline
 ) -> Result[lifted.Plan]:
-    def stop_if_tied(progress: lifted.Progress) -> None:
-        if (
-            unit
-            and progress.cost is not None
-            and progress.cost // unit in {f // unit for f in floors}
-        ):
-            raise TimeoutError
-
-    for result in lifted.solve_anytime(problem, timeout=share, progress=stop_if_tied):
-        if result.plan and result.cost in floors:
+    run = SolverRun(problem, SHARE * deadline.left, None, None, PATIENCE)
+    for result in run.results(optimal=True, hurry=True):
+        if result.cost is None:
+            continue
+        if result.cost in floors:
             return replace(result, status=Status.OPTIMAL, notes=())
+        if unit and result.cost // unit in {floor // unit for floor in floors}:
+            run.work = min(run.work, TIED)
     if result.plan or result.status is Status.UNSOLVABLE:
         return result
     return lifted.solve(problem, timeout=deadline.left)
@@ -205,7 +204,7 @@ class CellProposer:
 
     def _solved(self, deadline: Deadline) -> Result[Plan]:
         if self._first is None:
-            share = min(PATIENCE, SHARE * deadline.left)
+            share = min(2 * PATIENCE, SHARE * deadline.left)
             quick = self._planner == "native" and solve_with(self._cell, "native", timeout=share)
             if quick and quick.status is not Status.TIMEOUT:
                 self._first = quick

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import islice
+from itertools import count, islice
 from random import Random
 from typing import NamedTuple
 
@@ -31,8 +31,8 @@ from .places import free_places
 
 #: Which goals a query gets: all; those of the body nearest in space; or a single one of those.
 GOALS = ("all", "nearest", "single")
-#: Seconds for one query.
-QUERY = 5
+#: The most edges and reaches that one query tries.
+QUERY = 4000
 #: The most goals that are worked out for a query; those that a search around obstacles gets; and
 #: the picks that are tried until the body can also be put down.
 EXAMINED, SEARCHED, PICKS = 150, 5, 4
@@ -157,7 +157,7 @@ class MovementPlanner:
         held: Grasp | None,
     ) -> Movement | str:
         """A straight way to the nearest goal is the shortest, so the others then need no work."""
-        deadline, misses = Deadline(QUERY), list[str]()
+        deadline, misses = _Tries(), list[str]()
         try:
             goals = self._free(robot, start, holds, floor, deadline, misses)
             if not (reaches := list(islice(goals, 1))):
@@ -169,7 +169,7 @@ class MovementPlanner:
                     return "no path was found"
                 return Movement(path, reaches[ends.index(path[-1])])
         except TimeoutError:
-            return f"no path was found in {QUERY} s"
+            return f"no path was found in {QUERY} tries"
         return Movement([start, reaches[0].path[0]], reaches[0])
 
     def _free(
@@ -250,6 +250,18 @@ class MovementPlanner:
             columns = [np.interp(ticks, times, own) for own in zip(*confs, strict=True)]
             rows.append(np.stack(columns, axis=1))
         return rows
+
+
+class _Tries(Deadline):
+    """It counts the checks, so that a query ends alike under any load."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._count = count(1)
+
+    def check(self) -> None:
+        if next(self._count) > QUERY:
+            raise TimeoutError
 
 
 def _is_vague(reason: str) -> bool:
