@@ -17,7 +17,7 @@ import numpy as np
 from .engine import OVERLAP
 from .plan import Step
 from .playing import Player
-from .sweeps import Array, Sweeper
+from .sweeps import Array, SweptBoxes
 
 #: Metres: the finest step, how far a query looks, and the most that a point moves in one box.
 FINEST, SIGHT, LONGEST = 0.002, 0.1, 0.2
@@ -71,12 +71,12 @@ class _Watch(NamedTuple):
 
 class Clearance:
     def __init__(self, player: Player) -> None:
-        self.player, self.engine, self._sweeper = player, player.engine, Sweeper(player)
+        self.player, self.engine, self._swept = player, player.engine, SweptBoxes(player)
         self._pairs: dict[object, _Pairs] = {}
 
     def check(self, moving: list[str], times: Sequence[float]) -> None:
         """At one time, or through several. Between two of them, every joint moves evenly."""
-        player, parts, closest = self.player, self._sweeper.parts, self.engine.closest
+        player, parts, closest = self.player, self._swept.parts, self.engine.closest
         shown, due = (
             [robot for robot in moving if robot in player.moves],
             dict[float, list[_Watch]](),
@@ -112,7 +112,7 @@ class Clearance:
         return found
 
     def _watches(self, moving: list[str], times: Sequence[float]) -> Iterator[_Watch]:
-        lows, highs, travels, by_joint = self._sweeper.sweeps(moving, times)
+        lows, highs, travels, by_joint = self._swept.sweeps(moving, times)
         least, most = lows.min(axis=0), highs.max(axis=0)
         for robot in moving:
             ones, twos, between = self._pairs_of(robot)
@@ -128,7 +128,7 @@ class Clearance:
             yield from (watch for watch in watches if True in watch.near)
 
     def _pairs_of(self, robot: str) -> _Pairs:
-        player, load = self.player, self._sweeper.load(robot)
+        player, load = self.player, self._swept.load(robot)
         holders = [name for name in player.grips if load and player.held_by(name) == load[0]]
         key = robot, tuple(load), tuple(holders)
         if key not in self._pairs:
@@ -137,10 +137,10 @@ class Clearance:
 
     def _listed(self, robot: str, load: list[str], holders: list[str]) -> _Pairs:
         """A fixed body may touch a robot's foot."""
-        arm, numbers = self.engine.arms[robot], self._sweeper.numbers
+        arm, numbers = self.engine.arms[robot], self._swept.numbers
         links, carried = [numbers[robot, n] for n in arm.moving], [numbers[n, -1] for n in load]
         pairs = []
-        for two, (name, _, _) in enumerate(self._sweeper.parts):
+        for two, (name, _, _) in enumerate(self._swept.parts):
             if name != robot and name not in load[:1]:
                 pairs += [(one, two) for one in links + carried[: name not in holders]]
             if name not in load:

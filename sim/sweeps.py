@@ -15,7 +15,7 @@ from .playing import Player
 Array = NDArray[Any]
 
 
-class Part(NamedTuple):
+class Member(NamedTuple):
     """A body, or a link of a robot; with PyBullet's numbers for it."""
 
     name: str
@@ -35,12 +35,12 @@ class Sweeps(NamedTuple):
     by_joint: dict[str, Array]
 
 
-class Sweeper:
+class SweptBoxes:
     def __init__(self, player: Player) -> None:
         self._player, engine = player, player.engine
-        self.parts = [Part(name, engine.ids[name], -1) for name in engine.poses]
+        self.parts = [Member(name, engine.ids[name], -1) for name in engine.poses]
         for name, arm in engine.arms.items():
-            self.parts += [Part(name, arm.body, link) for link in arm.links]
+            self.parts += [Member(name, arm.body, link) for link in arm.links]
         self.numbers = {(part.name, part.link): n for n, part in enumerate(self.parts)}
         #: The box of each part when it was last seen still, and the pose of each body then.
         self._boxes = np.zeros((len(self.parts), 2, 3))

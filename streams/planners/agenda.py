@@ -26,7 +26,7 @@ from .standing import GaveUp, assigned, bodies_left, is_met, spare_surfaces, sta
 
 #: Stands for all roomy surfaces that no goal names.
 ASIDE = ""
-#: Seconds of work for proving an order the shortest, which is tried where every place takes one body.
+#: Seconds of work for proving an order the shortest. It is tried if every place takes one body.
 PROOF = 10
 
 _PREDICATES = {"in": "on", "on": "on", "is": "is"}
