@@ -38,13 +38,9 @@ class NumberedProblem:
     The table of a predicate in `loose` has what may hold. Any other has just what does.
     """
 
-    def __init__(
-        self, problem: Problem, deadline: Deadline, loose: Collection[str], limit: int | None = None
-    ) -> None:
-        self.problem, self.deadline, self.loose = problem, deadline, loose
-        self.terms = terms = TermNumbers(
-            deadline.spend, GROUNDING.value if limit is None else limit
-        )
+    def __init__(self, problem: Problem, deadline: Deadline, loose: Collection[str]) -> None:
+        self.problem, self.deadline, self.loose = problem, deadline, set(loose)
+        self.terms = terms = TermNumbers(deadline.spend, GROUNDING.value)
         self.base, self.formulas = terms.base, Formulas(terms.base)
         objects = universe_of(problem).types
         terms.of(objects)
@@ -59,6 +55,10 @@ class NumberedProblem:
         self.tables[EQUALS] = terms.table(2, [(name, name) for name in objects])
         self._functions: dict[str, int] = {}
         self._atoms: dict[Atom, int] = {}
+
+    def add_loose(self, predicate: str, arity: int) -> None:
+        self.tables[predicate] = self.base.add_table(arity)
+        self.loose.add(predicate)
 
     def atom(self, atom: Atom) -> int:
         if (number := self._atoms.get(atom)) is None:

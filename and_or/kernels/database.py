@@ -140,6 +140,14 @@ class Database:
         return self.atoms.number(self._key, adding)
 
     @cfunc
+    def instance(self, atom: i32, adding: bool) -> i32:
+        """The ground atom for an atom as its variables are bound, or -1."""
+        self._key.reset(1, self.table_of(atom))
+        for column in range(self.arity(atom)):
+            self._key.append(self.values.data[self.term(atom, column)])
+        return self.atoms.number(self._key, adding)
+
+    @cfunc
     def index(self, number: i32, columns: Ints) -> RowIndex:
         self._key.assign(columns)
         self._key.append(number)

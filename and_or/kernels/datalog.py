@@ -41,6 +41,11 @@ class Fixpoint:
     _grown: Ints
     _news: Ints
     _sizes: Ints
+    #: If tracing: the table whose first row ends a run, or else -1; the clause and the objects of
+    #: each derivation; and for each table and row where that begins, or -1.
+    _stop: i32
+    _trace: Ints
+    _origins: list[Ints]
 
     def __init__(self, formulas: Formulas) -> None:
         self._base, self._formulas = formulas.base, formulas
@@ -48,6 +53,7 @@ class Fixpoint:
         self._ends, self._repeats, self._missing, self._is_started = Ints(), Ints(), Ints(), Ints()
         self._due, self._is_due, self._grown, self._news = Ints(), Ints(), Ints(), Ints()
         self._seen, self._sizes, self._is_awaited = Ints(), Ints(), Ints()
+        self._stop, self._trace, self._origins = -1, Ints(), []
 
     def add(self, body: i32, test: i32, heads: Iterable[int]) -> None:
         """The body is the last that was made. Its ground atoms are taken out, to be waited for."""
@@ -78,11 +84,48 @@ class Fixpoint:
         self._ends.append(self._bodies.size)
         self._repeats.append(repeats)
 
+    @cfunc
+    def trace_until(self, table: i32) -> i32:
+        self._stop, self._origins = table, [Ints() for _ in self._base.tables]
+        return 0
+
+    @cfunc
+    def is_derived(self, table: i32, row: i32) -> bool:
+        origins: Ints = self._origins[table]
+        return row < origins.size and origins.data[row] >= 0
+
+    @cfunc
+    def supports(self, table: i32, row: i32, found: Ints) -> i32:
+        """Append the table and the row of each atom from which a row was derived."""
+        base, literals, variables = self._base, self._formulas.literals, self._formulas.variables
+        origins: Ints = self._origins[table]
+        at, atoms = origins.data[row], self._sizes
+        clause = self._trace.data[at]
+        body = self._bodies.data[clause]
+        atoms.clear()
+        for i in range(self._grounds.start(clause), self._grounds.end(clause)):
+            atoms.append(self._grounds.items.data[i])
+        if body >= 0:
+            for i in range(variables.length(body)):
+                variable = variables.items.data[variables.start(body) + i]
+                base.values.data[variable] = self._trace.data[at + 1 + i]
+            for i in range(literals.start(body), literals.end(body)):
+                if not literals.items.data[i] & 1:
+                    atoms.append(literals.items.data[i] >> 1)
+        for i in range(atoms.size):
+            found.append(base.table_of(atoms.data[i]))
+            found.append(base.row_of(atoms.data[i], False))
+        return 0
+
     @ccall
     def run(self) -> i32:
         """Gives the number of new rows. It may run again after tables have changed in any way."""
         if self._missing.size < self._bodies.size:
             self._link()
+        origins: Ints
+        for origins in self._origins:
+            origins.clear()
+        self._trace.clear()
         total: i32 = 0
         for stratum in range(self._ends.size):
             first = self._ends.data[stratum - 1] if stratum else 0
@@ -129,7 +172,8 @@ class Fixpoint:
         while self._due.size:
             for i in range(self._due.size):
                 self._is_due.data[self._due.data[i]] = 0
-                self._apply(self._due.data[i])
+                if self._stop < 0 or not self._base.table(self._stop).count:
+                    self._apply(self._due.data[i])
             self._due.clear()
             for i in range(self._grown.size):
                 added += self._announce(self._grown.data[i], first, end)
@@ -209,9 +253,23 @@ class Fixpoint:
             count = base.table(table).count
             if base.row_of(heads.items.data[i], True) == count:
                 base.count(1, 0)
+                if self._stop >= 0:
+                    self._note(clause, table, count)
                 if self._news.data[table] < 0:
                     self._news.data[table] = count
                     self._grown.append(table)
             elif i == heads.start(clause):
                 return base.meter.spend(20)
-        return base.meter.spend(40 * heads.length(clause))
+        return base.meter.spend(70 * heads.length(clause))
+
+    @cfunc
+    def _note(self, clause: i32, table: i32, row: i32) -> i32:
+        origins: Ints = self._origins[table]
+        origins.resize(row, -1)
+        origins.append(self._trace.size)
+        self._trace.append(clause)
+        body, variables = self._bodies.data[clause], self._formulas.variables
+        if body >= 0:
+            for i in range(variables.start(body), variables.end(body)):
+                self._trace.append(self._base.values.data[variables.items.data[i]])
+        return 0

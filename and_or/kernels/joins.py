@@ -147,7 +147,7 @@ class Join:
                 depth, is_fresh = depth + 1, True
             else:
                 depth, is_fresh = step.culprit if is_fresh else step.previous, False
-            work += 12
+            work += 18
             if work > 50_000:
                 self._base.meter.spend(work)
                 values, work = self._base.values.data, 0

@@ -1,11 +1,13 @@
 """The searches of a classical problem, which all run in the kernels."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from itertools import count
 from math import inf
 from typing import Protocol
 
+from ..base.deadline import Deadline
+from ..base.errors import LimitError
 from ..grounding.flat import flat_problem
 from ..kernels import classical as kernels
 from ..kernels.classical import (
@@ -28,6 +30,25 @@ _MUTEXES, _SHORTENING = 400_000_000, (6_000_000, 300_000_000)
 _RESTART = 60_000_000
 #: The bits of a cost that the greedy searches take, and of any sum that A* makes, if compiled.
 _COST_BITS, _SUM_BITS = 30, 61
+#: The work of grounding's joins after which the lifted searches get turns too.
+_LIFTED = 400_000_000
+
+
+class _Alarm(Deadline):
+    """Passes the kernels' work on, and rings once, when that has come to `_LIFTED`."""
+
+    def __init__(self, thread: SearchThread, ring: Callable[[], None]) -> None:
+        super().__init__()
+        self._thread, self._work, self.ring = thread, 0, cache(ring)
+
+    def check(self) -> None:
+        self._thread.check()
+
+    def spend(self, work: int) -> None:
+        self._work += work
+        if self._work > _LIFTED:
+            self.ring()
+        self._thread.spend(work)
 
 
 class _Kernel(Protocol):
@@ -43,11 +64,24 @@ class ClassicalPortfolio:
     _excess: int
 
     def __init__(self, problem: Problem, incumbent: Incumbent) -> None:
-        self._problem, self._incumbent = problem, incumbent
+        self._problem, self._incumbent, self._is_too_large = problem, incumbent, False
 
     def for_any_plan(self, searches: TimeSharing) -> None:
+        def go_lifted() -> None:
+            from .lifted_search import GUIDES, lifted_by_width
+
+            for guide in GUIDES:
+                search = partial(lifted_by_width, self._problem, self._incumbent, guide=guide)
+                searches.add(search, 0.5)
+
         def begin(thread: SearchThread) -> bool:
-            self.ground(thread)
+            alarm = _Alarm(thread, go_lifted)
+            try:
+                self.ground(thread, alarm)
+            except LimitError:
+                self._is_too_large = True
+                alarm.ring()
+                raise
             searches.add(self.by_landmarks, 2)  # first, since its plans are the shorter
             for search in self.looking_ahead, self.by_width, self.restarting:
                 searches.add(search)
@@ -57,12 +91,28 @@ class ClassicalPortfolio:
 
     def for_the_best_plan(self, searches: TimeSharing, hurry: bool) -> None:
         """If in a `hurry` for better plans, less of the time goes into the proof."""
-        searches.add(partial(self.cheapest, True), 6)
-        searches.add(partial(self.cheapest, False), 2)
-        searches.add(self.improving, 8 if hurry else 0.5)
 
-    def ground(self, thread: SearchThread) -> None:
-        self._flat = flat = flat_problem(self._problem, thread)
+        def add_ground() -> None:
+            searches.add(partial(self.cheapest, True), 6)
+            searches.add(partial(self.cheapest, False), 2)
+            searches.add(self.improving, 8 if hurry else 0.5)
+
+        def begin(thread: SearchThread) -> bool:
+            self.ground(thread)
+            add_ground()
+            return False
+
+        if hasattr(self, "_space"):
+            add_ground()
+            return
+        from .lifted_search import lifted_cheapest
+
+        searches.add(partial(lifted_cheapest, self._problem, self._incumbent))
+        if not self._is_too_large:
+            searches.add(begin)
+
+    def ground(self, thread: SearchThread, watched: Deadline | None = None) -> None:
+        self._flat = flat = flat_problem(self._problem, watched or thread)
         excess = max(0, max(flat.costs, default=0).bit_length() - _COST_BITS)
         if excess:
             flat = flat._replace(costs=[cost >> excess for cost in flat.costs])
