@@ -67,6 +67,7 @@ benchmark: kernels
 	$(BIN)/python benchmarks/reading.py
 	$(BIN)/python benchmarks/derived.py
 	$(BIN)/python benchmarks/sizes.py
+	$(BIN)/python benchmarks/lifted_search.py
 	$(BIN)/python benchmarks/hierarchies.py $(ANDOR_DATA)/hddl
 	$(BIN)/python benchmarks/native_hierarchies.py $(ANDOR_DATA)/hddl
 	$(BIN)/python benchmarks/downward.py $(ANDOR_DATA)/satisficing/instances.tsv

@@ -12,7 +12,7 @@ from .tables import mixed
 _SEEN_WORDS: i64 = 1 << 19
 #: A new fact is paired with so many of the state's, those that became known last.
 _PARTNERS: i64 = 12
-_BOOST: i32 = 200
+_CREDIT: i32 = 200
 
 
 @final
@@ -85,7 +85,7 @@ class LiftedWidthSearch:
         if distance < 0:
             return 0
         if self._least < 0 or distance + self._weight * lacking < self._least:
-            self._least, self._credit = distance + self._weight * lacking, _BOOST
+            self._least, self._credit = distance + self._weight * lacking, _CREDIT
         space.start_moves(self._breadth)
         while space.next_move():
             progress: i32 = 0 if planner is None else planner.progress(space.change)

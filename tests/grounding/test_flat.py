@@ -6,8 +6,11 @@ import pytest
 
 from and_or.base.costs import scaled
 from and_or.base.deadline import Deadline
+from and_or.base.errors import LimitError
 from and_or.grounding.flat import flat_problem
 from and_or.lifted.model import cost_digits
+from and_or.translators import parse_problem
+from hard_to_ground import blocks, tricky
 from progression import World
 from random_problems import random_classical
 
@@ -77,3 +80,42 @@ def assert_same_transitions(problem, most=12):
 def test_random_problems(first):
     for seed in range(first, first + 100):
         assert_same_transitions(random_classical(seed))
+
+
+def test_recursion_through_forall_shadowed_variables_and_long_costs():
+    assert_same_transitions(problem := parse_problem(*tricky()), most=40)
+    assert max(flat_problem(problem, Deadline()).costs) > 10**39
+
+
+def test_static_comparisons_are_folded():
+    problem = parse_problem(
+        """(define (domain d) (:predicates (p ?a ?b)) (:functions (f ?a))
+        (:action a :parameters (?a ?b) :precondition (not (<= (/ 6 (f ?a)) (f ?b)))
+          :effect (p ?a ?b)))""",
+        """(define (problem q) (:domain d) (:objects zero one three unset)
+        (:init (= (f zero) 0) (= (f one) 1) (= (f three) 3)) (:goal (p one one)))""",
+    )
+    flat = flat_problem(problem, Deadline())
+    assert {flat.call(n).args for n in range(len(flat.costs))} == {
+        *(("one", other) for other in ("zero", "one", "three")),
+        *(("three", other) for other in ("zero", "one")),
+    }
+
+
+def test_only_what_a_disjunction_can_reach_is_made():
+    size = 3000  # all pairs would be over the limit
+    problem = parse_problem(
+        """(define (domain d) (:predicates (at ?a) (road ?a ?b))
+        (:action go :parameters (?a ?b) :precondition (and (at ?a) (or (road ?a ?b) (road ?b ?a)))
+          :effect (and (not (at ?a)) (at ?b))))""",
+        f"""(define (problem q) (:domain d) (:objects {" ".join(f"o{n}" for n in range(size))})
+        (:init (at o0) {" ".join(f"(road o{n} o{n - 1})" for n in range(1, size))})
+        (:goal (at o9)))""",
+    )
+    assert len(flat_problem(problem, Deadline()).costs) == 2 * (size - 1)
+
+
+def test_the_limit(monkeypatch):
+    monkeypatch.setenv("ANDOR_MAX_GROUNDING", "100")
+    with pytest.raises(LimitError, match=r"over 100 facts.*ANDOR_MAX_GROUNDING"):
+        flat_problem(parse_problem(*blocks(10)), Deadline())

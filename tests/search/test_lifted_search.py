@@ -1,5 +1,9 @@
 """The lifted searches against exhaustive search, and on problems that cannot be ground."""
 
+import json
+import os
+import subprocess
+import sys
 from functools import partial
 
 import pytest
@@ -69,3 +73,20 @@ def test_moves_that_were_left_out_are_tried_in_the_end():
     )
     assert not lifted_by_width(problem, best := Incumbent(problem), Deadline(), None)
     assert best.limit == 1
+
+
+def test_costs_too_long_for_the_kernel_give_a_plan_but_no_proof():
+    problem = parse_problem(*hard_to_ground.tricky())
+    for search in SEARCHES:
+        assert not search(problem, best := Incumbent(problem), Deadline())
+        assert validate(problem, best.plan).cost == best.metric(best.limit)
+
+
+def test_both_ways_give_the_same_plan(tmp_path):
+    (path := tmp_path / "p.pddl").write_text("".join(hard_to_ground.logistics(8, 1)))
+    command = [sys.executable, "-m", "and_or.cli", "solve", path, "--json"]
+    plans = []
+    for way in "compiled", "python":
+        environment = os.environ | {"ANDOR_KERNELS": way, "ANDOR_MAX_GROUNDING": "120"}
+        plans.append(json.loads(subprocess.check_output(command, env=environment))["steps"])
+    assert plans[0] == plans[1] != []

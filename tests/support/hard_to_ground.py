@@ -139,3 +139,24 @@ def reactions(atoms, steps=4, arity=10):
     init = spelled(sorted(first)) + [f"{element} {atom}" for atom, element in kind.items()]
     predicates = ["bond ?a ?b", *(f"{element} ?a" for element in elements)]
     return texts(predicates, actions, {"atom": own}, init, spelled(sorted(bonds - first)))
+
+
+def tricky():
+    """Small, but with what random problems lack. `safe` is static, and `sound` is not."""
+    domain = f"""(define (domain d) (:requirements :adl :derived-predicates :action-costs)
+      (:predicates (on ?a ?b) (fixed ?a) (safe ?a) (sound ?a) (seen ?a))
+      (:functions (total-cost) (price ?a))
+      (:derived (safe ?a) (forall (?b) (imply (on ?a ?b) (safe ?b))))
+      (:derived (sound ?a) (and (fixed ?a) (forall (?b) (imply (on ?a ?b) (sound ?b)))))
+      (:action fix :parameters (?a)
+        :precondition (and (safe ?a) (or (seen ?a) (exists (?a) (and (seen ?a) (not (fixed ?a))))))
+        :effect (and (fixed ?a) (increase (total-cost) (price ?a))))
+      (:action look :parameters (?a) :precondition (forall (?b) (exists (?a) (not (on ?a ?b))))
+        :effect (and (seen ?a) (forall (?b) (when (on ?a ?b) (not (seen ?b))))
+                     (increase (total-cost) {10**39}))))"""
+    return (
+        domain,
+        """(define (problem p) (:domain d) (:objects a b c d)
+      (:init (on a b) (on b c) (on a c) (on d d) (= (price a) 1) (= (price b) 2) (= (price c) 0.5))
+      (:goal (sound a)) (:metric minimize (total-cost)))""",
+    )
