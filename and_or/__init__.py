@@ -4,6 +4,8 @@ Files and PDDL are in `and_or.translators`, external planners in `and_or.planner
 problems in `and_or.domains`. Only the names in each package's ``__all__`` are public.
 """
 
+from typing import TYPE_CHECKING
+
 from .base import lazy, notebook
 from .base.errors import AndOrError, AndOrWarning, InputError, LimitError, UnsupportedError
 from .base.result import Status, Verdict
@@ -14,7 +16,11 @@ from .graph.paths import count_paths
 from .graph.plan import Assignment, Plan, Step
 from .graph.result import Reason, Result
 from .graph.summary import Summary, summarize
-from .solver.ranking import best_plans
+
+if TYPE_CHECKING:
+    from .solver.ranking import best_plans
+else:
+    __getattr__, __dir__ = lazy.on_first_use(__name__, {"solver.ranking": ["best_plans"]})
 
 __version__ = "0.1.0"
 

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -156,6 +155,8 @@ def schedule_cell(
     else:
         result = planners.schedule_with(cell, planner, timeout=timeout, memory=memory)
     if (found := result.schedule) and simulate:
+        from statistics import fmean
+
         run = in_scene.run if in_scene else scheduling.execute
         runs: list[Execution] = [run(cell, found, seed=seed + number) for number in range(simulate)]
         more["simulation"] = {

@@ -1,4 +1,4 @@
-"""`solve` and `validate` for graphs and cells alike. The cells' code loads only for a cell."""
+"""`solve` and `validate` for graphs and cells alike. The solvers load only when they run."""
 
 from typing import TYPE_CHECKING, TypeGuard, cast
 
@@ -8,7 +8,6 @@ from ..graph import validation
 from ..graph.model import Graph, Sharing
 from ..graph.plan import Plan
 from ..graph.result import Result
-from ..solver import native
 
 if TYPE_CHECKING:
     from ..cells.model import Cell
@@ -36,6 +35,8 @@ def solve(
     >>> print(result.status, result.cost, result.plan.steps[-1])
     optimal 2 make brewed by by_robot
     """
+    from ..solver import native
+
     if not is_cell(graph):
         return native.solve(cast("Graph", graph), sharing=sharing, timeout=timeout)
     from ..cells.model import cell_under, index_of

@@ -10,7 +10,6 @@ from ..base.deadline import Deadline, check_memory, validating
 from ..base.errors import LimitError
 from ..base.result import Status
 from ..graph.result import Result
-from ..grounding.explanation import why_unsolvable
 from ..lifted.checks import check
 from ..lifted.model import Problem
 from ..lifted.plan import Plan
@@ -171,6 +170,8 @@ class SolverRun:
     def _result(self, end: Status) -> Result[Plan]:
         plan, seconds = self.best, self.deadline.elapsed
         if plan is None and end is Status.UNSOLVABLE:
+            from ..grounding.explanation import why_unsolvable
+
             reason = self.incumbent.reason or why_unsolvable(self.problem, self.deadline)
             return Result(status=end, seconds=self.deadline.elapsed, reason=reason)
         if plan is None:
