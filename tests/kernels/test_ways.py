@@ -46,6 +46,16 @@ def test_both_ways_give_the_same_plan():
     assert plan_of(started(*arguments)) == plan_of(started(*arguments, ANDOR_KERNELS="python"))
 
 
+@pytest.mark.parametrize(
+    ("folder", "problem"),
+    [("numeric/zenotravel", "pfile1"), ("temporal/rovers-time", "instance-1")],
+)
+def test_both_ways_and_any_hash_order_give_the_same_plan_with_numbers(folder, problem):
+    arguments = "solve", *files(f"time-numbers/{folder}", problem), "--json"
+    compiled = plan_of(started(*arguments, PYTHONHASHSEED="1"))
+    assert compiled == plan_of(started(*arguments, PYTHONHASHSEED="2", ANDOR_KERNELS="python"))
+
+
 def test_the_plan_does_not_depend_on_the_load():
     """The searches take dozens of turns here. One run is held up, over and over."""
     arguments = "solve", *files("satisficing/depot", "pfile6"), "--json"

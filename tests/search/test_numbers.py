@@ -161,3 +161,27 @@ def test_numbers_that_never_change_go_to_the_classical_searches(monkeypatch):
         (:action a :precondition (<= (k) 3) :effect (p))
         (:action b :precondition (p) :effect (q))"""
     assert solve(small(actions, "(= (k) 3)", "(q)"), optimal=True).cost == 2
+
+
+@pytest.mark.parametrize("first", [2**53, 10**70])
+def test_comparisons_that_floats_cannot_tell_apart_are_exact(first):
+    actions = f"(:action up :precondition (< (x) {first + 9}) :effect (increase (x) 1))"
+    init = f"(= (x) {first}) (= (y) {first})"
+    result = solve(small(actions, init, f"(> (x) {first + 2})"), optimal=True, timeout=60)
+    assert (result.status, result.cost) == (Status.OPTIMAL, 3)
+    result = solve(small(actions, init, f"(> (x) {first + 9})"), timeout=60)
+    assert result.status is Status.UNSOLVABLE
+
+
+def test_costs_beyond_64_bits_differ_in_their_last_digit():
+    actions = f"""(:action far :effect (and (q) (increase (x) 1) (increase (y) {2 * 10**40 + 1})))
+        (:action a :effect (and (p) (increase (y) {10**40})))
+        (:action b :precondition (and (p) (< (x) 1)) :effect (and (q) (increase (y) {10**40})))"""
+    problem = small(actions, "(= (x) 0) (= (y) 0)", "(q)", "(:metric minimize (y))")
+    result = solve(problem, optimal=True, timeout=60)
+    assert (result.status, result.cost) == (Status.OPTIMAL, 2 * 10**40)
+
+
+def test_a_derived_fact_can_be_undone_by_a_number():
+    problem = small(f"(:derived (p) (< (x) 3)) {UP}", "(= (x) 0)", "(not (p))")
+    assert solve(problem, optimal=True, timeout=60).cost == 3

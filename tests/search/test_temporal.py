@@ -346,3 +346,14 @@ def test_published_problems(row, tmp_path):
         save_plan(result.plan, tmp_path / "plan")
         is_fine = any(0 < (time.duration or 1) < 0.0001 for time in result.plan.times)
         assert val_value(tmp_path, "plan", "0.000001" if is_fine else "0.0001") is not None
+
+
+def test_dead_ends_that_only_mutexes_show_are_avoided(tmp_path):
+    for name, source in ("domain", "domain"), ("problem", "instance-6"):
+        shutil.copy(
+            data(f"time-numbers/temporal/floor-tile/{source}.pddl"), tmp_path / f"{name}.pddl"
+        )
+    problem = load_problem(tmp_path / "domain.pddl", tmp_path / "problem.pddl")
+    result = lifted.solve(problem, timeout=60)
+    save_plan(result.plan, tmp_path / "plan")
+    assert val_value(tmp_path, "plan", "0.0001") == pytest.approx(float(result.cost), abs=1e-3)

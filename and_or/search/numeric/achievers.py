@@ -50,18 +50,21 @@ class Achievers:
         self.reset: set[Gauge] = set()
         self._drifts: dict[object, _Drift] = {}
         self._room = len(ground.gauges.facts) + _SUBGOALS
-        changes = [
-            (c, len(op.changes) == 1) for op in ground.operators for c in op.changes if c.touches
-        ]
+        changes = {
+            id(change): (change, len(operator.changes) == 1)
+            for operator in ground.operators
+            for change in operator.changes
+            if change.touches
+        }
         # Subgoals may have subgoals, but those have none, so that the last round sees them all.
         for may_add in True, True, False:
             count, self._may_add = len(ground.gauges.facts), may_add
-            self.helps = {id(change): self._helps_of(change, alone) for change, alone in changes}
+            self.helps = {key: self._helps_of(*pair) for key, pair in changes.items()}
             if count == len(ground.gauges.facts):
                 break
 
     def _helps_of(self, change: UpdateGroup, is_alone: bool) -> Helps:
-        self._numeric.grounder.deadline.check()
+        self._numeric.grounder.deadline.spend(20_000 * len(change.touches))
         helps: Helps = {}
 
         def under(subgoal: Threshold | bool) -> Help:

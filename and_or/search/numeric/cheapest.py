@@ -26,6 +26,10 @@ class Record:
     cost: Number | float = inf
     bound: Number | float = -inf
 
+    def lower(self, other: "Record") -> None:
+        if other.cost < self.cost:
+            self.moves, self.cost = other.moves, other.cost
+
 
 class Cheapest(Generic[N]):
     def __init__(self, space: NumericSpace[N], record: Record) -> None:

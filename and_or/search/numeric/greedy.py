@@ -68,12 +68,12 @@ class Greedy:
         self._frontier = Frontier(space.ground, space.preferences, keep({}))
         self._new_facts, self._best = NewFacts(space.stepper), 2 * _STRANDED - 1
 
-    def search(self) -> Generator[int, None, list[int] | None]:
+    def search(self, start: State) -> Generator[int, None, list[int] | None]:
         """Yields the work that it does. Returns a plan's operators, or None if there is no plan."""
         space, relaxed = self._space, self._space.relaxed
-        relaxed.found.begin(*space.start, self._weights, relaxed.counts)
+        relaxed.found.begin(*start, self._weights, relaxed.counts)
         agenda = GoalAgenda(tuple(self._open(relaxed.goal)))
-        visit = Arrival(space.start, None, (), agenda, {})
+        visit = Arrival(start, None, (), agenda, {})
         while not space.is_goal(visit.state):
             if visit.state not in self._seen:
                 self._seen.add(visit.state)

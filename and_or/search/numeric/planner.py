@@ -4,9 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from itertools import cycle, repeat
+from itertools import repeat
 from math import inf
-from random import Random
 from typing import Any
 
 from ...base.deadline import Deadline
@@ -18,6 +17,7 @@ from .cheapest import Cheapest, Record
 from .greedy import Greedy, Style
 from .problem import MOST_BITS
 from .progression import NumericProgression
+from .restarts import restarts
 from .sequential import classical_plans, classical_space
 from .shortening import record_of, shorten
 from .spaces import NumericSpace, NumericStates
@@ -25,6 +25,8 @@ from .spaces import NumericSpace, NumericStates
 #: Work is counted in nanoseconds. This much goes into one turn, into
 #: shortening the first plan, and, for each share, into finding a cheaper one in its place.
 _TURN, _SHORTENING, _POLISH = 4_000_000, 1_000_000_000, 40_000_000
+#: And this much into restarts before it is given: for each of its steps, and at most.
+_PER_STEP, _REFINING = 6_000_000, 400_000_000
 #: The work that the others get before the classical searches join them.
 _HEAD_START = 100_000_000
 #: Seconds before the limit at which the first plan is given out as it is.
@@ -73,7 +75,7 @@ class NumericPortfolio:
         if isinstance(space, NumericStates):
             entrants = [(self._greedy(space, s, thread), share) for s, share in _STYLES.items()]
             if not space.ground.gauges.facts:
-                entrants.append((self._sequences(space), 6))
+                entrants.append((self._sequences(space), 12))
         else:  # a recursion can lead a greedy search on for ever
             entrants = [(cheapest.improving(thread, (f,)), 1) for f in (inf, 3)]
         for _ in self._turns(entrants):
@@ -90,6 +92,9 @@ class NumericPortfolio:
                 self._spend(int(_POLISH * share), search)
             if record.cost < before:
                 self._shorten()
+        if isinstance(space, NumericStates) and record.bound < record.cost:
+            budget = min(_REFINING, _PER_STEP * len(record.moves))
+            self._spend(budget, restarts(space, cheapest, [*_STYLES]))
         # If more steps can earn more, there may be no end to it. That is for `optimal` to pursue.
         if not cheapest.is_bounded and len(record.moves) > 2 * len(first.moves or ()):
             record.moves, record.cost = first.moves, first.cost
@@ -98,9 +103,9 @@ class NumericPortfolio:
 
     def _greedy(self, space: NumericStates, style: Style, thread: SearchThread) -> Iterator[int]:
         weights = self._cheapest.weights if style.by_cost else space.relaxed.weights()
-        steps = yield from Greedy(space, weights, style, thread.keep).search()
+        steps = yield from Greedy(space, weights, style, thread.keep).search(space.start)
         if steps is not None:
-            self._note(record_of(space, self._cheapest, steps))
+            self._record.lower(record_of(space, self._cheapest, steps))
 
     def _sequences(self, space: NumericStates) -> Iterator[int]:
         """It never ends, since that would count as a proof."""
@@ -110,37 +115,14 @@ class NumericPortfolio:
             if isinstance(found, int):
                 yield found
             elif space.is_goal(space.stepper.followed(found, *space.start)[1]):
-                self._note(record_of(space, self._cheapest, found))
+                self._record.lower(record_of(space, self._cheapest, found))
         yield from repeat(_HEAD_START)
-
-    def _restarts(self, space: NumericStates) -> Iterator[int]:
-        """Greedy searches with weights that are off by chance. Each finds another plan."""
-        chance, usual = Random(0), self._cheapest.usual
-        for attempt, style in enumerate(cycle(_STYLES)):
-            weights = space.relaxed.weights([weight * chance.randint(4, 8) for weight in usual])
-            search = Greedy(space, weights, style, lambda store: store).search()
-            budget = _POLISH * min(5 + attempt // 4, 25)
-            try:
-                while budget > 0:
-                    budget -= (work := next(search))
-                    yield work
-            except StopIteration as end:
-                if end.value is not None:
-                    yield from shorten(
-                        space, self._cheapest, own := record_of(space, self._cheapest, end.value)
-                    )
-                    self._note(own)
-            yield space.ground.worked(100_000 + 700 * len(usual))
-
-    def _note(self, other: Record) -> None:
-        if other.cost < self._record.cost:
-            self._record.moves, self._record.cost = other.moves, other.cost
 
     def _best(self, hurry: bool, thread: SearchThread) -> bool:
         cheapest, record = self._cheapest, self._record
         entrants: list[Entrant] = [(cheapest.improving(thread, (3, 2, 1.5, 1)), 4 if hurry else 1)]
         if isinstance(self._space, NumericStates):
-            entrants.append((self._restarts(self._space), 4 if hurry else 0.5))
+            entrants.append((restarts(self._space, cheapest, [*_STYLES]), 4 if hurry else 0.5))
         if cheapest.is_bounded:
             entrants += [(cheapest.proving(thread, informed), 2) for informed in (True, False)]
         for _ in self._turns(entrants):

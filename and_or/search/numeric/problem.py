@@ -15,7 +15,9 @@ Call `test` for any other condition before `subgoaling`, and name the functions 
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from math import floor, inf, lcm
+from typing import NamedTuple
 
 from ...grounding.arithmetic import Number, compared, exact, linear
 from ...grounding.instances import GroundAction, Grounder
@@ -52,6 +54,8 @@ _FOR_GOAL, _FOR_ACTION = 800, 4
 MOST_BITS = 4096
 #: Kernels get costs of so many bits at most.
 _COST_BITS = 32
+#: The work of compiling an action.
+_COMPILING = 20_000
 _SIGNS = {"<": (-1,), "<=": (-1,), "=": (1, -1), ">=": (1,), ">": (1,)}
 
 
@@ -75,7 +79,14 @@ class UpdateGroup:
     explodes: bool
 
 
-_NO_CHANGE = UpdateGroup(0, 0, (), (), {}, 0, None, (), (), False)
+class _Updates(NamedTuple):
+    """What all actions with the same updates share."""
+
+    needs: Condition
+    changes: tuple[UpdateGroup, ...]
+    effects: list[Effect]
+    #: For each group, its condition and its price.
+    prices: list[tuple[Condition, Expression | Fraction]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,7 +118,7 @@ class NumericProblem(GroundLogic):
         self.tariff = tariff = tariff or Tariff()
         self._values, self._lowered = values, dict[Comparison, Condition]()
         functions = relevant(grounder, actions, [*watched, *functions_in(tariff.rest)], tariff)
-        updates = [update for action in actions for update in action.updates]
+        updates = dict.fromkeys(update for action in actions for update in action.updates)
         sums = {u: terms for u in updates if (terms := linear(u.value))}
         steps = (terms.constant for u, terms in sums.items() if u.function in functions)
         scale = _unit([*steps, *(values.get(function, 0) for function in functions)])
@@ -135,6 +146,7 @@ class NumericProblem(GroundLogic):
         self.is_monotone = True
         #: Whether a step was left out for the size of its numbers. Nothing is proved after that.
         self.is_cut, self._work = False, 0
+        self._updates: dict[tuple[Update, ...], _Updates] = {}
         self.operators = list(map(self._compiled, actions))
 
     def finish(self) -> None:
@@ -260,40 +272,48 @@ class NumericProblem(GroundLogic):
         return all_of([*self._set(expression), *zeros])
 
     def _compiled(self, action: GroundAction) -> NumericOperator:
-        self.grounder.deadline.check()
-        if not action.updates:
-            test = self._strengthened(action.precondition, _FOR_ACTION)
-            return NumericOperator(
-                action.call, test, self.fact_changes(action.effects), 0, (_NO_CHANGE,)
-            )
+        self.grounder.deadline.spend(_COMPILING)
+        if (made := self._updates.get(action.updates)) is None:
+            made = self._updates[action.updates] = self._grouped(action.updates)
+        least: Limit = 0
+        for when, price in made.prices:
+            low: Limit
+            if isinstance(price, int | Fraction):
+                low = price
+            else:
+                known = known_from([*conjuncts(action.precondition), *conjuncts(when)])
+                low = range_of(price, self.ranges, known).low
+            least += low if when == TRUE else min(low, 0)
+        self.is_monotone &= least >= 0
+        needs = (
+            action.precondition if made.needs == TRUE else all_of([action.precondition, made.needs])
+        )
+        test = self._strengthened(needs, _FOR_ACTION)
+        effects = self.fact_changes((*action.effects, *made.effects))
+        cost = floor(least * self.unit) if 0 < least < inf else 0
+        return NumericOperator(action.call, test, effects, cost, made.changes)
+
+    def _grouped(self, updates: tuple[Update, ...]) -> _Updates:
         groups: dict[Condition, list[Update]] = {TRUE: []}
-        effects = list(action.effects)
-        for update in action.updates:
+        effects = []
+        for update in updates:
+            self.grounder.deadline.spend(3 * _COMPILING)
             groups.setdefault(update.condition, []).append(update)
             if update.function not in self._values:
                 effects.append(Effect(_has_value(update.function), True, update.condition))
         needs = {
             when: all_of(self._defined(result_of(u)) for u in some) for when, some in groups.items()
         }
-        for when, agreement in clashes(action.updates):
+        for when, agreement in clashes(updates):
             groups.setdefault(when, [])
             needs[when] = all_of([needs.get(when, TRUE), agreement])
-        changes = []
-        least: Limit = 0
+        changes, prices = [], list[tuple[Condition, Expression | Fraction]]()
         for when, some in groups.items():
             price = self._price(some) if needs[when] != FALSE else 0
-            low: Limit
-            if (fixed := linear(price)) and not fixed.weights:
-                low = fixed.constant
-            else:
-                known = known_from([*conjuncts(action.precondition), *conjuncts(when)])
-                low = range_of(price, self.ranges, known).low
-            least += low if when == TRUE else min(low, 0)
+            terms = linear(price)
+            prices.append((when, terms.constant if terms and not terms.weights else price))
             changes.append(self._change(when, needs[when], some, price))
-        self.is_monotone &= least >= 0
-        test = self._strengthened(all_of([action.precondition, needs[TRUE]]), _FOR_ACTION)
-        cost = floor(least * self.unit) if 0 < least < inf else 0
-        return NumericOperator(action.call, test, self.fact_changes(effects), cost, tuple(changes))
+        return _Updates(needs[TRUE], tuple(changes), effects, prices)
 
     def _price(self, updates: Sequence[Update]) -> Expression:
         rates = self.tariff.rates

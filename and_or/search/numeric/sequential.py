@@ -1,7 +1,8 @@
 """Where no condition reads a number, the classical searches find orders of steps much faster."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from itertools import count
+from math import inf
 from typing import TYPE_CHECKING, Protocol
 
 from .problem import NumericProblem
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
 #: The most work that goes into mutexes, and into shortening a plan.
 _MUTEXES, _SHORTENING = 200_000_000, 15_000_000
 _DEAREST = 1 << 20
+#: The work of the shortest run between restarts. Every other one is longer.
+_RESTART = 60_000_000
 
 
 class _Ordering(Protocol):
@@ -37,20 +40,7 @@ def classical_plans(
     """
     from ...kernels import classical
 
-    searches: list[_Ordering] = [
-        classical.AlternationSearch(space, space.landmarks(), False, 0),
-        classical.AlternationSearch(space, None, True, 0),
-        classical.WidthSearch(space, 0),
-    ]
-    used = [0] * len(searches)
-    while searches[turn := used.index(min(used))].advance():
-        used[turn] += (work := ground.worked(1000))
-        yield work
-    if (plan := searches[turn].plan()) is None and turn == 2:  # that one is incomplete
-        while searches[0].advance():
-            yield ground.worked(1000)
-        plan = searches[0].plan()
-    searches.clear()
+    plan = yield from _first_plan(ground, space)
     shortener = classical.PlanShortener(space)
     for attempt in count():
         if plan is None:
@@ -63,3 +53,36 @@ def classical_plans(
         while search.advance(limit):
             yield ground.worked(1000)
         plan = search.plan()
+
+
+def _first_plan(
+    ground: NumericProblem, space: "StateSpace"
+) -> Generator[int, None, list[int] | None]:
+    """Four searches take turns. The last is begun anew now and then, with ties broken by lot."""
+    from ...kernels.classical import AlternationSearch, WidthSearch
+
+    searches: list[_Ordering] = [
+        AlternationSearch(space, space.landmarks(), False, 0),
+        AlternationSearch(space, None, True, 0),
+        WidthSearch(space, 0),
+        WidthSearch(space, 1),
+    ]
+    used, runs, restart = [0.0] * len(searches), 2, float(_RESTART)
+    while True:
+        turn = used.index(min(used))
+        if not searches[turn].advance():
+            # Search by width is incomplete, so its end says nothing.
+            if (plan := searches[turn].plan()) is not None or turn < 2:
+                return plan
+            used[turn] = inf
+        work = ground.worked(2000)
+        used[turn] += work if turn else work / 2
+        if restart < used[-1] < inf:
+            seed, runs = (runs + 1) // 2, runs + 1
+            searches[-1] = (
+                WidthSearch(space, seed)
+                if runs % 2 == 0
+                else AlternationSearch(space, None, True, seed)
+            )
+            restart = used[-1] + _RESTART * (seed & -seed)
+        yield work

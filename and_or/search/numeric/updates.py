@@ -48,8 +48,10 @@ def relevant(
     for action in actions:
         grounder.deadline.check()
         conditions += [action.precondition, *(effect.condition for effect in action.effects)]
-        conditions += (agreement for _, agreement in clashes(action.updates))
-        for update in action.updates:
+    for updates in dict.fromkeys(action.updates for action in actions):
+        grounder.deadline.check()
+        conditions += (agreement for _, agreement in clashes(updates))
+        for update in updates:
             conditions.append(update.condition)
             reads = (
                 found

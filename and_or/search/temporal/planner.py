@@ -82,7 +82,7 @@ class TemporalPortfolio:
         self._relaxation = TimedRelaxation(self._space)
         entrants: list[Entrant] = [(self._greedy(t, thread), share) for t, share in _FOR_ANY]
         self._sequential = self._sequences()
-        entrants += [(self._sequential, 6), (self._verdict(thread), 0.5)]
+        entrants += [(self._sequential, 12), (self._verdict(thread), 0.5)]
         waits = [0] * len(_FOR_ANY) + [
             _HEAD_START // 6,
             2 * _HEAD_START + _SPLITTING * len(task.kinds),

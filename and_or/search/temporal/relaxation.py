@@ -19,7 +19,9 @@ class TimedRelaxation:
         self.space, task = space, space.task
         self._task, relaxed = task, task.relaxed
         self._relaxed, self._ones = relaxed, relaxed.weights()
-        usual = [self._usual_duration(step) for step in range(len(task.kinds))]
+        alike = {snap.duration: step for step, snap in enumerate(task.snaps)}
+        ticks_of = {duration: self._usual_duration(step) for duration, step in alike.items()}
+        usual = [ticks_of[snap.duration] for snap in task.snaps]
         known = sorted(filter(None, usual)) or [space.ticks]
         self.typical = known[len(known) // 2]
         self._grain = max(1, self.typical // GRAIN)
