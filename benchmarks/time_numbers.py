@@ -13,7 +13,7 @@ import tempfile
 import time
 import warnings
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 from typing import NamedTuple
 
 from and_or import AndOrError, AndOrWarning
@@ -87,25 +87,39 @@ def table(folder, pattern, scratch):
     header(folder.name, "native, s", "metric", "Kairos, s", "metric", "ratio")
     with (folder / "instances.tsv").open() as file:
         entries = list(csv.DictReader(file, delimiter="\t"))
-    results = []
+    groups = {}
     for entry in entries:
         if re.search(pattern, f"{folder.name}/{entry['problem']}"):
             files = folder / entry["domain"], folder / entry["problem"]
-            results.append(found := compared(files, scratch))
+            found = compared(files, scratch)
+            group = folder.name if "verdict" in entry else entry["problem"].split("/")[0]
+            groups.setdefault(group, []).append(found)
             ours, theirs, ratio = found
             name = entry["domain" if "verdict" in entry else "problem"]
             row(name, *ours.cells(), *theirs.cells(), f"{ratio:.2f}" if ratio else "-")
-    ours, theirs = (sum(r[n].verdict in ("plan", "unsolvable") for r in results) for n in (0, 1))
-    print(f"\nDecided within {SECONDS} s, of {len(results)}: native {ours}, Kairos {theirs}.")
-    if ratios := [ratio for *_, ratio in results if ratio]:
-        mean = geometric_mean(ratios)
-        print(f"Our metric over that of Kairos, the geometric mean of {len(ratios)}: {mean:.3f}.")
+    return groups
+
+
+def summary(groups):
+    header(
+        "problems", "how many", "decided: native", "Kairos", "ratio", "seconds: native", "Kairos"
+    )
+    for name, results in groups.items():
+        decided = [sum(r[n].verdict in ("plan", "unsolvable") for r in results) for n in (0, 1)]
+        both = [result for result in results if result[2]]
+        figures = ["-"] * 3
+        if both:
+            seconds = (median(result[n].seconds for result in both) for n in (0, 1))
+            figures = [f"{x:.2f}" for x in (geometric_mean(r[2] for r in both), *seconds)]
+        row(name, len(results), *decided, *figures)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", AndOrWarning)
     on_one_core()
     data, pattern = Path(sys.argv[1]), "".join(sys.argv[2:3])
+    groups = {}
     with tempfile.TemporaryDirectory() as name:
         for collection in "time-numbers", "robotics-pddl":
-            table(data / collection, pattern, Path(name))
+            groups |= table(data / collection, pattern, Path(name))
+    summary(groups)

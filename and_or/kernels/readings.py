@@ -142,7 +142,8 @@ class Readings:
         if size < _HUGE and fabs(gap) > _DOUBT * size + _DOUBT:
             return gap < 0
         self._meter.spend(_CALL)
-        return True if self._decide(threshold, self._exact) else False  # noqa: SIM210
+        is_met: bool = self._decide(threshold, self._exact)
+        return is_met
 
     @ccall
     def shortfall(self, thresholds: Ints, values: Any) -> f64:

@@ -168,7 +168,7 @@ class Greedy:
             later = (pair for pair in plan.items() if pair[0] not in preferred)
             moves += islice(later, _PURSUITS if is_progress or is_novel else 1)
         if moves and visit.credit > 0 and key < _STRANDED:
-            self._queues.rush(self._best, place, *moves[0])
+            self._queues.rush(self._best, place, moves[0])
         moves += [(number, plan[number]) for number in preferred if plan[number] > 1]
         moves += [(number, 1) for number in preferred]
         self._queues.expand(key, place, bits, moves, is_novel)

@@ -18,7 +18,7 @@ from .greedy import Greedy, Style
 from .problem import MOST_BITS
 from .progression import NumericProgression
 from .restarts import restarts
-from .sequential import classical_plans, classical_space
+from .sequential import classical_plans, classical_space, share_of
 from .shortening import record_of, shorten
 from .spaces import NumericSpace, NumericStates
 
@@ -74,8 +74,7 @@ class NumericPortfolio:
         entrants: list[Entrant]
         if isinstance(space, NumericStates):
             entrants = [(self._greedy(space, s, thread), share) for s, share in _STYLES.items()]
-            if not space.ground.gauges.facts:
-                entrants.append((self._sequences(space), 12))
+            entrants.append((self._sequences(space), share_of(space.ground)))
         else:  # a recursion can lead a greedy search on for ever
             entrants = [(cheapest.improving(thread, (f,)), 1) for f in (inf, 3)]
         for _ in self._turns(entrants):
@@ -86,6 +85,8 @@ class NumericPortfolio:
         self._shorten()
         first = replace(record)
         # The quickest search seldom has the best plan, so the others get a little longer.
+        if isinstance(space, NumericStates) and space.ground.gauges.facts:
+            entrants.pop()
         for search, share in [*entrants, (cheapest.improving(thread, (3, 2, 1.5)), 2)]:
             before = record.cost
             if record.bound < before:
@@ -116,6 +117,8 @@ class NumericPortfolio:
                 yield found
             elif space.is_goal(space.stepper.followed(found, *space.start)[1]):
                 self._record.lower(record_of(space, self._cheapest, found))
+            else:
+                break
         yield from repeat(_HEAD_START)
 
     def _best(self, hurry: bool, thread: SearchThread) -> bool:

@@ -31,7 +31,7 @@ def restarts(
         yield space.ground.worked(100_000 + 500 * len(noise) + 500 * len(kept))
         search = Greedy(space, weights, style, lambda store: store).search(state)
         if (rest := (yield from _within(budget, search))) is None:
-            budget += budget // 8
+            budget += budget // 4
             continue
         yield from shorten(space, cheapest, own := record_of(space, cheapest, kept + rest))
         if own.cost <= current.cost:

@@ -1,4 +1,8 @@
-"""Where no condition reads a number, the classical searches find orders of steps much faster."""
+"""The classical searches on a problem's facts alone, with each comparison taken to hold.
+
+They are much faster, and find what needs landmarks or width. Their plans serve if no condition
+reads a number, or if there is enough of everything.
+"""
 
 from collections.abc import Generator, Iterator, Sequence
 from itertools import count
@@ -23,12 +27,18 @@ class _Ordering(Protocol):
     def plan(self) -> list[int] | None: ...
 
 
+def share_of(ground: NumericProblem) -> int:
+    """Of the work, where the other searches have about 5."""
+    return 2 if ground.gauges.facts else 12
+
+
 def classical_space(ground: NumericProblem, costs: Sequence[int]) -> "StateSpace":
     """`costs` go by operator."""
     from ...kernels.classical import StateSpace  # most problems are solved before it is needed
 
     rough = [min(cost, _DEAREST) for cost in costs]
-    return StateSpace(ground.problem._replace(costs=rough), ground.spend, _MUTEXES)
+    init = [*ground.problem.init, *map(ground.fact, ground.gauges.facts.values())]
+    return StateSpace(ground.problem._replace(init=init, costs=rough), ground.spend, _MUTEXES)
 
 
 def classical_plans(
@@ -36,7 +46,7 @@ def classical_plans(
 ) -> Iterator[int | list[int]]:
     """Its work, and one plan after another, each cheaper than the last.
 
-    The caller must try each, since a price or a duration may have no value. Nothing is proved.
+    The caller must try each. Nothing is proved.
     """
     from ...kernels import classical
 

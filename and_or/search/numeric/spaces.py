@@ -60,12 +60,12 @@ class NumericStates:
         self.preferences = preferences(ground)
         compared = set(self.relaxed.nodes.values())
         #: For each operator, whether it changes only numbers, under a condition on numbers.
-        self.is_repeatable = [
+        self.is_repeatable = Ints(
             bool(op.changes[0].fixed)
             and not op.effects.sure
             and not compared.isdisjoint(ground.conditions[op.test])
             for op in ground.operators
-        ]
+        )
 
     def successors(self, node: State) -> Iterator[tuple[int, int, Number, State]]:
         for number in self.stepper.applicable(node[0]):

@@ -12,7 +12,7 @@ from ...grounding.suspects import likely_faults
 from ...lifted.model import Problem
 from ..control.incumbent import Incumbent
 from ..control.time_sharing import SearchThread, TimeSharing
-from ..numeric.sequential import classical_plans, classical_space
+from ..numeric.sequential import classical_plans, classical_space, share_of
 from .complete import CompleteSearch, Price
 from .doubts import CUT, FLOWING, NOT_LINEAR, OVERLAP
 from .flows import FlowSpace, flow_task
@@ -82,7 +82,7 @@ class TemporalPortfolio:
         self._relaxation = TimedRelaxation(self._space)
         entrants: list[Entrant] = [(self._greedy(t, thread), share) for t, share in _FOR_ANY]
         self._sequential = self._sequences()
-        entrants += [(self._sequential, 12), (self._verdict(thread), 0.5)]
+        entrants += [(self._sequential, share_of(task.ground)), (self._verdict(thread), 0.5)]
         waits = [0] * len(_FOR_ANY) + [
             _HEAD_START // 6,
             2 * _HEAD_START + _SPLITTING * len(task.kinds),
@@ -142,17 +142,20 @@ class TemporalPortfolio:
         return self._kept(self._space, search)
 
     def _sequences(self) -> Iterator[int]:
-        """If each action is one operator on facts alone, any classical plan can be given times."""
+        """If each action is one operator, any order of them can be given times."""
         space, task = self._space, self._space.task
-        if task.running or task.timed or task.ground.gauges.facts:
+        if task.running or task.timed:
             return
         classical = classical_space(task.ground, costs := self._relaxation.efforts)
-        task.is_hopeless = classical.is_hopeless
+        if task.ground.is_monotone and not task.ground.gauges.positions:  # it ignores numbers
+            task.is_hopeless = classical.is_hopeless
         for found in classical_plans(task.ground, classical, costs):
             if isinstance(found, int):
                 yield found
             elif plan := space.finished(space.followed(space.root, found)):
                 yield self._keeper.consider(space, plan)
+            else:
+                return
 
     def _polish(self) -> Iterator[int]:
         space, prefix = self._keeper.source

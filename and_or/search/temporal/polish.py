@@ -70,7 +70,7 @@ def replanned(relaxation: TimedRelaxation, best: Callable[[], Prefix | None]) ->
                 break
             yield found
             if (left := left - found) < 0:
-                budget += budget // 8
+                budget += budget // 4
                 break
 
 
