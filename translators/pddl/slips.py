@@ -1,7 +1,9 @@
 """Slips that leave a file readable, but would make its problem unsolvable without a word."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import islice
+from operator import contains
 
 from and_or.lifted.conditions import OBJECT, Type, type_text
 from and_or.lifted.expressions import TOTAL_COST
@@ -102,10 +104,13 @@ def warn_of_slips(domain: Domain, universe: Universe, *files: Symbols) -> None:
 def _ill_typed(symbols: Symbols, domain: Domain, universe: Universe) -> Iterator[tuple[Form, str]]:
     """Arguments that cannot have the declared type. One that is only wider is no slip."""
     signatures = symbols.signatures(domain)
+    members = cache(lambda signature: [universe.members(kind) for _, kind in signature])
     for number, use in enumerate(symbols.uses):
         if not number % 1000:
             symbols.source.deadline.check()
         signature = signatures[use.table][use.atom.name]
+        if all(map(contains, members(signature), use.atom.args)):
+            continue
         for term, (_, wanted) in zip(use.atom.args, signature, strict=True):
             if found := _misfit(term, wanted, use, universe, symbols):
                 has = f"in {use.atom}, {term} has the type {type_text(found)}"

@@ -27,7 +27,8 @@ from and_or.lifted.expressions import Origin
 _COMMENT = re.compile(r";.*")
 #: A `?` begins a word wherever it stands, as in `(at?x)`.
 _TOKEN = re.compile(r"[()]|\??[^\s()?]+|\?")
-_BATCH = 100_000
+#: Characters that are split at a time.
+_BATCH = 300_000
 
 
 class Form(list["str | Form"]):
@@ -61,17 +62,21 @@ class PddlText:
         current = top = Form()
         top.start = 0
         stack: list[Form] = []
-        # The same tokens as _TOKEN finds, several times faster.
-        tokens = self._text.replace("(", " ( ").replace(")", " ) ").replace("?", " ?").split()
-        for offset in range(0, len(tokens), _BATCH):
+        words: dict[str, str] = {}  # one string for all mentions of a word saves much memory
+        text, start, number = self._text, 0, -1
+        while start < len(text):
             self.deadline.check()
-            for number, token in enumerate(tokens[offset : offset + _BATCH], offset):
+            end = text.find(")", start + _BATCH) + 1 or len(text)
+            # The same tokens as _TOKEN finds, several times faster.
+            piece = text[start:end].replace("(", " ( ").replace(")", " ) ").replace("?", " ?")
+            start, first = end, number + 1
+            for number, token in enumerate(piece.split(), first):
                 if token == "(":
                     stack.append(current)
                     current = Form()
                     current.start = number
                 elif token != ")":
-                    current.append(token)
+                    current.append(words.setdefault(token, token))
                 elif stack:
                     stack[-1].append(current)
                     current = stack.pop()
