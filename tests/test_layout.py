@@ -10,7 +10,7 @@ from outside import PROJECT
 
 #: A folder imports only from those before it. Each is named as it is imported, after `and_or.`.
 _ORDER = """
-    base kernels graph solver lifted grounding search.control search.chart search.ground
+    base kernels graph solver lifted grounding search.control search.chart
     search.numeric search.temporal search
     cells binding assembly scheduling online
     sim

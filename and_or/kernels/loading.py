@@ -15,6 +15,7 @@ UNITS = (
     "grounding",
     "graphs",
     "numeric",
+    "hierarchies",
 )  # fmt: skip
 
 _FOLDER = Path(__file__).parent

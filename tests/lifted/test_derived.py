@@ -1,6 +1,7 @@
 """Derived predicates in the validator and in each search, against their definition."""
 
 from dataclasses import replace
+from functools import partial
 from random import Random
 
 import pytest
@@ -9,12 +10,11 @@ from and_or import Status
 from and_or.base.deadline import Deadline
 from and_or.lifted import And, Atom, Not, Plan, solve, validate
 from and_or.lifted.history import History
+from and_or.lifted.model import Action, TaskNetwork
 from and_or.lifted.validation import apply
-from and_or.search.chart.derived import Deriver
-from and_or.search.chart.facts import FactBits
 from and_or.search.control.incumbent import Incumbent
 from and_or.search.control.time_sharing import time_sharing
-from and_or.search.ground.spaces import States
+from and_or.search.hierarchical import HierarchicalPortfolio
 from and_or.translators import parse_problem, to_hddl
 from progression import World
 
@@ -102,31 +102,23 @@ def test_the_validator_and_the_searches_derive_what_the_rules_say(seed):
     Random(seed).shuffle(questions)
     assert all(history.holds(fact, {}, time) == (fact in states[time]) for fact, time in questions)
 
-    space = States(problem, Incumbent(problem), Deadline())
-    node, bits = space.start, space.ground.bits
-    for step, state in zip(steps, states[1:], strict=True):
-        node = next(
-            n for _, move, _, n in space.successors(node) if space.plan([move]).actions == (step,)
-        )
-        for fact in DERIVED:
-            settled = space.ground.grounder.condition(fact, {}) == And()
-            assert (node >> bits[fact] & 1 if fact in bits else settled) == (fact in state)
-
-    def chart(thread):
-        facts = FactBits(problem)
-        deriver, last = Deriver(problem, facts, thread), 0
-        for state in states:
-            masks = {f: 1 << facts.fluents[f.name][f.args] for f in state if f.name != "rail"}
-            stale = sum(1 << facts.fluents[f.name][f.args] for f in DERIVED) & last
-            last = deriver.closed(stale | sum(m for f, m in masks.items() if f not in DERIVED))
-            assert last == sum(masks.values())
-        return True
-
-    with time_sharing() as searches:
-        searches.add(chart)
-        while (outcome := searches.play(Deadline())) is None:
-            pass
-    assert outcome is True
+    # The one plan of this hierarchy takes the steps, and looks at all derived facts in between.
+    looks = {
+        f"look{time}": Action((), And(tuple(f if f in state else Not(f) for f in DERIVED)))
+        for time, state in enumerate(states)
+    }
+    tasks = [Atom("look0")]
+    for time, step in enumerate(steps, 1):
+        tasks += step, Atom(f"look{time}")
+    domain = replace(problem.domain, actions={**problem.domain.actions, **looks})
+    problem = replace(problem, domain=domain, network=TaskNetwork.ordered(*tasks))
+    for search in (HierarchicalPortfolio.cheapest_in_chart, HierarchicalPortfolio.greedy):
+        incumbent = Incumbent(problem)
+        with time_sharing() as searches:
+            searches.add(partial(search, HierarchicalPortfolio(problem, incumbent)))
+            while searches.play(Deadline()) is None:
+                pass
+        assert incumbent.plan.actions == tuple(tasks)
 
 
 @pytest.mark.parametrize("seed", range(8))

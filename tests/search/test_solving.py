@@ -15,18 +15,14 @@ from and_or import InputError
 from and_or.base.costs import unscaled
 from and_or.base.deadline import Deadline
 from and_or.lifted import Atom, solve, solve_anytime, validate
-from and_or.search.chart import code
-from and_or.search.chart.orders import cheapest_first, depth_first, novel_first
 from and_or.search.control.incumbent import Incumbent
 from and_or.search.control.time_sharing import time_sharing
-from and_or.search.ground.best_first import greedy, improving, optimal
-from and_or.search.ground.progression import Progression
-from and_or.search.ground.spaces import States
+from and_or.search.hierarchical import HierarchicalPortfolio
 from and_or.translators import load_problem, parse_problem, to_hddl, to_pddl
 from outside import data, fast_downward, problem_of, problem_rows
 from progression import UNKNOWN, optimum
 from random_graphs import random_graph
-from random_problems import random_classical, random_hierarchy
+from random_problems import random_hierarchy
 from samples import COURIER, ERRAND, counter, detour, errand, flat_errand
 
 SHAPES = [
@@ -34,21 +30,24 @@ SHAPES = [
 ]
 
 
-def grounded(search, **options):
+def named(method, *options):
     def run(problem, incumbent, thread):
-        space = (States if problem.network is None else Progression)(problem, incumbent, thread)
-        return search(space, incumbent, thread, **options)
+        return getattr(HierarchicalPortfolio(problem, incumbent), method)(*options, thread)
 
     return run
 
 
 #: Each search, and whether it finds the optimum.
 GROUND = [
-    (grounded(greedy), False),
-    (grounded(improving), True),
-    *((grounded(optimal, informed=flag), True) for flag in (True, False)),
+    (named("greedy"), False),
+    (named("improving"), True),
+    *((named("cheapest", flag), True) for flag in (True, False)),
 ]
-CHART = [(depth_first, False), (novel_first, False), (partial(cheapest_first, proves=True), True)]
+CHART = [
+    (named("complete", lambda search: search.depth_first()), False),
+    *((named("complete", lambda s, f=flag: s.novel_first(f)), False) for flag in (True, False)),
+    (named("cheapest_in_chart"), True),
+]
 
 
 def alone(problem, search):
@@ -66,13 +65,13 @@ def alone(problem, search):
     return cost
 
 
-@pytest.mark.parametrize("shape", [None, *SHAPES], ids=str)
+@pytest.mark.parametrize("shape", SHAPES, ids=str)
 def test_each_search_agrees_with_exhaustive_search(shape):
     solved = 0
     for seed in range(120):
-        problem = random_hierarchy(seed, *shape, adl=seed % 2) if shape else random_classical(seed)
+        problem = random_hierarchy(seed, *shape, adl=seed % 2)
         wanted = optimum(problem, most_nodes=400)
-        for search, is_optimal in GROUND + CHART * (bool(shape) and not shape[1]):
+        for search, is_optimal in GROUND + CHART * (not shape[1]):
             if UNKNOWN not in (wanted, cost := wanted == UNKNOWN or alone(problem, search)):
                 assert cost == wanted if is_optimal or wanted is None else cost >= wanted, seed
         solved += wanted not in (None, UNKNOWN)
@@ -204,40 +203,13 @@ def test_a_plan_of_any_depth():
     assert solve(problem, optimal=True).cost == count
 
 
-def test_names_never_become_code(monkeypatch):
-    sources, compiled = [], code._compiled
-    monkeypatch.setattr(
-        code, "_compiled", lambda source: sources.append(source) or compiled(source)
-    )
+def test_names_may_look_like_code():
     odd = "x\"'+__import__['os'].boom#"
     texts = (
         re.sub("Box|Road|Carry|Drive|before", lambda m: odd + m[0], text)
         for text in (COURIER, ERRAND)
     )
     assert solve(parse_problem(*texts)).plan.actions[1].name == odd + "Drive"
-    words = set(re.findall(r"[A-Za-z_]\w*", re.sub(r"\b[kv]\d+", "", " ".join(sources))))
-    assert (
-        {"lambda", "for"}
-        <= words
-        <= {
-            *[
-                "lambda",
-                "given",
-                "s",
-                "for",
-                "in",
-                "if",
-                "is",
-                "not",
-                "or",
-                "None",
-                "cost",
-                "tick",
-                "rows",
-                "_",
-            ]
-        }
-    )
 
 
 def test_anytime():

@@ -1,61 +1,46 @@
-"""The derived facts of a state, stratum by stratum. A round joins only what the last found."""
+"""Compile a stratum of rules to the three routines that kernels/stage_rules.py runs."""
 
 from ...lifted.conditions import Atom, conjuncts, literals
-from ...lifted.dependencies import clauses_of, strata
-from ...lifted.model import Problem, Rule
-from ..control.time_sharing import SearchThread
-from .code import Code
-from .facts import FactBits
+from ...lifted.dependencies import Clause, clauses_of
+from ...lifted.model import Problem, Rule, universe_of
+from .code import Code, Operation, Routine, Scope
+from .symbols import SymbolTable
 
 
-class Deriver:
-    def __init__(self, problem: Problem, facts: FactBits, thread: SearchThread) -> None:
-        self._strata = [_Stratum(problem, rules, facts, thread) for rules in strata(problem.domain)]
+def stratum_routines(
+    problem: Problem, symbols: SymbolTable, rules: list[Rule]
+) -> tuple[Routine, Routine, Routine]:
+    """All clauses; those that follow from one new fact; and those that must be tried anew."""
+    derived, members = dict.fromkeys(rule.predicate for rule in rules), universe_of(problem).members
+    row = 1 + max(len(rule.parameters) for rule in rules)
+    first, new, again = Code(problem, symbols), Code(problem, symbols, row), Code(problem, symbols)
 
-    def closed(self, state: int) -> int:
-        """The state with its derived facts made anew."""
-        for stratum in self._strata:
-            state = stratum.closed(state)
-        return state
+    def add(code: Code, clause: Clause, fact: Atom | None = None) -> None:
+        scope: Scope = {}
+        domains = {name: members(kind) for name, kind in clause.parameters}
+        code.back = after = code.label()
+        if fact is not None:
+            code.emit(Operation.SAME, 0, ~symbols.predicates[fact.name])
+            code.receive(zip(fact.args, range(1, row), strict=False), scope, domains)
+        code.solve(scope, domains, [clause.body])
+        code.literal(Operation.MAKE, (clause.head, True), scope)
+        code.emit(
+            Operation.YIELD, otherwise=max(after, code.loop_of(code.atom(clause.head, scope)))
+        )
+        code.place(after)
 
-
-class _Stratum:
-    def __init__(
-        self, problem: Problem, rules: list[Rule], facts: FactBits, thread: SearchThread
-    ) -> None:
-        derived = {rule.predicate for rule in rules}
-        reads = {atom.name for rule in rules for atom, _ in literals(rule.body)} - derived
-        self._heads = [facts.fluents[name].masks(()) for name in derived]
-        self._reads = [facts.fluents[name].masks(()) for name in reads if name in facts.fluents]
-        #: The derived facts, by the facts that they were derived from.
-        self._known: dict[int, int] = thread.keep({})
-        code = Code(problem, facts, thread.check)  # one row of a join may take long here
-        first, again = [], []
-        for clause in (clause for rule in rules for clause in clauses_of(rule)):
-            scope, loops = code.each(clause.parameters, clause.body, {})
-            first.append(f"union({code.mask([clause.head], scope)} {loops})")
-            recursive = [
-                part
-                for part in conjuncts(clause.body)
-                if any(atom.name in derived for atom, _ in literals(part))
-            ]
-            atoms = [part for part in recursive if isinstance(part, Atom) and part.args]
-            if len(atoms) < len(recursive):
-                again.append(first[-1])
-                continue
-            for atom in atoms:
-                scope, loops = code.each_new(clause, atom)
-                again.append(f"union({code.mask([clause.head], scope)} {loops})")
-        self._first = code.function("s", f"union([{', '.join(first)}])")
-        self._again = code.function("s, new", f"union([{', '.join(again)}])")
-
-    def closed(self, state: int) -> int:
-        state &= ~sum(masks.get((), 0) for masks in self._heads)
-        given = state & sum(masks.get((), 0) for masks in self._reads)
-        if given not in self._known:
-            found = new = self._first(state)
-            while new:
-                new = self._again(state | found, new) & ~found
-                found |= new
-            self._known[given] = found
-        return state | self._known[given]
+    for clause in (clause for rule in rules for clause in clauses_of(rule)):
+        add(first, clause)
+        recursive = [
+            part
+            for part in conjuncts(clause.body)
+            if any(atom.name in derived for atom, _ in literals(part))
+        ]
+        atoms = [part for part in recursive if isinstance(part, Atom)]
+        if len(atoms) < len(recursive):
+            add(again, clause)
+            continue
+        for atom in atoms:
+            add(new, clause, atom)
+    heads = [symbols.index(name, ()) for name in derived]
+    return first.finished()._replace(others=heads), new.finished(), again.finished()

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 
 from ...base.deadline import Deadline
-from ...lifted.conditions import Atom, Parameter, Type, names_of
+from ...lifted.conditions import Atom, Parameter, Type, free_variables, names_of
 from ...lifted.dependencies import task_groups
-from ...lifted.implied import Literal, Needs, at_call, plain_literals, task_needs, usable
+from ...lifted.implied import TOP, Literal, Needs, at_call, plain_literals, task_needs, usable
 from ...lifted.model import Method, Problem, fluents_of, methods_of, universe_of
 
 #: In a change: an object, a position among the task's arguments, or any object of a type.
@@ -26,15 +26,65 @@ class Lookahead:
         self._changes = _changes(problem, deadline)
         self._needs = task_needs(problem, lambda _: True, self._at_start)
         self.methods = usable(problem, self._needs)
+        self._hints: dict[str, list[list[Literal]]] = {}
+        self._due = self._goals_by_task() if TOP in self.methods else {}
 
-    def before_each(self, method: Method, last: Iterable[Literal] = ()) -> list[list[Literal]]:
-        """The literals that must hold before each subtask in turn, and `last` after them all."""
-        return self._before_each(method, self._needs, list(last))
+    def tests(self, name: str, index: int) -> list[Literal]:
+        """What must hold before a method's subtask, or at its end, and is not yet known to."""
+        hints, method = self._hints_of(name), self.methods[name]
+        if not index:
+            return hints[0]
+        task, types = _subtask(method, index - 1), dict(method.parameters)
+        known = {literal for literal in hints[index - 1] if not free_variables(literal[0])}
+        return [
+            (atom, true)
+            for atom, true in hints[index]
+            if (atom, true) not in known or self._may_give(task, (atom, not true), types)
+        ]
 
-    def is_at_risk(self, literal: Literal, task: Atom, method: Method) -> bool:
-        """Whether the task may undo the literal, and could not then restore it."""
-        types, opposite = dict(method.parameters), (literal[0], not literal[1])
-        return self._may_give(task, opposite, types) and not self._may_give(task, literal, types)
+    def at_risk(self, name: str, index: int) -> list[Literal]:
+        """What is needed after a subtask that may undo it, and could not then restore it."""
+        method = self.methods[name]
+        task, types = _subtask(method, index), dict(method.parameters)
+        return [
+            (atom, true)
+            for atom, true in self._hints_of(name)[index + 1]
+            if self._may_give(task, (atom, not true), types)
+            and not self._may_give(task, (atom, true), types)
+        ]
+
+    def goals_due(self, index: int) -> list[Literal]:
+        """The goals that seem to be the job of the initial task before that one.
+
+        It is the last that could bring them about for an object that it is given.
+        """
+        return self._due.get(index, [])
+
+    def _goals_by_task(self) -> dict[int, list[Literal]]:
+        top, goals = self.methods[TOP], dict[str, list[Literal]]()
+        for literal in plain_literals(self.problem.goal):
+            for term in literal[0].args:
+                goals.setdefault(term, []).append(literal)
+        last: dict[Literal, int] = {}
+        for index in range(len(top.network.tasks)):
+            task = _subtask(top, index)
+            for atom, true in (goal for term in task.args for goal in goals.get(term, ())):
+                self.deadline.check()
+                for slots in self._changes[task.name].get((atom.name, true), ()):
+                    terms = [task.args[s] if isinstance(s, int) else "?" for s in slots]
+                    fits = [a == b for a, b in zip(terms, atom.args, strict=True) if a[0] != "?"]
+                    if fits and all(fits):
+                        last[atom, true] = index + 1
+        due: dict[int, list[Literal]] = {}
+        for literal, index in last.items():
+            due.setdefault(index, []).append(literal)
+        return due
+
+    def _hints_of(self, name: str) -> list[list[Literal]]:
+        if name not in self._hints:
+            goal = plain_literals(self.problem.goal) if name == TOP else []
+            self._hints[name] = self._before_each(self.methods[name], self._needs, goal)
+        return self._hints[name]
 
     def _at_start(self, method: Method, needs: Needs) -> list[Literal]:
         own = [*plain_literals(method.precondition), *plain_literals(method.network.constraints)]
@@ -45,7 +95,7 @@ class Lookahead:
     ) -> list[list[Literal]]:
         found, types = [last], dict(method.parameters)
         for position in reversed(method.network.sequence):
-            self.deadline.check()
+            self.deadline.spend(10_000 + 2000 * len(found[-1]))
             task = method.network.tasks[position]
             kept = [need for need in found[-1] if not self._may_give(task, need, types)]
             found.append(list(dict.fromkeys([*at_call(task, needs[task.name]), *kept])))
@@ -80,6 +130,10 @@ class Lookahead:
         return not first.keys().isdisjoint(second.keys())
 
 
+def _subtask(method: Method, index: int) -> Atom:
+    return method.network.tasks[method.network.sequence[index]]
+
+
 def _range(term: str | Parameter, types: Mapping[str, Type]) -> str | Parameter:
     return Parameter("", types[term]) if isinstance(term, str) and term in types else term
 
@@ -100,7 +154,7 @@ def _changes(problem: Problem, deadline: Deadline) -> dict[str, Changes]:
         while changed:
             changed = False
             for method in methods:
-                deadline.check()
+                deadline.spend(15_000 * len(method.network.tasks))
                 own, slots = found[method.task.name], _slots(method.task.args, method.parameters)
                 for task in method.network.tasks:
                     args = [slots.get(term, term) for term in task.args]

@@ -5,39 +5,42 @@ to a subtask *open*, and comes back with a value. So a task is compiled once for
 open arguments, and only when the search gets there.
 """
 
-from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
 
+from ...base.deadline import Deadline
 from ...base.digraphs import tree_costs
-from ...grounding.joins import Row
 from ...lifted.conditions import (
-    And,
+    TRUE,
     Atom,
     Condition,
+    Forall,
     Not,
+    Or,
+    Parameter,
     binding_of,
     bound,
     conjuncts,
     free_variables,
+    literals,
     normal,
     substituted,
 )
-from ...lifted.implied import TOP, as_condition, plain_literals
-from ...lifted.model import Method, Problem, methods_of, signature_of, universe_of
+from ...lifted.dependencies import strata
+from ...lifted.implied import TOP, Literal, as_condition, plain_literals
+from ...lifted.model import Action, Method, Problem, methods_of, signature_of, universe_of
 from ..control.incumbent import Incumbent
-from ..control.time_sharing import SearchThread
-from .code import Code, Scope
-from .derived import Deriver
-from .facts import FactBits
+from .code import Code, Operation, Routine, Scope
+from .derived import stratum_routines
 from .lookahead import Lookahead
+from .symbols import SymbolTable, ragged
 
 ACT, CALL, JUMP, END, ENTER = range(5)
 
 #: For each argument of a task: None if it has a value, or else the objects that it may get.
 Pattern = tuple[tuple[str, ...] | None, ...]
-#: From the values at hand and the state: the values to keep, the subtask's arguments (at the end,
-#: the open ones of the task), the next state and the cost. A call gives two masks for those.
-Run = Callable[[Row, int], Iterator[tuple[Row, Row, int, int]]]
+#: How many subtasks ahead a stage looks for actions that would undo what is protected.
+_HORIZON = 8
 
 
 @dataclass(eq=False, slots=True)
@@ -50,15 +53,10 @@ class Stage:
     given: tuple[str, ...] = ()
     #: Static conditions whose variables have no values yet.
     deferred: tuple[Condition, ...] = ()
-    #: These are set when it is compiled.
-    kind: int = -1
-    run: Run = field(init=False)
-    next: "Stage" = field(init=False)
-    callee: "Stage" = field(init=False)
-    #: For ENTER, which stands for a task: its pattern, and the first stage of each method.
+    #: For ENTER, which stands for a task.
     task: str = TOP
     pattern: Pattern = ()
-    starts: "list[Stage]" = field(default_factory=list)
+    routine: Routine | None = None
 
 
 @dataclass(eq=False, slots=True)
@@ -75,36 +73,67 @@ class CompiledMethod:
 
 
 class Program:
-    def __init__(self, problem: Problem, incumbent: Incumbent, thread: SearchThread) -> None:
-        self.problem, self.incumbent, self.thread = problem, incumbent, thread
-        self.facts = FactBits(problem)
-        self._lookahead = Lookahead(problem, thread)
-        self._least = _least_costs(problem, incumbent, self._lookahead.methods.values())
-        self._hints: dict[str, list[list[Condition]]] = {}
-        self._entries: dict[tuple[str, Pattern], Stage] = {}
-        self.derive = Deriver(problem, self.facts, thread).closed
+    """All that the kernels read. The searches share it, and each has a copy of what it has used."""
 
-    def entry(self, task: str, pattern: Pattern) -> Stage:
+    def __init__(
+        self, problem: Problem, incumbent: Incumbent, ceiling: int, deadline: Deadline
+    ) -> None:
+        self.ceiling = ceiling
+        self.problem, self._whole, self._deadline = problem, incumbent.whole, deadline
+        self.symbols = symbols = SymbolTable(problem, incumbent.whole)
+        self._lookahead = Lookahead(problem, deadline)
+        self._least = _least_costs(problem, incumbent, self._lookahead.methods.values())
+        self.stages: list[Stage] = []
+        self._entries: dict[tuple[str, Pattern], int] = {}
+        self._strata = self._compiled_strata()
+        #: The initial network's stage, and one that lists all strata.
+        self.top = self._entry(TOP, ())
+        self.rules = self._added(Stage(0, routine=Routine(others=list(self._strata))))
+        goals = [atom for atom, true in plain_literals(problem.goal) if true]
+        self.init = symbols.init()
+        self.goal = ragged([symbols.row(atom) for atom in goals if atom.name in symbols.fluents])
+        deadline.spend(1500 * len(self.init[0]))
+
+    def routine(self, number: int) -> Routine:
+        stage = self.stages[number]
+        if stage.routine is None:
+            stage.routine = self._compiled(stage, stage.way) if stage.way else self._task(stage)
+            self._deadline.spend(30_000 + 1000 * len(stage.routine.code))
+        return stage.routine
+
+    def _added(self, stage: Stage) -> int:
+        self.stages.append(stage)
+        return len(self.stages) - 1
+
+    def _entry(self, task: str, pattern: Pattern) -> int:
         if (task, pattern) not in self._entries:
-            self._entries[task, pattern] = Stage(
-                self._least.get(task, 0), task=task, pattern=pattern
-            )
+            stage = Stage(self._least.get(task, 0), task=task, pattern=pattern)
+            self._entries[task, pattern] = self._added(stage)
         return self._entries[task, pattern]
 
-    def compile(self, stage: Stage) -> None:
-        self.thread.check()
-        if stage.way is not None:
-            self._compile(stage, stage.way)
-            return
-        names = [TOP] if stage.task == TOP else methods_of(self.problem.domain)[stage.task]
-        for name in names:
+    def _compiled_strata(self) -> dict[int, set[str]]:
+        """The stage of each stratum, with the predicates that it rests on."""
+        found, bases = {}, dict[str, set[str]]()
+        for rules in strata(self.problem.domain):
+            self._deadline.spend(200_000 * len(rules))
+            first, *others = stratum_routines(self.problem, self.symbols, rules)
+            new, again = (self._added(Stage(0, routine=routine)) for routine in others)
+            reads = {atom.name for rule in rules for atom, _ in literals(rule.body)}
+            reads = reads.union(*(bases.get(name, ()) for name in reads))
+            bases |= {rule.predicate: reads for rule in rules}
+            found[self._added(Stage(0, routine=first._replace(callee=new, next=again)))] = reads
+        return found
+
+    def _task(self, stage: Stage) -> Routine:
+        starts = []
+        for name in [TOP] if stage.task == TOP else methods_of(self.problem.domain)[stage.task]:
+            self._deadline.spend(30_000)
             if name in self._lookahead.methods and (way := self._way(name, stage.pattern)):
                 head = zip(way.method.task.args, stage.pattern, strict=True)
                 given = tuple(term for term, objects in head if objects is None)
-                stage.starts.append(
-                    Stage(sum(self._least[t.name] for t in way.tasks), way, 0, given)
-                )
-        stage.kind = ENTER
+                rest = sum(self._least[task.name] for task in way.tasks)
+                starts.append(self._added(Stage(rest, way, 0, given)))
+        return Routine(kind=ENTER, others=starts)
 
     def _way(self, name: str, pattern: Pattern) -> CompiledMethod | None:
         """None if the types alone rule it out."""
@@ -130,10 +159,12 @@ class Program:
         last_use |= dict.fromkeys(outputs, len(tasks))
         return CompiledMethod(name, method, tasks, domains, outputs, last_use)
 
-    def _compile(self, stage: Stage, way: CompiledMethod) -> None:
-        code, index = Code(self.problem, self.facts, self.thread.tick), stage.index
+    def _compiled(self, stage: Stage, way: CompiledMethod) -> Routine:
+        code, index = Code(self.problem, self.symbols, len(stage.given)), stage.index
         scope: Scope = {}
-        clauses = _receiving(code, stage, way, scope)
+        # The first stage must also check that the task's arguments fit its method.
+        given = ((term, register) for register, term in enumerate(stage.given))
+        code.receive(given, scope, None if index else way.domains)
         conditions, deferred = self._conditions(stage, way)
         wanted = {name for condition in conditions for name in free_variables(condition)}
         task = way.tasks[index] if index < len(way.tasks) else Atom(TOP, way.outputs)
@@ -145,39 +176,80 @@ class Program:
         if action:
             binding = binding_of(action.parameters, task.args)
             conditions.append(substituted(action.precondition, binding))
-        hints = [*self._hints_of(way)[index], *deferred]
+        hints = [*map(as_condition, self._lookahead.tests(way.name, index)), *deferred]
         domains = {name: objects for name, objects in way.domains.items() if name in wanted}
         optional = {term: way.domains[term] for term in task.args if term in way.domains}
-        clauses += code.clauses(scope, domains, conditions, hints, optional)
+        if way.name == TOP:
+            code.test_if_strict(list(map(as_condition, self._lookahead.goals_due(index))), scope)
+        code.solve(scope, domains, conditions, hints, optional)
         deferred = [part for part in deferred if not free_variables(part) <= scope.keys()]
         needed = {name for part in deferred for name in free_variables(part)}
         kept = tuple(v for v in scope if way.last_use.get(v, -1) > index or v in needed)
         opened = tuple(term for term in task.args if term in way.domains and term not in scope)
-        args = code.row((term for term in task.args if term not in opened), scope)
-        state, cost = "s", "0"
+        args = code.terms((term for term in task.args if term not in opened), scope)
+        terms, routine = [*code.terms(kept, scope), *args], Routine(kind=END, kept=len(kept))
+        matter = terms
+        if task.name != TOP:
+            rest = stage.rest - self._least[task.name]
+            following = Stage(rest, way, index + 1, kept + opened, tuple(deferred))
+            routine = routine._replace(next=self._added(following))
         if action:
-            inner = binding_of(action.parameters, [code.term(term, scope) for term in task.args])
-            state = code.successor(action.effects, inner)
-            if self.problem.domain.rules and action.effects:
-                state = f"{code.value(self.derive)}({state})"
-            cost = self._cost(code, task, args, clauses)
+            inner = dict(zip((name for name, _ in action.parameters), args, strict=True))
+            routine = self._act(code, action, inner, routine)
+            matter = [*terms[: len(kept)], *(inner[name] for name in _telling(action, inner))]
         elif task.name != TOP:
-            state, cost = self._protected(code, way, index, scope)
-        result = f"({code.row(kept, scope)}, {args}, {state}, {cost})"
-        stage.run = code.function("given, s", f"({result} {' '.join(clauses)})")
-        if task.name == TOP:
-            stage.kind = END
-            return
-        rest = stage.rest - self._least[task.name]
-        stage.next = Stage(rest, way, index + 1, kept + opened, tuple(deferred))
-        if action:
-            stage.kind = ACT
-            return
-        pattern = tuple(tuple(way.domains[term]) if term in opened else None for term in task.args)
-        stage.callee = self.entry(task.name, pattern)
-        # Nothing is left to do after a last call, so the callee may answer in the caller's place.
-        is_last = index + 1 == len(way.tasks) and way.name != TOP
-        stage.kind = JUMP if is_last and not (opened or way.outputs) else CALL
+            pattern = tuple(tuple(way.domains[t]) if t in opened else None for t in task.args)
+            # Nothing is left to do after a last call, so the callee may answer for the caller.
+            is_last = index + 1 == len(way.tasks) and way.name != TOP
+            kind = JUMP if is_last and not (opened or way.outputs) else CALL
+            routine = routine._replace(kind=kind, callee=self._entry(task.name, pattern))
+            matter = [*terms, *self._protect(code, way, index, scope)]
+        # Other values for the variables that do not matter would give the same result.
+        code.emit(Operation.YIELD, *terms, otherwise=code.loop_of(matter))
+        made = code.finished()
+        return routine._replace(code=made.code, registers=made.registers)
+
+    def _act(self, code: Code, action: Action, scope: Scope, routine: Routine) -> Routine:
+        functions = [
+            [~self.symbols.functions[term.name], *code.terms(term.args, scope)]
+            for term in action.cost
+            if isinstance(term, Atom)
+        ]
+        code.test_if_strict(self._rivals(action), scope)
+        for operation in (Operation.HOLDS, Operation.PAY):
+            for function in functions:
+                code.emit(operation, *function)
+        code.effects(action.effects, scope)
+        changed = {effect.atom.name for effect in action.effects}
+        fixed = sum(self._whole(term) for term in action.cost if not isinstance(term, Atom))
+        return routine._replace(
+            kind=ACT,
+            price=fixed if self.problem.metric else 1,
+            others=[stratum for stratum, reads in self._strata.items() if changed & reads],
+        )
+
+    def _protect(self, code: Code, way: CompiledMethod, index: int, scope: Scope) -> list[int]:
+        """Before a call: what it must keep. Gives the registers that this reads."""
+        at_risk = self._lookahead.at_risk(way.name, index)
+        kept = [literal for literal in at_risk if free_variables(literal[0]) <= scope.keys()]
+        for task in way.tasks[index + 1 : index + 1 + _HORIZON]:
+            if action := self.problem.domain.actions.get(task.name):
+                for atom, true in _certain_effects(action, task):
+                    if free_variables(atom) <= scope.keys():
+                        code.literal(Operation.UNPROTECTED, (atom, not true), scope)
+        for literal in kept:
+            code.literal(Operation.MAKE, literal, scope)
+        return [register for atom, _ in kept for register in code.terms(atom.args, scope)]
+
+    def _rivals(self, action: Action) -> list[Condition]:
+        """That the action does not for good give something another value than the goal names."""
+        found: list[Condition] = []
+        for effect in action.effects:
+            name, args = self.symbols.wanted.get(effect.atom.name), effect.atom.args
+            if name and not effect.parameters and effect.condition == TRUE:
+                other = Not(Atom(name, (*args[:-1], "? value")))
+                found.append(Or((Atom(name, args), Forall((Parameter("? value"),), other))))
+        return found
 
     def _conditions(
         self, stage: Stage, way: CompiledMethod
@@ -198,58 +270,26 @@ class Program:
     def _denies_static(self, part: Condition) -> bool:
         """Of a conjunct in normal form: whether it denies a fact that never changes."""
         denied = part.part if isinstance(part, Not) else None
-        return isinstance(denied, Atom) and denied.name not in self.facts.fluents
-
-    def _protected(
-        self, code: Code, way: CompiledMethod, index: int, scope: Scope
-    ) -> tuple[str, str]:
-        """The facts that must stay as they are throughout a call, and those that are then true."""
-        task, hints = way.tasks[index], self._hints_of(way)[index + 1]
-        kept = [
-            (atom, true)
-            for atom, true in plain_literals(And(tuple(hints)))
-            if free_variables(atom) <= scope.keys()
-            and self._lookahead.is_at_risk((atom, true), task, way.method)
-        ]
-        mask = code.mask([atom for atom, _ in kept], scope)
-        return mask, code.mask([atom for atom, true in kept if true], scope)
-
-    def _hints_of(self, way: CompiledMethod) -> list[list[Condition]]:
-        if way.name not in self._hints:
-            goal = plain_literals(self.problem.goal) if way.name == TOP else []
-            found = self._lookahead.before_each(way.method, goal)
-            self._hints[way.name] = [list(map(as_condition, literals)) for literals in found]
-        return self._hints[way.name]
-
-    def _cost(self, code: Code, task: Atom, args: str, clauses: list[str]) -> str:
-        action, problem = self.problem.domain.actions[task.name], self.problem
-        functions = [term for term in action.cost if isinstance(term, Atom)]
-        whole = self.incumbent.whole
-        fixed = sum(whole(term) for term in action.cost if not isinstance(term, Atom))
-        if not functions:
-            return code.value(fixed if problem.metric else 1)
-
-        def price(row: Row) -> int | None:
-            binding = binding_of(action.parameters, row)
-            values = [problem.values.get(bound(term, binding)) for term in functions]
-            if None in values:
-                return None
-            return fixed + sum(whole(v or 0) for v in values) if problem.metric else 1
-
-        clauses.append(f"for cost in ({code.value(price)}({args}),) if cost is not None")
-        return "cost"
+        return isinstance(denied, Atom) and denied.name not in self.symbols.fluents
 
 
-def _receiving(code: Code, stage: Stage, way: CompiledMethod, scope: Scope) -> list[str]:
-    """The first stage must also check that the task's arguments fit its method."""
-    names, tests = [code.variable() for _ in stage.given], []
-    for term, name in zip(stage.given, names, strict=True):
-        if term in scope or term not in way.domains:
-            tests.append(f"if {name} == {code.term(term, scope)}")
-        else:
-            scope[term] = name
-            tests += code.within(name, way.domains[term]) if stage.index == 0 else []
-    return [f"for ({''.join(name + ', ' for name in names)}) in (given,)", *tests]
+def _telling(action: Action, parameters: Iterable[str]) -> list[str]:
+    """The parameters on which the action's effects or its cost depend."""
+    parts = [part for effect in action.effects for part in (effect.atom, effect.condition)]
+    parts += [term for term in action.cost if isinstance(term, Atom)]
+    used = set[str]().union(*map(free_variables, parts))
+    return [name for name in parameters if name in used]
+
+
+def _certain_effects(action: Action, call: Atom) -> list[Literal]:
+    added = {effect.atom.name for effect in action.effects if effect.add}
+    return [
+        (bound(effect.atom, binding_of(action.parameters, call.args)), effect.add)
+        for effect in action.effects
+        if not effect.parameters
+        and effect.condition == TRUE
+        and (effect.add or effect.atom.name not in added)
+    ]
 
 
 def _least_costs(

@@ -1,1 +1,0 @@
-"""Heuristic search over ground states, with or without a network of tasks."""
