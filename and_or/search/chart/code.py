@@ -20,7 +20,7 @@ from ...lifted.conditions import (
 )
 from ...lifted.implied import Literal
 from ...lifted.model import Effect, Parameters, Problem, universe_of
-from .symbols import SymbolTable
+from .symbols import ChartSymbols
 
 #: The register of each variable that has a value, or `~object`.
 Scope = dict[str, int]
@@ -28,7 +28,7 @@ Scope = dict[str, int]
 Domains = Mapping[str, Collection[str]]
 
 
-class Operation(IntEnum):
+class Opcode(IntEnum):
     HOLDS, LACKS, SAME, DIFFER, WITHIN, STRICT, FAIL, UNPROTECTED = range(8)
     FIND, NEXT_FACT, NEXT_ROW, BEGIN, NEXT_OBJECT = range(8, 13)
     MAKE, PAY, YIELD, STOP = range(13, 17)
@@ -52,7 +52,7 @@ class Routine(NamedTuple):
 class Code:
     """One routine in the making: nested loops, in which a failure goes back to the innermost."""
 
-    def __init__(self, problem: Problem, symbols: SymbolTable, given: int = 0) -> None:
+    def __init__(self, problem: Problem, symbols: ChartSymbols, given: int = 0) -> None:
         self._members, self._symbols = universe_of(problem).members, symbols
         self._words: list[int] = []
         self._registers = given
@@ -65,12 +65,12 @@ class Code:
 
     def finished(self) -> Routine:
         self.place(0)
-        self.emit(Operation.STOP)
+        self.emit(Opcode.STOP)
         for at in self._instructions:
             self._words[at + 1] = self._labels[self._words[at + 1]] - at
         return Routine(self._words, self._registers)
 
-    def emit(self, operation: Operation, *operands: int, otherwise: int | None = None) -> None:
+    def emit(self, operation: Opcode, *operands: int, otherwise: int | None = None) -> None:
         self._instructions.append(len(self._words))
         jump = self.back if otherwise is None else otherwise
         self._words += operation, jump, len(operands), *operands
@@ -92,7 +92,7 @@ class Code:
     def atom(self, atom: Atom, scope: Scope) -> list[int]:
         return [~self._symbols.predicates[atom.name], *self.terms(atom.args, scope)]
 
-    def literal(self, operation: Operation, literal: Literal, scope: Scope) -> None:
+    def literal(self, operation: Opcode, literal: Literal, scope: Scope) -> None:
         self.emit(operation, not literal[1], *self.atom(literal[0], scope))
 
     def receive(
@@ -101,11 +101,11 @@ class Code:
         """Match terms with the values in registers. A new variable must be in its domain."""
         for term, register in terms:
             if term[0] != "?" or term in scope:
-                self.emit(Operation.SAME, register, *self.terms([term], scope))
+                self.emit(Opcode.SAME, register, *self.terms([term], scope))
                 continue
             scope[term] = register
             if domains is not None and len(domains[term]) < len(self._symbols.objects):
-                self.emit(Operation.WITHIN, self._symbols.set_of(domains[term]), register)
+                self.emit(Opcode.WITHIN, self._symbols.set_of(domains[term]), register)
 
     def solve(
         self,
@@ -133,9 +133,9 @@ class Code:
             name = min(left, key=lambda name: len(wanted[name]), default=None)
             if name is not None and (atom is None or len(wanted[name]) < self._fan(atom, scope)):
                 cursor, scope[name] = self._cursor(), self._register()
-                self.emit(Operation.BEGIN, cursor)
+                self.emit(Opcode.BEGIN, cursor)
                 self._loop(
-                    Operation.NEXT_OBJECT, cursor, self._symbols.set_of(wanted[name]), scope[name]
+                    Opcode.NEXT_OBJECT, cursor, self._symbols.set_of(wanted[name]), scope[name]
                 )
                 self._loops[scope[name]] = self.back
             elif atom is not None:
@@ -155,13 +155,13 @@ class Code:
         """Adding beats deleting, so it comes last."""
         for effect in sorted(effects, key=lambda effect: effect.add):
             if not effect.parameters and effect.condition == TRUE:
-                self.literal(Operation.MAKE, (effect.atom, effect.add), scope)
+                self.literal(Opcode.MAKE, (effect.atom, effect.add), scope)
                 continue
             outer, after = self.back, self.label()
             self.back = after
             inner = self.each(effect.parameters, effect.condition, scope)
-            self.literal(Operation.MAKE, (effect.atom, effect.add), inner)
-            self.emit(Operation.FAIL)
+            self.literal(Opcode.MAKE, (effect.atom, effect.add), inner)
+            self.emit(Opcode.FAIL)
             self.place(after)
             self.back = outer
 
@@ -170,10 +170,10 @@ class Code:
         atom, outer = condition.part if isinstance(condition, Not) else condition, self.back
         if isinstance(atom, Atom):
             if atom.name == EQUALS:
-                operation = Operation.SAME if atom is condition else Operation.DIFFER
+                operation = Opcode.SAME if atom is condition else Opcode.DIFFER
                 self.emit(operation, *self.terms(atom.args, scope))
             else:
-                operation = Operation.HOLDS if atom is condition else Operation.LACKS
+                operation = Opcode.HOLDS if atom is condition else Opcode.LACKS
                 self.emit(operation, *self.atom(atom, scope))
             return
         if isinstance(condition, And):
@@ -185,22 +185,22 @@ class Code:
             for part in condition.parts:
                 self.back = self.label()
                 self.test(part, scope)
-                self.emit(Operation.FAIL, otherwise=passed)
+                self.emit(Opcode.FAIL, otherwise=passed)
                 self.place(self.back)
-            self.emit(Operation.FAIL, otherwise=outer)
+            self.emit(Opcode.FAIL, otherwise=outer)
         elif isinstance(condition, Exists):
             self.each(condition.parameters, condition.body, scope)
         else:
             assert isinstance(condition, Forall), "the chart gets no problem with numbers"
             self.back = passed
             self.each(condition.parameters, normal(condition.body, False), scope)
-            self.emit(Operation.FAIL, otherwise=outer)
+            self.emit(Opcode.FAIL, otherwise=outer)
         self.place(passed)
         self.back = outer
 
     def test_if_strict(self, conditions: list[Condition], scope: Scope) -> None:
         if conditions:
-            self.emit(Operation.STRICT, otherwise=(after := self.label()))
+            self.emit(Opcode.STRICT, otherwise=(after := self.label()))
             self.test(And(tuple(conditions)), scope)
             self.place(after)
 
@@ -221,14 +221,14 @@ class Code:
         """Loop over the facts that fit. Gives each other term with its register."""
         known, cursor = _known(atom, scope), self._cursor()
         key = self.terms([atom.args[position - 1] for position in known], scope)
-        self.emit(Operation.FIND, cursor, ~self._symbols.index(atom.name, known), *key)
+        self.emit(Opcode.FIND, cursor, ~self._symbols.index(atom.name, known), *key)
         others = {i: self._register() for i in range(1, len(atom.args) + 1) if i not in known}
-        step = Operation.NEXT_FACT if atom.name in self._symbols.fluents else Operation.NEXT_ROW
+        step = Opcode.NEXT_FACT if atom.name in self._symbols.fluents else Opcode.NEXT_ROW
         self._loop(step, cursor, *(number for pair in others.items() for number in pair))
         self._loops |= dict.fromkeys(others.values(), self.back)
         return [(atom.args[position - 1], register) for position, register in others.items()]
 
-    def _loop(self, step: Operation, *operands: int) -> None:
+    def _loop(self, step: Opcode, *operands: int) -> None:
         self.place(again := self.label())
         self.emit(step, *operands)
         self.back = again

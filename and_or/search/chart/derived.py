@@ -3,12 +3,12 @@
 from ...lifted.conditions import Atom, conjuncts, literals
 from ...lifted.dependencies import Clause, clauses_of
 from ...lifted.model import Problem, Rule, universe_of
-from .code import Code, Operation, Routine, Scope
-from .symbols import SymbolTable
+from .code import Code, Opcode, Routine, Scope
+from .symbols import ChartSymbols
 
 
 def stratum_routines(
-    problem: Problem, symbols: SymbolTable, rules: list[Rule]
+    problem: Problem, symbols: ChartSymbols, rules: list[Rule]
 ) -> tuple[Routine, Routine, Routine]:
     """All clauses; those that follow from one new fact; and those that must be tried anew."""
     derived, members = dict.fromkeys(rule.predicate for rule in rules), universe_of(problem).members
@@ -20,13 +20,11 @@ def stratum_routines(
         domains = {name: members(kind) for name, kind in clause.parameters}
         code.back = after = code.label()
         if fact is not None:
-            code.emit(Operation.SAME, 0, ~symbols.predicates[fact.name])
+            code.emit(Opcode.SAME, 0, ~symbols.predicates[fact.name])
             code.receive(zip(fact.args, range(1, row), strict=False), scope, domains)
         code.solve(scope, domains, [clause.body])
-        code.literal(Operation.MAKE, (clause.head, True), scope)
-        code.emit(
-            Operation.YIELD, otherwise=max(after, code.loop_of(code.atom(clause.head, scope)))
-        )
+        code.literal(Opcode.MAKE, (clause.head, True), scope)
+        code.emit(Opcode.YIELD, otherwise=max(after, code.loop_of(code.atom(clause.head, scope))))
         code.place(after)
 
     for clause in (clause for rule in rules for clause in clauses_of(rule)):

@@ -30,10 +30,10 @@ from ...lifted.dependencies import strata
 from ...lifted.implied import TOP, Literal, as_condition, plain_literals
 from ...lifted.model import Action, Method, Problem, methods_of, signature_of, universe_of
 from ..control.incumbent import Incumbent
-from .code import Code, Operation, Routine, Scope
+from .code import Code, Opcode, Routine, Scope
 from .derived import stratum_routines
 from .lookahead import Lookahead
-from .symbols import SymbolTable, ragged
+from .symbols import ChartSymbols, ragged
 
 ACT, CALL, JUMP, END, ENTER = range(5)
 
@@ -80,7 +80,7 @@ class Program:
     ) -> None:
         self.ceiling = ceiling
         self.problem, self._whole, self._deadline = problem, incumbent.whole, deadline
-        self.symbols = symbols = SymbolTable(problem, incumbent.whole)
+        self.symbols = symbols = ChartSymbols(problem, incumbent.whole)
         self._lookahead = Lookahead(problem, deadline)
         self._least = _least_costs(problem, incumbent, self._lookahead.methods.values())
         self.stages: list[Stage] = []
@@ -205,7 +205,7 @@ class Program:
             routine = routine._replace(kind=kind, callee=self._entry(task.name, pattern))
             matter = [*terms, *self._protect(code, way, index, scope)]
         # Other values for the variables that do not matter would give the same result.
-        code.emit(Operation.YIELD, *terms, otherwise=code.loop_of(matter))
+        code.emit(Opcode.YIELD, *terms, otherwise=code.loop_of(matter))
         made = code.finished()
         return routine._replace(code=made.code, registers=made.registers)
 
@@ -216,7 +216,7 @@ class Program:
             if isinstance(term, Atom)
         ]
         code.test_if_strict(self._rivals(action), scope)
-        for operation in (Operation.HOLDS, Operation.PAY):
+        for operation in (Opcode.HOLDS, Opcode.PAY):
             for function in functions:
                 code.emit(operation, *function)
         code.effects(action.effects, scope)
@@ -236,9 +236,9 @@ class Program:
             if action := self.problem.domain.actions.get(task.name):
                 for atom, true in _certain_effects(action, task):
                     if free_variables(atom) <= scope.keys():
-                        code.literal(Operation.UNPROTECTED, (atom, not true), scope)
+                        code.literal(Opcode.UNPROTECTED, (atom, not true), scope)
         for literal in kept:
-            code.literal(Operation.MAKE, literal, scope)
+            code.literal(Opcode.MAKE, literal, scope)
         return [register for atom, _ in kept for register in code.terms(atom.args, scope)]
 
     def _rivals(self, action: Action) -> list[Condition]:

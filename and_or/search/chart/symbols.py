@@ -14,7 +14,7 @@ from ...lifted.model import Problem, cost_functions, fluents_of, universe_of
 Row = tuple[int, ...]
 
 
-class SymbolTable:
+class ChartSymbols:
     def __init__(self, problem: Problem, whole: Callable[[Cost], int]) -> None:
         domain = problem.domain
         self.names = list(universe_of(problem).types)
