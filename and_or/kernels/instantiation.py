@@ -220,7 +220,8 @@ class Instantiation:
 
     @cfunc
     def _push_choice(self, formula: i32) -> bool:
-        formulas, stack, first, is_met = self._formulas, self._stack, self._stack.size, False
+        formulas, stack, first = self._formulas, self._stack, self._stack.size
+        is_met: bool = False
         if formulas.item(formula, 0) == ANY_OF:
             for place in range(1, formulas.nodes.length(~formula)):
                 is_met = is_met or self._push_options(

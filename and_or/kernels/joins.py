@@ -133,12 +133,8 @@ class Join:
 
     @cfunc
     def next(self) -> bool:
-        values, steps, depth, is_fresh = (
-            self._base.values.data,
-            self._steps,
-            self._depth,
-            self._is_fresh,
-        )
+        values, steps, depth = self._base.values.data, self._steps, self._depth
+        is_fresh: bool = self._is_fresh
         count: i32 = len(steps)
         work: i64 = 0
         while 0 <= depth < count:
@@ -205,7 +201,7 @@ class Join:
         base, literal, known = self._base, self._literals.data[position], no_ints()
         step = _new_step(position, base.table(base.table_of(literal >> 1)))
         # An index has no way to skip the rows below `low`.
-        is_scan = position == self._first
+        is_scan: bool = position == self._first
         for column in range(step.table.arity):
             term = base.term(literal >> 1, column)
             variable = columns.items.data[columns.start(position) + column]
@@ -227,7 +223,8 @@ class Join:
     @cfunc
     def _project(self, binders: Ints, lasts: Ints, since: i32, place: i32) -> bool:
         """Add a step that does so, if a variable has ceased to matter since the last one."""
-        alive, has_died = no_ints(), False
+        alive = no_ints()
+        has_died: bool = False
         for variable in range(binders.size):
             if binders.data[variable] >= 0:
                 if lasts.data[variable] >= place:

@@ -57,7 +57,8 @@ class LiftedPlanner:
         base.count(-self._program.run(), 0)
         if not base.table(self._goal).count:
             return -1
-        self._needed, distance = WordTable(1), 0
+        self._needed = WordTable(1)
+        distance: i32 = 0
         self._program.supports(self._goal, 0, due)
         while due.size:
             row = due.pop()
@@ -92,7 +93,7 @@ class LiftedPlanner:
     @cfunc
     def is_record(self, estimate: i64) -> bool:
         """Whether the last change is the best way so far to one of the facts that it reaches."""
-        is_record = False
+        is_record: bool = False
         for i in range(self._hits.size):
             if self._records.data[self._hits.data[i]] > estimate:
                 self._records.data[self._hits.data[i]], is_record = estimate, True

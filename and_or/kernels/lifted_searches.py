@@ -66,7 +66,7 @@ class LiftedWidthSearch:
     def advance(self) -> bool:
         """One more state. False once there is a plan, or no state is left."""
         while self._goal < 0 and not self._all.is_empty():
-            is_preferred = self._credit > 0 and not self._preferred.is_empty()
+            is_preferred: bool = self._credit > 0 and not self._preferred.is_empty()
             edge = self._preferred.pop() if is_preferred else self._all.pop()
             if self._space.enter(self._edges.data[edge], self._edges.data[edge + 1]):
                 self._credit = self._credit - 1 if is_preferred else max(1, self._credit)
@@ -94,7 +94,7 @@ class LiftedWidthSearch:
             novelty: i64 = self._novelty(mixed(mixed(1, as_word(left)), as_word(estimate)))
             novelty = 1 if left < lacking else novelty
             # Of thousands of ways to a fact of the plan, only the best are preferred.
-            is_preferred = planner is not None and planner.is_record(estimate)
+            is_preferred: bool = planner is not None and planner.is_record(estimate)
             if novelty == 3 and not is_preferred and self._edges.size > 100 * self._breadth:
                 self._is_whole = False
                 continue

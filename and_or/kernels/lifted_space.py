@@ -114,7 +114,7 @@ class LiftedSpace:
     @cfunc
     def lacking(self) -> i32:
         """How many parts of the goal fail."""
-        count = self._failures(self._rest)
+        count: i32 = self._failures(self._rest)
         for i in range(self._goals.size):
             count += self.truth.data[self._goals.data[i] >> 1] == self._goals.data[i] & 1
         return count

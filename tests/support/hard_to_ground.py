@@ -23,9 +23,11 @@ def action(name, parameters, needs, adds, deletes):
 
 def texts(predicates, actions, objects, init, goal):
     typed = " ".join(f"{' '.join(own)} - {kind}" for kind, own in objects.items())
+    declared = (f"{one} - object" if "?" in one else one for one in predicates)  # or VAL objects
     return (
         f"""(define (domain d) (:requirements :typing :equality :negative-preconditions)
-        (:types {" ".join(objects)}) (:predicates {facts(predicates)}) {" ".join(actions)})""",
+        (:types {" ".join(objects)} - object) (:predicates {facts(declared)})
+        {" ".join(actions)})""",
         f"""(define (problem p) (:domain d) (:objects {typed})
         (:init {facts(init)}) (:goal (and {facts(goal)})))""",
     )
