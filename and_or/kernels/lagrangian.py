@@ -136,7 +136,8 @@ class TollBound:
         """Bar the arcs that would raise the bound above `limit`, and those that are dominated."""
         part, terms = self.part, self.part.terms
         room: f64 = limit - self._price()
-        room += 2.0 * self._error
+        # A detour may be far dearer than the trees, and so may its rounding error.
+        room += 2.0 * self._error + limit * _ROUNDING * (part.size() + 4)
         # For each node, the least that it adds to have it in a tree.
         self._uses.reset(part.prices.size, HUGE)
         detours, barred = self._uses.data, 0
