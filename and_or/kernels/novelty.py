@@ -2,7 +2,7 @@
 
 from .bits import set_bit
 from .meter import Meter
-from .native import WordArray, Words, cclass, cfunc, final, i32, i64, lowest_bit
+from .native import WordArray, Words, bit_count, cclass, cfunc, final, i32, i64, lowest_bit
 from .tables import WordTable
 
 #: When the rows have this many words, all is forgotten. The kinds in use then fill them again.
@@ -30,7 +30,11 @@ class NoveltyTable:
         if self._rows.size + 4 * self._keys.count() > _NOVELTY_ROOM:
             self._keys = WordTable(1)
             self._rows.clear()
-        width, novelty, work = self._width, 3, self._width
+        width, novelty, work, facts = self._width, 3, self._width, 0
+        for i in range(width if 64 * width * width > _NOVELTY_ROOM else 0):
+            facts += bit_count(state[i])
+        if facts * width > _NOVELTY_ROOM:
+            return self._measure_singly(kind, state)
         for i in range(width):
             fresh = state[i] & ~known[i]
             while fresh:
@@ -49,6 +53,17 @@ class NoveltyTable:
                         set_bit(self._rows.data, other, fact)
                         new, work = new & (new - 1), work + 20
         self._meter.spend(work)
+        return novelty
+
+    @cfunc
+    def _measure_singly(self, kind: i32, state: WordArray) -> i32:
+        """For a state whose pairs alone would not fit. It takes the row of no real fact."""
+        row, novelty = self._row(kind, 64 * self._width), 3
+        for j in range(self._width):
+            if state[j] & ~self._rows.data[row + j]:
+                self._rows.data[row + j] |= state[j]
+                novelty = 1
+        self._meter.spend(25 + 2 * self._width)
         return novelty
 
     @cfunc

@@ -27,6 +27,8 @@ class TaskRelaxation:
     _meter: Meter
     #: For each choice its node, or -1.
     _choices: Ints
+    #: For each condition the node of its negation, or -1.
+    _failures: Ints
     #: The negations that something needs.
     _negations: Ints
     #: For each node, the last call of `nodes_of` that met it.
@@ -36,7 +38,7 @@ class TaskRelaxation:
     def __init__(self, task: GroundTask, meter: Meter) -> None:
         self._task, self._meter, self.free, self._calls = task, meter, 2 * task.facts, 0
         self.graph, self._choices = RelaxedGraph(self.free + 1), Ints([-1] * task.choices.count())
-        self.start, self._negations, self._met = Ints(), Ints(), Ints()
+        self.start, self._negations, self._met, self._failures = Ints(), Ints(), Ints(), Ints()
         for rule in range(0, task.rules.size, 3):
             needs = self.nodes_of(task.rules.data[rule])
             self.graph.add_arc(needs, single(2 * task.rules.data[rule + 1]), 0, -1)
@@ -144,7 +146,9 @@ class TaskRelaxation:
             bodies.append(task.rules.data[rule])
             heads.append(task.rules.data[rule + 1])
         rules, is_needed = grouped(heads, bodies, task.facts), self._needed()
-        is_cyclic, literals = _cyclic(task, rules), Ints()
+        is_cyclic, literals = _cyclic(task, rules, self._meter), Ints()
+        is_gathered = Ints([0] * task.choices.count())
+        self._failures.reset(task.conditions.count(), -1)
         for fact in range(task.facts):
             if task.is_derived.data[fact] and is_needed.data[2 * fact + 1]:
                 due.append(fact)
@@ -153,7 +157,7 @@ class TaskRelaxation:
             if not is_cyclic.data[fact]:
                 for i in range(rules.start(fact), rules.end(fact)):
                     needs.append(self._failure(rules.items.data[i]))
-                    task.gather(rules.items.data[i], literals)
+                    task.gather_new(rules.items.data[i], literals, is_gathered, 1)
             self.graph.add_arc(needs, single(2 * fact + 1), 0, -1)
             while literals.size:
                 literal = literals.pop() ^ 1
@@ -165,7 +169,10 @@ class TaskRelaxation:
     @cfunc
     def _failure(self, condition: i32) -> i32:
         """A node for the condition's negation."""
+        if self._failures.data[condition] >= 0:
+            return self._failures.data[condition]
         conditions, choices, node = self._task.conditions, self._task.choices, self.graph.add_node()
+        self._failures.data[condition] = node
         for i in range(conditions.start(condition), conditions.end(condition)):
             item = conditions.items.data[i]
             needs = single(item ^ 1 if item >= 0 else self.free)
@@ -173,7 +180,7 @@ class TaskRelaxation:
                 for j in range(choices.start(~item), choices.end(~item)):
                     needs.append(self._failure(choices.items.data[j]))
             self.graph.add_arc(needs, single(node), 0, -1)
-            self._meter.spend(200)
+            self._meter.spend(190 + 10 * needs.size)
         return node
 
 
@@ -185,13 +192,13 @@ def single(value: i32) -> Ints:
 
 
 @cfunc
-def _cyclic(task: GroundTask, rules: Lists) -> Ints:
+def _cyclic(task: GroundTask, rules: Lists, meter: Meter) -> Ints:
     """For each fact, whether it lies on a cycle of rules, or between two."""
     reads, is_left = Lists(), Ints([1] * task.facts)
     for fact in range(task.facts):
         for i in range(rules.start(fact), rules.end(fact)):
             task.gather(rules.items.data[i], reads.items)
-        reads.close()
+        meter.spend(10 * reads.length(reads.close()))
     for i in range(reads.items.size):
         reads.items.data[i] >>= 1
     readers = inverse(reads, task.facts)

@@ -41,7 +41,9 @@ def drop_irrelevant(task: GroundTask, meter: Meter) -> i32:
 def _regress(task: GroundTask, is_wanted: Ints, is_useful: Ints, meter: Meter) -> i32:
     """A literal is wanted if it may help, and an operator is useful if it may give such a one."""
     makers, pairs, due = _makers(task), task.conditionals, Ints()
-    task.gather(task.goal, due)
+    # The choices that are wanted to hold, and those that are wanted to fail.
+    holding, failing = Ints([0] * task.choices.count()), Ints([0] * task.choices.count())
+    task.gather_new(task.goal, due, holding, 1)
     while due.size:
         literal = due.pop()
         if is_wanted.data[literal]:
@@ -49,19 +51,27 @@ def _regress(task: GroundTask, is_wanted: Ints, is_useful: Ints, meter: Meter) -
         is_wanted.data[literal] = 1
         meter.spend(20 + 30 * makers.length(literal))
         for i in range(makers.start(literal), makers.end(literal)):
-            maker, first = makers.items.data[i], due.size
-            if maker < 0:
-                task.gather(~maker, due)
-                for j in range(first, due.size):
-                    due.data[j] ^= literal & 1
+            maker = makers.items.data[i]
+            if maker < 0 and literal & 1:
+                _gather_negated(task, ~maker, due, failing)
+            elif maker < 0:
+                task.gather_new(~maker, due, holding, 1)
             elif not is_useful.data[maker]:
                 is_useful.data[maker] = 1
                 # Whether a conditional effect takes place may matter either way.
                 for j in range(pairs.start(maker), pairs.end(maker), 2):
-                    task.gather(pairs.items.data[j], due)
-                for j in range(first, due.size):
-                    due.append(due.data[j] ^ 1)
-                task.gather(task.preconditions.data[maker], due)
+                    task.gather_new(pairs.items.data[j], due, holding, 1)
+                    _gather_negated(task, pairs.items.data[j], due, failing)
+                task.gather_new(task.preconditions.data[maker], due, holding, 1)
+    return 0
+
+
+@cfunc
+def _gather_negated(task: GroundTask, condition: i32, literals: Ints, marks: Ints) -> i32:
+    first = literals.size
+    task.gather_new(condition, literals, marks, 1)
+    for i in range(first, literals.size):
+        literals.data[i] ^= 1
     return 0
 
 

@@ -7,7 +7,7 @@ from .queues import Heap
 from .space import SearchTree, StateSpace
 from .states import Valuation
 
-#: The most words that the states round a plan may take.
+#: With this many words of states, only those on the plan are still expanded; with twice, none.
 _NEIGHBOURHOOD_ROOM: i64 = 4_000_000
 
 
@@ -39,7 +39,8 @@ class PlanShortener:
         self._eliminate()
         self._budget, reach, failures = budget, 1, 0
         while self._budget > 0 and failures < 4 and self._plan.size:
-            self._surround(reach)
+            if not self._surround(reach):
+                break
             if self._cut_across():
                 self._eliminate()
                 failures = 0
@@ -73,8 +74,8 @@ class PlanShortener:
         return 0
 
     @cfunc
-    def _surround(self, reach: i32) -> i32:
-        """Expand that many states, breadth first, from each one of the plan."""
+    def _surround(self, reach: i32) -> bool:
+        """Expand that many states, breadth first, from each one of the plan, if there is room."""
         number, queue = 0, Ints()
         for step in range(self._plan.size + 1):
             self._walks += 1
@@ -82,7 +83,8 @@ class PlanShortener:
             done = 0
             while done < min(reach if self._budget > 0 else 1, queue.size):
                 node, done = queue.data[done], done + 1
-                self._expand(node)
+                if not self._expand(node):
+                    return False
                 marks = self._marks.data
                 self._budget -= 3 * (marks[4 * node + 1] - marks[4 * node])
                 for edge in range(marks[4 * node], marks[4 * node + 1], 2):
@@ -92,7 +94,7 @@ class PlanShortener:
                         queue.append(child)
             if step < self._plan.size:
                 number = self._after(number, self._plan.data[step])
-        return 0
+        return True
 
     @cfunc
     def _after(self, number: i32, operator: i32) -> i32:
@@ -102,12 +104,15 @@ class PlanShortener:
         return self._edges.data[edge]
 
     @cfunc
-    def _expand(self, node: i32) -> i32:
+    def _expand(self, node: i32) -> bool:
         space, state, operators = self._space, self._state, self._operators
         if self._marks.data[4 * node] >= 0:
-            return 0
+            return True
         self._tree.load(node, state)
         space.trie.applicable(state, operators)
+        words = self._tree.states.words.size + operators.size * self._tree.states.width
+        if words > 2 * _NEIGHBOURHOOD_ROOM:
+            return False
         self._marks.data[4 * node] = self._edges.size
         for i in range(operators.size):
             if space.leads_on(state, operators.data[i]):
@@ -122,7 +127,7 @@ class PlanShortener:
         self._budget -= (operators.size + 4) * (100 + 5 * space.task.width) + space.task.rules.size
         if self._tree.states.words.size > _NEIGHBOURHOOD_ROOM:
             self._budget = 0
-        return 0
+        return True
 
     @cfunc
     def _cut_across(self) -> bool:

@@ -2,7 +2,20 @@
 
 from .lists import Lists, grouped
 from .meter import Meter
-from .native import Ints, WordArray, Words, bit, cclass, cfunc, final, i32, i64, inline, lowest_bit
+from .native import (
+    Ints,
+    Longs,
+    WordArray,
+    Words,
+    bit,
+    cclass,
+    cfunc,
+    final,
+    i32,
+    i64,
+    inline,
+    lowest_bit,
+)
 from .task import GroundTask
 
 
@@ -21,11 +34,16 @@ class Valuation:
     _readers: Lists
     _due: Ints
     _work: i64
+    #: It rises by 2 when `truth` changes. A choice has that of its last test, plus 1 if it held.
+    _version: i64
+    _tested: Longs
 
     def __init__(self, task: GroundTask, meter: Meter) -> None:
         self._task, self._meter, self._due, self._work = task, meter, Ints(), 0
         self.words, self.next = Words([0] * task.width), Words([0] * task.width)
         self.truth, self.facts = Ints([0, 1] * task.facts), Ints()
+        self._version, self._tested = 2, Longs()
+        self._tested.reset(task.choices.count(), 0)
         rules, strata = task.rules.data, Ints([-1] * task.facts)
         for rule in range(0, task.rules.size, 3):
             strata.data[rules[rule + 1]] = rules[rule + 2]
@@ -47,6 +65,7 @@ class Valuation:
         for i in range(facts.size):
             truth[2 * facts.data[i]], truth[2 * facts.data[i] + 1] = 0, 1
         facts.clear()
+        self._version += 2
         for i in range(self.words.size):
             word = words[offset + i]
             self.words.data[i] = word
@@ -66,6 +85,7 @@ class Valuation:
         if self._task.rules.size or self.facts.size > 2 * self._task.facts:
             return self.load(words, 0)
         truth = self.truth.data
+        self._version += 2
         for i in range(self.words.size):
             changed = words[i] ^ self.words.data[i]
             self.words.data[i] = words[i]
@@ -93,13 +113,15 @@ class Valuation:
 
     @cfunc
     def _has_way(self, choice: i32) -> bool:
-        choices = self._task.choices
-        for i in range(choices.start(choice), choices.end(choice)):
-            if self.holds(choices.items.data[i]):
-                break
-        else:
-            return False
-        return True
+        """Many conditions may share a choice, so it is tested once in a state."""
+        choices, tested = self._task.choices, self._tested.data
+        if tested[choice] < self._version:
+            tested[choice] = self._version
+            for i in range(choices.start(choice), choices.end(choice)):
+                if self.holds(choices.items.data[i]):
+                    tested[choice] += 1
+                    break
+        return tested[choice] > self._version
 
     @cfunc
     def holds(self, condition: i32) -> bool:
@@ -155,6 +177,7 @@ class Valuation:
                 if not truth[2 * fact] and self.holds(rules[rule]):
                     truth[2 * fact], truth[2 * fact + 1] = 1, 0
                     self.facts.append(fact)
+                    self._version += 2
                     for i in range(readers.start(fact), readers.end(fact)):
                         if readers.items.data[i] <= last:
                             due.append(readers.items.data[i])

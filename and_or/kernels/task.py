@@ -25,6 +25,9 @@ class GroundTask:
     is_derived: Ints
     #: The operators that a plan may need. Preprocessing takes others out.
     operators: Ints
+    #: For each choice, the last call of `gather` that met it.
+    _gathered: Ints
+    _gatherings: i32
 
     def __init__(self, flat: Any) -> None:
         self.predicates, self.goal, self.rules = Ints(flat.predicates), flat.goal, Ints(flat.rules)
@@ -34,6 +37,7 @@ class GroundTask:
         self.operators, self.facts = Ints(range(self.costs.size)), self.predicates.size
         self.width = self.facts // 64 + 1
         self.start, self.is_derived = Words([0] * self.width), Ints([0] * self.facts)
+        self._gathered, self._gatherings = Ints([0] * self.choices.count()), 0
         init = Ints(flat.init)
         for i in range(init.size):
             self.start.data[init.data[i] >> 6] |= bit(init.data[i] & 63)
@@ -43,11 +47,21 @@ class GroundTask:
     @cfunc
     def gather(self, condition: i32, literals: Ints) -> i32:
         """Append the condition's literals, with those in its choices."""
+        self._gatherings += 1
+        return self.gather_new(condition, literals, self._gathered, self._gatherings)
+
+    @cfunc
+    def gather_new(self, condition: i32, literals: Ints, marks: Ints, mark: i32) -> i32:
+        """The same, but only from choices that lack the mark, which they then get.
+
+        Nested quantifiers share their choices, so there are exponentially many ways to one.
+        """
         for i in range(self.conditions.start(condition), self.conditions.end(condition)):
             item = self.conditions.items.data[i]
             if item >= 0:
                 literals.append(item)
-            else:
+            elif marks.data[~item] != mark:
+                marks.data[~item] = mark
                 for j in range(self.choices.start(~item), self.choices.end(~item)):
-                    self.gather(self.choices.items.data[j], literals)
+                    self.gather_new(self.choices.items.data[j], literals, marks, mark)
         return 0
