@@ -6,7 +6,6 @@ The names of exported operators can depend on the order of solutions, so that mu
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from operator import itemgetter
-from typing import Any
 
 from ..base.deadline import Deadline
 from ..base.limits import GROUNDING
@@ -20,21 +19,12 @@ _BATCH = 2_000
 class Relation:
     """Rows in the order in which they came. Once a query has read it, they come only by `add`."""
 
-    __slots__ = ("_indexes", "_table", "_terms", "rows")
+    __slots__ = ("_table", "_terms", "rows")
 
     def __init__(self, rows: Iterable[Row] = ()) -> None:
         self.rows = dict.fromkeys(rows)
         self._terms: TermNumbers | None = None
         self._table = -1
-        self._indexes: dict[tuple[int, ...], dict[Any, list[Row]]] = {}
-
-    def index(self, positions: tuple[int, ...]) -> dict[Any, list[Row]]:
-        """The rows by their values at `positions`, as `key_of` takes them. None come later."""
-        if positions not in self._indexes:
-            index, key = self._indexes.setdefault(positions, {}), key_of(positions)
-            for row in self.rows:
-                index.setdefault(key(row), []).append(row)
-        return self._indexes[positions]
 
     def add(self, rows: Iterable[Row]) -> list[Row]:
         """Returns those that are new."""
@@ -57,12 +47,8 @@ def new_terms(deadline: Deadline) -> TermNumbers:
     return TermNumbers(deadline.spend, GROUNDING.value)
 
 
-def key_of(positions: Sequence[int]) -> Callable[[Row], Any]:
-    return itemgetter(*positions) if positions else lambda _: ()
-
-
 def picker(positions: Sequence[int]) -> Callable[[Row], Row]:
-    """Like `key_of`, but it always gives a tuple."""
+    """Like `itemgetter`, but it always gives a tuple."""
     if len(positions) > 1:
         return itemgetter(*positions)
     return itemgetter(slice(positions[0], positions[0] + 1) if positions else slice(0))
