@@ -7,7 +7,8 @@ from ...grounding.intervals import range_of
 from ...lifted.expressions import Expression, Operation
 from .gauges import Gauge, Reading, Threshold, Values, Weights, weighted
 from .metric import spelled_out
-from .problem import NumericProblem, UpdateGroup
+from .operators import UpdateGroup
+from .problem import NumericProblem
 
 #: The most comparisons that are made up as subgoals.
 _SUBGOALS = 2000

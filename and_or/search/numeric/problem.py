@@ -14,10 +14,9 @@ Call `test` for any other condition before `subgoaling`, and name the functions 
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from math import floor, inf, lcm
-from typing import NamedTuple
 
 from ...grounding.arithmetic import Number, compared, exact, linear
 from ...grounding.instances import GroundAction, Grounder
@@ -43,9 +42,10 @@ from ...lifted.conditions import (
 )
 from ...lifted.expressions import Atom, Expression, Operation, functions_in
 from ...lifted.model import Effect, Update
-from .gauges import Gauges, Reading, Threshold, Values, consequences, quotient
-from .logic import Bits, FactChanges, GroundLogic, Test, ragged
+from .gauges import Gauges, Threshold, Values, consequences, quotient
+from .logic import Bits, GroundLogic, Test, ragged
 from .metric import Tariff, spelled_out
+from .operators import NumericOperator, SharedUpdates, UpdateGroup
 from .updates import ADDITIVE, clashes, divisors, relevant
 
 State = tuple[Bits, tuple[Number, ...]]
@@ -57,51 +57,6 @@ _COST_BITS = 32
 #: The work of compiling an action.
 _COMPILING = 20_000
 _SIGNS = {"<": (-1,), "<=": (-1,), "=": (1, -1), ">=": (1,), ">": (1,)}
-
-
-@dataclass(frozen=True, slots=True)
-class UpdateGroup:
-    """The updates of one operator that have one condition. Each adds something to a position."""
-
-    #: If the first passes and the second does not, a value is missing and the step is impossible.
-    when: Test
-    needs: Test
-    fixed: tuple[tuple[int, Number], ...]
-    varying: tuple[tuple[int, Reading], ...]
-    #: The same as expressions.
-    amounts: dict[int, Expression]
-    price: Number
-    surcharge: Reading | None
-    #: The positions that it changes, and those of them that it sets, whatever else has.
-    touches: tuple[int, ...]
-    resets: tuple[int, ...]
-    #: Whether it is not linear, so that a few steps may make a number fill the memory.
-    explodes: bool
-
-
-class _Updates(NamedTuple):
-    """What all actions with the same updates share."""
-
-    needs: Condition
-    changes: tuple[UpdateGroup, ...]
-    effects: list[Effect]
-    #: For each group, its condition and its price.
-    prices: list[tuple[Condition, Expression | Fraction]]
-
-
-@dataclass(frozen=True, slots=True)
-class NumericOperator:
-    call: Atom
-    test: Test
-    effects: FactChanges
-    #: Only a lower bound, and never negative.
-    cost: int
-    #: The first is unconditional.
-    changes: tuple[UpdateGroup, ...]
-
-    @property
-    def deletes(self) -> list[int]:
-        return [literal >> 1 for literal in self.effects.sure if literal & 1]
 
 
 class NumericProblem(GroundLogic):
@@ -146,7 +101,7 @@ class NumericProblem(GroundLogic):
         self.is_monotone = True
         #: Whether a step was left out for the size of its numbers. Nothing is proved after that.
         self.is_cut, self._work = False, 0
-        self._updates: dict[tuple[Update, ...], _Updates] = {}
+        self._updates: dict[tuple[Update, ...], SharedUpdates] = {}
         self.operators = list(map(self._compiled, actions))
 
     def finish(self) -> None:
@@ -293,7 +248,7 @@ class NumericProblem(GroundLogic):
         cost = floor(least * self.unit) if 0 < least < inf else 0
         return NumericOperator(action.call, test, effects, cost, made.changes)
 
-    def _grouped(self, updates: tuple[Update, ...]) -> _Updates:
+    def _grouped(self, updates: tuple[Update, ...]) -> SharedUpdates:
         groups: dict[Condition, list[Update]] = {TRUE: []}
         effects = []
         for update in updates:
@@ -313,7 +268,7 @@ class NumericProblem(GroundLogic):
             terms = linear(price)
             prices.append((when, terms.constant if terms and not terms.weights else price))
             changes.append(self._change(when, needs[when], some, price))
-        return _Updates(needs[TRUE], tuple(changes), effects, prices)
+        return SharedUpdates(needs[TRUE], tuple(changes), effects, prices)
 
     def _price(self, updates: Sequence[Update]) -> Expression:
         rates = self.tariff.rates

@@ -10,17 +10,16 @@ from .problem import State
 from .shortening import record_of, shorten
 from .spaces import NumericStates
 
-#: The work of the first search. Each that fails gives the next ones more.
-_FIRST_BUDGET = 10_000_000
+#: The work of the shortest search. Most succeed soon or never, so few get much more.
+_RUN = 5_000_000
 
 
 def restarts(
     space: NumericStates, cheapest: Cheapest[State], styles: Sequence[Style]
 ) -> Iterator[int]:
     """For ever. It gives its work, lowers the record, and moves on to any plan that is no worse."""
-    chance, budget, record = Random(0), _FIRST_BUDGET, cheapest.record
-    current = Record()
-    for style in cycle(styles):
+    chance, record, current = Random(0), cheapest.record, Record()
+    for attempt, style in enumerate(cycle(styles), 1):
         if record.cost < current.cost:
             current = Record(record.moves, record.cost)
         kept, state, _ = space.stepper.followed(
@@ -30,8 +29,7 @@ def restarts(
         weights = space.relaxed.weights([a * b for a, b in zip(cheapest.usual, noise, strict=True)])
         yield space.ground.worked(100_000 + 500 * len(noise) + 500 * len(kept))
         search = Greedy(space, weights, style, lambda store: store).search(state)
-        if (rest := (yield from _within(budget, search))) is None:
-            budget += budget // 4
+        if (rest := (yield from _within(_RUN * (attempt & -attempt), search))) is None:
             continue
         yield from shorten(space, cheapest, own := record_of(space, cheapest, kept + rest))
         if own.cost <= current.cost:

@@ -13,7 +13,8 @@ from ...kernels.numeric import Balance, Exploration, Ints, Longs, SubgoalGraph
 from .achievers import Achievers, Varying
 from .gauges import Values
 from .logic import Bits
-from .problem import NumericOperator, NumericProblem
+from .operators import NumericOperator
+from .problem import NumericProblem
 
 #: The owner of an arc that stands for no action or method.
 NOBODY = -1

@@ -10,8 +10,9 @@ from ..control.time_sharing import SearchThread
 from .doubts import Doubts
 from .greedy import Turns
 from .network import dominates
+from .prefixes import Prefix
 from .relaxation import TimedRelaxation
-from .space import Prefix, TimedSpace
+from .space import TimedSpace
 
 Price = float | Fraction
 

@@ -7,8 +7,9 @@ plan must meet. The exceptions are named here, and a search that met one has pro
 from ...lifted.conditions import TRUE
 from ...lifted.model import Effect, Update
 from ..numeric.problem import MOST_BITS
+from .prefixes import Prefix
 from .snaps import SnapKind, fixed_duration
-from .space import Prefix, TimedSpace
+from .space import TimedSpace
 from .together import mutual_calls
 
 OVERLAP = "an action can overlap itself more often than was tried"

@@ -25,9 +25,10 @@ from .cases import cases_of
 from .compression import functions_of, mapped
 from .footprints import Footprints
 from .linear import NotLinear, solved, time_rows
+from .prefixes import Prefix
 from .schedule import Occurrence, moments_of, plan_at
 from .snaps import Snap, SnapKind, fixed_duration, halves, instants
-from .space import FINEST, Prefix, TimedSpace
+from .space import FINEST, TimedSpace
 from .task import TemporalTask
 from .together import mutual_calls
 from .walk import WAYS, FlowWalk

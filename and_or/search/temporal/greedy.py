@@ -13,8 +13,9 @@ from ...kernels.numeric import NewFacts, latest
 from ..control.time_sharing import SearchThread
 from ..numeric.resources import Frontier
 from .lookahead import looked_ahead
+from .prefixes import Prefix
 from .relaxation import TimedRelaxation
-from .space import Prefix, TimedSpace
+from .space import TimedSpace
 
 #: A search gives the work that it has done since it last gave anything, or a plan.
 Turns = Iterator[int | Prefix]

@@ -15,8 +15,9 @@ from ...lifted.model import Problem
 from ...lifted.plan import Plan, PlanFault
 from ...lifted.validation import carried_out, carried_out_exactly
 from .flows import FlowSpace
+from .prefixes import Prefix
 from .schedule import earliest_times, moments_of, plan_at
-from .space import FINEST, Prefix, TimedSpace
+from .space import FINEST, TimedSpace
 
 #: Between happenings that interfere: the first that the problem's own times allow.
 GAPS = tuple(Fraction(1, 10**digits) for digits in range(3, 10))

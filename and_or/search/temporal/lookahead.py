@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from .space import Prefix, TimedSpace
+from .prefixes import Prefix
+from .space import TimedSpace
 
 
 def looked_ahead(space: TimedSpace, prefix: Prefix, steps: list[int]) -> tuple[Prefix, int]:

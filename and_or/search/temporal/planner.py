@@ -20,10 +20,11 @@ from .footprints import Footprints
 from .greedy import Tactic, greedy
 from .keeper import GAPS, Keeper, Precision, precision_of
 from .polish import replanned, shortened
+from .prefixes import Prefix
 from .reasons import why_no_plan
 from .relaxation import TimedRelaxation
 from .snaps import Compressor, duration_readers, halves, instants, is_flowing
-from .space import Prefix, TimedSpace
+from .space import TimedSpace
 from .task import TemporalTask
 from .together import mutual_calls
 from .untimed import has_no_order

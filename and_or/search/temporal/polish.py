@@ -2,17 +2,19 @@
 
 from collections.abc import Callable, Generator
 from fractions import Fraction
+from itertools import count
 from math import inf
 from operator import itemgetter
 from random import Random
 
 from .greedy import Tactic, Turns, greedy
+from .prefixes import Prefix
 from .relaxation import TimedRelaxation
 from .schedule import earliest_times, moments_of
-from .space import Prefix, TimedSpace
+from .space import TimedSpace
 
-#: The work of the first search for the rest of a plan, and the share of those that go by objects.
-_FIRST_BUDGET, _BY_OBJECTS = 15_000_000, 0.7
+#: The work of the shortest search for the rest of a plan, and the share that go by objects.
+_RUN, _BY_OBJECTS = 4_000_000, 0.7
 
 
 def shortened(space: TimedSpace, plan: Prefix) -> Generator[int, None, Prefix]:
@@ -42,11 +44,10 @@ def replanned(relaxation: TimedRelaxation, best: Callable[[], Prefix | None]) ->
     """For ever: keep a part of a plan, and find the rest by a tactic drawn at random.
 
     `best` gives the best plan of the relaxation's space. The search moves on to any plan that is
-    no worse, and gets more work after each failure.
+    no worse. Most attempts succeed soon or never, so few get long.
     """
-    space, random, budget = relaxation.space, Random(0), _FIRST_BUDGET
-    plan = None
-    while True:
+    space, random, plan = relaxation.space, Random(0), None
+    for attempt in count(1):
         if (record := best()) and (plan is None or space.worth(record) < space.worth(plan)):
             plan = record
         tactic = Tactic(
@@ -60,7 +61,7 @@ def replanned(relaxation: TimedRelaxation, best: Callable[[], Prefix | None]) ->
         )
         root = _part(space, plan, random) if plan else space.root
         yield space.task.ground.worked(50_000 + 15_000 * len(plan.history() if plan else ()))
-        left = budget
+        left = _RUN * (attempt & -attempt)
         for found in greedy(relaxation, tactic, lambda: inf, root):
             if isinstance(found, Prefix):
                 found = yield from shortened(space, found)
@@ -70,7 +71,6 @@ def replanned(relaxation: TimedRelaxation, best: Callable[[], Prefix | None]) ->
                 break
             yield found
             if (left := left - found) < 0:
-                budget += budget // 4
                 break
 
 

@@ -5,8 +5,9 @@ from ...lifted.conditions import Atom, comparisons, conjuncts
 from ..numeric.subgoaling import NOBODY
 from .footprints import LOWER, READ
 from .network import NEVER
+from .prefixes import Prefix
 from .snaps import SnapKind
-from .space import Prefix, TimedSpace
+from .space import TimedSpace
 
 #: Times are counted in this fraction of a typical duration.
 GRAIN = 32

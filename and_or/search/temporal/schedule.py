@@ -9,8 +9,9 @@ from ...kernels.numeric import latest, push
 from ...lifted.plan import Plan, Timing
 from .footprints import Footprint
 from .network import Clocks
+from .prefixes import Prefix
 from .snaps import SnapKind
-from .space import Prefix, TimedSpace
+from .space import TimedSpace
 
 
 class Occurrence(NamedTuple):

@@ -17,9 +17,10 @@ from ...lifted.expressions import DURATION, TOTAL_TIME
 from ...lifted.model import DurativeAction, Update
 from .compression import result_after
 from .linear import ONE, Form, NotLinear, TimeRow, combined, form_of
+from .prefixes import Prefix
 from .schedule import Occurrence
 from .snaps import SnapKind
-from .space import Prefix, TimedSpace
+from .space import TimedSpace
 
 #: The most ways to meet disjunctions that are tried for one sequence.
 WAYS = 64
