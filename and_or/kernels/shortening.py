@@ -35,7 +35,8 @@ class PlanShortener:
         self._tree, self._marks = SearchTree(space), Ints([-1, -1, 0, 0])
 
     def shortened(self, plan: Iterable[int], budget: i64) -> list[int]:
-        self._plan, self._budget = Ints(plan), 4 * budget
+        self._plan = Ints([step for step in plan if self._space.arcs.data[step] >= 0])
+        self._budget = 4 * budget
         self._eliminate()
         self._budget, reach, failures = budget, 1, 0
         while self._budget > 0 and failures < 4 and self._plan.size:

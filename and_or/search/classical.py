@@ -1,10 +1,11 @@
 """The searches of a classical problem, which all run in the kernels."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, partial
 from itertools import count
 from math import inf
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from ..base.deadline import Deadline
 from ..base.errors import LimitError
@@ -23,6 +24,9 @@ from ..lifted.model import Problem
 from ..lifted.plan import Plan
 from .control.incumbent import Incumbent
 from .control.time_sharing import SearchThread, TimeSharing
+
+if TYPE_CHECKING:
+    from .lifted_search import Guide
 
 #: The most work that goes into mutexes, and the least and the most into shortening a plan.
 _MUTEXES, _SHORTENING = 400_000_000, (6_000_000, 300_000_000)
@@ -51,6 +55,10 @@ class _Alarm(Deadline):
         self._thread.spend(work)
 
 
+def _give_up() -> None:
+    raise LimitError("even the steps of one plan take long to ground", "keep the plan as it is")
+
+
 class _Kernel(Protocol):
     def nodes(self) -> int: ...
 
@@ -68,11 +76,10 @@ class ClassicalPortfolio:
 
     def for_any_plan(self, searches: TimeSharing) -> None:
         def go_lifted() -> None:
-            from .lifted_search import GUIDES, lifted_by_width
+            from .lifted_search import GUIDES
 
             for guide in GUIDES:
-                search = partial(lifted_by_width, self._problem, self._incumbent, guide=guide)
-                searches.add(search, 0.5)
+                searches.add(partial(self.lifted, guide), 0.5)
 
         def begin(thread: SearchThread) -> bool:
             alarm = _Alarm(thread, go_lifted)
@@ -111,12 +118,14 @@ class ClassicalPortfolio:
         if not self._is_too_large:
             searches.add(begin)
 
-    def ground(self, thread: SearchThread, watched: Deadline | None = None) -> None:
+    def ground(
+        self, thread: SearchThread, watched: Deadline | None = None, effort: int = _MUTEXES
+    ) -> None:
         self._flat = flat = flat_problem(self._problem, watched or thread)
         excess = max(0, max(flat.costs, default=0).bit_length() - _COST_BITS)
         if excess:
             flat = flat._replace(costs=[cost >> excess for cost in flat.costs])
-        self._space, self._excess = StateSpace(flat, thread.spend, _MUTEXES), excess
+        self._space, self._excess = StateSpace(flat, thread.spend, effort), excess
 
     def by_landmarks(self, thread: SearchThread) -> bool:
         search = AlternationSearch(self._space, self._space.landmarks(), False, 0)
@@ -144,6 +153,19 @@ class ClassicalPortfolio:
                 if self._run(search, search.advance, thread, end):
                     return False
         return False
+
+    def lifted(self, guide: "Guide | None", thread: SearchThread) -> bool:
+        """Its plan is shortened in the small problem that has only the plan's own steps."""
+        from .lifted_search import lifted_by_width, within
+
+        is_proof = lifted_by_width(self._problem, self._incumbent, thread, guide)
+        if (plan := self._incumbent.plan) is not None:
+            small = ClassicalPortfolio(within(self._problem, plan), self._incumbent)
+            with thread.undisturbed(), suppress(LimitError):
+                small.ground(thread, _Alarm(thread, _give_up), 0)
+                numbers = {small._flat.call(n): n for n in range(len(small._flat.costs))}
+                small._shorten([numbers[call] for call in plan.actions], thread)
+        return is_proof
 
     def improving(self, thread: SearchThread) -> bool:
         """Begun anew with a lower weight after each plan."""
@@ -180,11 +202,14 @@ class ClassicalPortfolio:
         if (operators := search.plan()) is None:
             return False
         self._offer(operators)  # in case the time ends now
+        with thread.undisturbed():
+            self._shorten(operators, thread)
+        return True
+
+    def _shorten(self, operators: list[int], thread: SearchThread) -> None:
         least, most = _SHORTENING
         budget = min(most, least + int(thread.used) // 4)
-        with thread.undisturbed():
-            self._offer(PlanShortener(self._space).shortened(operators, budget))
-        return True
+        self._offer(PlanShortener(self._space).shortened(operators, budget))
 
     def _offer(self, operators: list[int]) -> None:
         cost, best = sum(map(self._flat.costs.__getitem__, operators)), self._incumbent

@@ -3,6 +3,7 @@
 Each search has tables of its own, since it may be paused in the middle of a join.
 """
 
+from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from ..lifted.conditions import (
     Atom,
     Condition,
     Not,
+    all_of,
     binding_of,
     conjuncts,
     free_variables,
@@ -84,6 +86,18 @@ def lifted_cheapest(problem: Problem, incumbent: Incumbent, thread: Deadline) ->
     if incumbent.limit > search.bound():
         incumbent.doubt = "without grounding, costs this large allow no proof"
     return incumbent.limit <= search.bound()
+
+
+def within(problem: Problem, plan: Plan) -> Problem:
+    """The problem in which only the plan's steps can be done, in any order."""
+    predicates, actions = dict(problem.domain.predicates), {}
+    for name, action in problem.domain.actions.items():
+        is_step = Atom(f"plan\n{name}", names_of(action.parameters))  # no other name has two lines
+        predicates[is_step.name] = action.parameters
+        actions[name] = replace(action, precondition=all_of([is_step, action.precondition]))
+    domain = replace(problem.domain, predicates=predicates, actions=actions)
+    steps = (Atom(f"plan\n{name}", args) for name, args in plan.actions)
+    return replace(problem, domain=domain, init=problem.init.union(steps))
 
 
 class _LiftedTask:

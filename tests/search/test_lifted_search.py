@@ -11,7 +11,7 @@ import pytest
 import hard_to_ground
 from and_or import Status
 from and_or.base.deadline import Deadline
-from and_or.lifted import solve, validate
+from and_or.lifted import Plan, solve, validate
 from and_or.search.control.incumbent import Incumbent
 from and_or.search.lifted_search import GUIDES, lifted_by_width, lifted_cheapest
 from and_or.translators import parse_problem
@@ -90,3 +90,11 @@ def test_both_ways_give_the_same_plan(tmp_path):
         environment = os.environ | {"ANDOR_KERNELS": way, "ANDOR_MAX_GROUNDING": "120"}
         plans.append(json.loads(subprocess.check_output(command, env=environment))["steps"])
     assert plans[0] == plans[1] != []
+
+
+def test_a_lifted_plan_loses_its_needless_steps(monkeypatch):
+    monkeypatch.setenv("ANDOR_MAX_GROUNDING", "5000")
+    problem = parse_problem(*hard_to_ground.logistics(80, 2))
+    steps = solve(problem).plan.actions
+    for position in range(len(steps)):
+        assert not validate(problem, Plan(steps[:position] + steps[position + 1 :]))
