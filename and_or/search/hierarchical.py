@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 #: second. Only a plan of more steps than any memory holds gets there.
 _COST_BITS, _SUM_BITS = 33, 59
 #: The least and the most work that go into each way of shortening the first plan.
-_SHORTENING = 10_000_000, 200_000_000
+_SHORTENING = 10_000_000, 100_000_000
 #: The nodes of the shortest run between two restarts; and where Luby's sequence is entered.
 _RUN, _FIRST_RUN = 3000, 127
 
