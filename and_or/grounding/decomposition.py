@@ -89,7 +89,7 @@ def _query(grounder: Grounder, method: Method, needs: list[Literal]) -> Query:
 def _instance(
     grounder: Grounder, call: Atom, method: Method, actions: dict[Atom, GroundAction | None]
 ) -> GroundMethod | None:
-    grounder.deadline.check()
+    grounder.deadline.spend(8000 + 2000 * len(method.network.tasks))
     grounder.reachable.count(1)
     binding = binding_of(method.parameters, call.args)
     conditions = method.network.constraints, method.precondition

@@ -146,8 +146,8 @@ class Reachable:
             self._new.setdefault(relation, []).extend(new)
 
     def _spread(self, relation: Relation, rows: list[Row]) -> None:
-        self.deadline.check()
         head, atoms = self._follows.get(relation, ((), []))
+        self.deadline.spend(5000 + 1000 * len(rows) * (1 + len(atoms)))
         for name, args in atoms:
             constants = tuple(term for term in args if term[0] != "?")
             pick = picker([(head + constants).index(term) for term in args])

@@ -88,9 +88,9 @@ def walk(count, edges, goal):
 
 
 def test_a_detour_is_cut_among_the_states_of_the_plan():
-    edges = [*((i, i + 1) for i in range(39)), (3, 30)]
-    plans = chart_plans(hierarchies, walk(40, edges, 39), bool)
-    assert [next(plans)[1], next(plans)[1]] == [39, 13]
+    edges = [*((i, i + 1) for i in range(39)), (3, 40), (40, 30)]
+    plans = chart_plans(hierarchies, walk(41, edges, 39), bool)
+    assert [next(plans)[1], next(plans)[1]] == [39, 14]
 
 
 def test_a_stage_with_more_results_than_one_expansion_takes():
