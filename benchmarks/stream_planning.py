@@ -1,8 +1,12 @@
-"""PDDLStream's KUKA problem with both algorithms; and collision checks against PyBullet's own."""
+"""PDDLStream's KUKA problem with both algorithms; and collision checks against PyBullet's own.
 
+`python benchmarks/stream_planning.py [PDDLSTREAM]`: without that folder, only the checks are run.
+"""
+
+import math
 import sys
 from functools import partial
-from itertools import pairwise
+from itertools import islice, pairwise
 from pathlib import Path
 from random import Random
 from statistics import median
@@ -10,6 +14,7 @@ from statistics import median
 from and_or.sim import Body, Pose, Robot, Scene, World, replay
 from and_or.sim.bullet import bullet
 from and_or.sim.geometry import between
+from and_or.sim.motion import MARGINS
 from and_or.sim.world import engine_of
 from and_or.streams import solve
 from measure import header, medians, row
@@ -52,14 +57,19 @@ def collisions():
         def anywhere():
             return [tuple(map(random.uniform, arm.lower, arm.upper)) for _ in range(CHECKS)]
 
-        def on_edges():
-            """As a planner asks: along straight segments between free configurations."""
+        def on_edges(looks=lambda start, end: 50):
+            """Along straight segments between free configurations."""
             confs = anywhere()[: CHECKS // 10]
             hits = world.collisions("arm", confs)
             free = [conf for conf, hit in zip(confs, hits, strict=True) if not hit]
-            return [between(a, b, n / 50) for a, b in pairwise(free) for n in range(50)][:CHECKS]
+            edges = ((a, b, looks(a, b)) for a, b in pairwise(free))
+            every = (between(a, b, n / count) for a, b, count in edges for n in range(count))
+            return list(islice(every, CHECKS))
 
-        for make in on_edges, anywhere:
+        def on_edges_as_closely_as_planners_look():
+            return on_edges(lambda start, end: math.ceil(arm.sweep(start, end) / (2 * MARGINS[0])))
+
+        for make in on_edges, on_edges_as_closely_as_planners_look, anywhere:
             ours, *theirs = rates(world, [make() for _ in range(RUNS)])
             cells = (f"{rate:,.0f} (ours: {ours / rate:.2f}x)" for rate in theirs)
             row(make.__name__.replace("_", " "), f"{ours:,.0f}", *cells)
@@ -90,4 +100,5 @@ def rates(world, batches):
 
 if __name__ == "__main__":
     collisions()
-    planning(Path(sys.argv[1], "pybullet/kuka"))
+    if sys.argv[1:]:
+        planning(Path(sys.argv[1], "pybullet/kuka"))

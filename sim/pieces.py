@@ -30,6 +30,8 @@ class Pieces(NamedTuple):
     points: Points
     inner: float
     outer: float
+    #: How much further out the corners of a box are, which it takes as sharp against another box.
+    sharp: float = 0.0
 
 
 def add_solid(space: SphereTrees, groups: Sequence[Pieces]) -> tuple[int, Pose]:
@@ -41,7 +43,7 @@ def add_solid(space: SphereTrees, groups: Sequence[Pieces]) -> tuple[int, Pose]:
     for group in groups:
         count, size, _ = group.points.shape
         sizes += [size] * count
-        skins += [group.inner, group.outer] * count
+        skins += [group.inner, group.outer, group.sharp] * count
     flat: Any = (points - middle).ravel()
     return space.add(flat, sizes, skins, half.tolist()), Pose(tuple(middle.tolist()))
 
@@ -95,8 +97,8 @@ def _primitive(kind: int, size: Vector) -> Pieces:
 
 def _box(size: Points) -> Pieces:
     """PyBullet takes its skin off a box or a cylinder and puts it on again, which rounds edges."""
-    core = size / 2 - SKIN
-    return Pieces((_CORNERS * core)[None], SKIN if core.min() >= 0 else UNSURE, SKIN * math.sqrt(3))
+    core, sharp = size / 2 - SKIN, SKIN * (math.sqrt(3) - 1)
+    return Pieces((_CORNERS * core)[None], SKIN if core.min() >= 0 else UNSURE, SKIN, sharp)
 
 
 def _cylinder(radius: float, height: float) -> Pieces:
@@ -121,7 +123,7 @@ def _anywhere_in(arm: Arm, link: int) -> Pieces:
     else:
         frame = p.getLinkState(arm.body, link, 0, 1, arm.client)[:2]
     corners = (low + high) / 2 + _CORNERS * (high - low) / 2
-    return Pieces(moved(corners, Pose(*frame).inverse())[None], UNSURE, SKIN)
+    return Pieces(moved(corners, Pose(*frame).inverse())[None], UNSURE, SKIN, SKIN)
 
 
 def _spatial_order(points: Points) -> Any:

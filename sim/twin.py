@@ -133,8 +133,9 @@ class TwinArm:
         named = {key: link for key, link in links if link is not None}
         closest = partial(engine.closest, *(engine.ids[owner.name] for owner in owners), **named)
         distance: float = min([point[8] for point in closest(sight)], default=sight)
-        if limit == 0 < distance < 2 * SKIN and closest(0):  # then it gives boxes sharp edges
-            distance = 0.0
+        # Its answer depends a little on how far it looks. At 0, it gives boxes sharp edges.
+        if 0 <= limit < distance < limit + (1e-4 if limit else 2 * SKIN) and closest(limit):
+            distance = limit
         for name in moved:
             engine.put(name, engine.shown[name])
         arm.set(before)

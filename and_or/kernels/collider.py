@@ -15,6 +15,8 @@ from .trails import Trail, overlap
 
 #: Metres: an answer may be too large by this, for two boxes whose edges it took to be round.
 _ROUNDED: f64 = 0.002
+#: Metres that a part may move before all others are gone through again.
+_AHEAD: f64 = 0.1
 
 
 @final
@@ -34,15 +36,21 @@ class Collider:
     _conf: Floats
     _others: Ints
     _may_touch: Ints
+    #: The least and the greatest of each, along the world's axes.
+    _corners: Floats
     #: For each part and other: the reading of the part's odometer at which they could touch, and
-    #: the last axis between them. For each part: the least of those readings.
+    #: the last axis between them.
     _dues: Floats
     _axes: Floats
-    _soonest: Floats
+    #: For each part: a reading before which only a few are due; their places, and their number.
+    _horizons: Floats
+    _near: Ints
+    _near_counts: Ints
     #: Two parts each. Those with the held part are last.
     _pairs: Ints
-    #: For each pair: as above, by the sum of both odometers; and its distance at the last look.
-    _pair_dues: Floats
+    #: For each pair: the square of the distance at which its spheres part; and its axis and its
+    #: distance at the last look.
+    _spans: Floats
     _pair_axes: Floats
     _rooms: Floats
     #: The joints between its parts; the part that each moves, and its value and lever at that look.
@@ -62,8 +70,9 @@ class Collider:
         self._rigging, self._moving, self._ask = rigging, moving, ask
         self._contact, self._own_margin, self._conf = contact, own_margin, Floats()
         self._others, self._may_touch, self._pairs, self._moved = Ints(), Ints(), Ints(), Ints()
-        self._dues, self._axes, self._soonest = Floats(), Floats(), Floats()
-        self._pair_dues, self._pair_axes, self._rooms = Floats(), Floats(), Floats()
+        self._dues, self._axes, self._horizons = Floats(), Floats(), Floats()
+        self._near, self._near_counts, self._corners = Ints(), Ints(), Floats()
+        self._spans, self._pair_axes, self._rooms = Floats(), Floats(), Floats()
         self._between, self._values, self._levers = Lists(), Floats(), Floats()
 
     def add_pair(self, one: i32, two: i32) -> None:
@@ -83,11 +92,23 @@ class Collider:
         """Among these solids. Call it again when one has moved, or the robot holds another."""
         self._others, rigging = Ints(others), self._rigging
         count, parts, pairs = self._others.size, rigging.solids.size, self._between.count()
+        radii = rigging.space.radii.data
         rigging.odometers.reset(parts, 0.0)
         self._may_touch.reset(count, False)
+        self._corners.reset(6 * count, 0.0)
+        for n in range(count):
+            rigging.space.bound(self._others.data[n], 0.0, self._corners.data, 6 * n)
         self._dues.reset(parts * count, -FAR)
-        self._soonest.reset(parts, -FAR)
-        self._pair_dues.reset(pairs, -FAR)
+        self._horizons.reset(parts, -FAR)
+        self._near.reset(parts * count, 0)
+        self._near_counts.reset(parts, 0)
+        self._spans.clear()
+        for pair in range(pairs):
+            one = rigging.solids.data[self._pairs.data[2 * pair]]
+            two = rigging.solids.data[self._pairs.data[2 * pair + 1]]
+            if two >= 0:
+                span = radii[one] + radii[two] + self._own_margin + DOUBT
+                self._spans.append(span * span)
         self._rooms.reset(pairs, -FAR)
         _point_up(self._axes, parts * count)
         _point_up(self._pair_axes, pairs)
@@ -192,76 +213,89 @@ class Collider:
         if not total < 1e6:  # it would spoil the odometers
             raise ValueError("a configuration is not within bounds")
         rigging.move(self._conf.data, 0)
-        odometers = rigging.odometers.data
+        odometers, centres = rigging.odometers.data, rigging.centres.data
         held: i32 = rigging.solids.size - 1
         is_holding: bool = rigging.count() > held
         for n in range(self._moving + (1 if is_holding else 0)):
             part: i32 = n if n < self._moving else held
-            if self._soonest.data[part] - odometers[part] <= margin:
+            if self._horizons.data[part] - odometers[part] <= margin:
+                self._survey(part, margin)
+            if self._near_counts.data[part]:
                 solid = self._among_others(part, margin, part == held)
                 if solid >= 0:
                     return solid
-        margin, pairs, dues = min(margin, self._own_margin), self._pairs.data, self._pair_dues.data
-        for pair in range(self._pair_dues.size):
+        margin, pairs, spans = min(margin, self._own_margin), self._pairs.data, self._spans.data
+        for pair in range(self._spans.size):
             one, two = pairs[2 * pair], pairs[2 * pair + 1]
-            if two == held and not is_holding:
-                break
-            if dues[pair] - odometers[one] - odometers[two] <= margin:
-                room = self._within_itself(pair, one, two, margin)
-                if room == -FAR:
-                    return rigging.solids.data[one]
-                dues[pair] = odometers[one] + odometers[two] + room
+            x, y = centres[3 * one] - centres[3 * two], centres[3 * one + 1] - centres[3 * two + 1]
+            z = centres[3 * one + 2] - centres[3 * two + 2]
+            if x * x + y * y + z * z <= spans[pair] and self._hits_itself(pair, one, two, margin):
+                return rigging.solids.data[one]
         return -1
 
     @cfunc
+    def _survey(self, part: i32, margin: f64) -> i32:
+        """List the others that it may meet soon. It counts by sums, since branches are dearer."""
+        rigging, dues, near = self._rigging, self._dues.data, self._near.data
+        odometer, first = rigging.odometers.data[part], part * self._others.size
+        horizon = odometer + margin + _AHEAD
+        end: i32 = first
+        for at in range(first, first + self._others.size):
+            near[end] = at
+            end += 1 if dues[at] < horizon else 0
+        corners, c = self._corners.data, rigging.centres.data
+        x, y, z = c[3 * part], c[3 * part + 1], c[3 * part + 2]
+        reading = odometer - rigging.space.radii.data[rigging.solids.data[part]] - DOUBT
+        kept: i32 = first
+        for n in range(first, end):
+            own = near[n]
+            box = 6 * (own - first)
+            u = x - min(max(x, corners[box]), corners[box + 3])
+            v = y - min(max(y, corners[box + 1]), corners[box + 4])
+            w = z - min(max(z, corners[box + 2]), corners[box + 5])
+            dues[own] = max(dues[own], reading + sqrt(u * u + v * v + w * w))
+            near[kept] = own
+            kept += 1 if dues[own] < horizon else 0
+        self._horizons.data[part], self._near_counts.data[part] = horizon, kept - first
+        return 0
+
+    @cfunc
+    @inline
     def _among_others(self, part: i32, margin: f64, is_held: bool) -> i32:
-        rigging, dues, count = self._rigging, self._dues.data, self._others.size
-        space, centres, odometer = rigging.space, rigging.centres.data, rigging.odometers.data[part]
-        x, y, z = centres[3 * part], centres[3 * part + 1], centres[3 * part + 2]
-        radius, soonest = space.radii.data[rigging.solids.data[part]] + DOUBT, FAR
-        for n in range(count):
-            at = part * count + n
+        rigging, dues, first = self._rigging, self._dues.data, part * self._others.size
+        odometer, near = rigging.odometers.data[part], self._near.data
+        for n in range(first, first + self._near_counts.data[part]):
+            at = near[n]
             if dues[at] - odometer <= margin:
-                other = self._others.data[n]
-                room = space.from_box(other, x, y, z) - radius
+                other = self._others.data[at - first]
+                room = rigging.from_box(part, other)
                 if room <= margin:
-                    limit = self._contact if is_held and self._may_touch.data[n] else margin
+                    may_touch: bool = is_held and self._may_touch.data[at - first] != 0
+                    limit = self._contact if may_touch else margin
                     room = self._room(other, rigging.placed(part), limit, self._axes.data, 3 * at)
                     if room == -FAR:
                         return other
                 dues[at] = odometer + room
-            soonest = min(soonest, dues[at])
-        self._soonest.data[part] = soonest
         return -1
 
     @cfunc
     @inline
-    def _within_itself(self, pair: i32, one: i32, two: i32, margin: f64) -> f64:
-        """As `_room`. Two parts move against each other only by the joints between them."""
-        rigging, centres = self._rigging, self._rigging.centres.data
-        x, y = centres[3 * one] - centres[3 * two], centres[3 * one + 1] - centres[3 * two + 1]
-        z, radii = centres[3 * one + 2] - centres[3 * two + 2], rigging.space.radii.data
-        room = sqrt(x * x + y * y + z * z) - DOUBT
-        room -= radii[rigging.solids.data[one]] + radii[rigging.solids.data[two]]
-        if room > margin:
-            return room
-        joints, values = self._between.items.data, rigging.tree.values.data
-        start, end, room = (
-            self._between.start(pair),
-            self._between.end(pair),
-            self._rooms.data[pair],
-        )
+    def _hits_itself(self, pair: i32, one: i32, two: i32, margin: f64) -> bool:
+        """Two parts move against each other only by the joints between them."""
+        joints, values = self._between.items.data, self._rigging.tree.values.data
+        start, end = self._between.start(pair), self._between.end(pair)
+        room, levers, before = self._rooms.data[pair], self._levers.data, self._values.data
         for n in range(start, end):
-            room -= self._levers.data[n] * fabs(values[joints[n]] - self._values.data[n])
+            room -= levers[n] * fabs(values[joints[n]] - before[n])
         if room > margin:
-            return room
-        a, b = rigging.placed(one), rigging.placed(two)
+            return False
+        a, b = self._rigging.placed(one), self._rigging.placed(two)
         room = self._room(a, b, margin, self._pair_axes.data, 3 * pair)
         self._rooms.data[pair] = room
         for n in range(start, end):
-            self._values.data[n] = values[joints[n]]
-            self._levers.data[n] = rigging.lever(joints[n], self._moved.data[n])
-        return room
+            before[n] = values[joints[n]]
+            levers[n] = self._rigging.lever(joints[n], self._moved.data[n])
+        return room == -FAR
 
     @cfunc
     def _room(self, one: i32, two: i32, limit: f64, axes: FloatArray, at: i32) -> f64:

@@ -39,14 +39,15 @@ def compose(out: FloatArray, at: i32, one: FloatArray, i: i32, two: FloatArray, 
     """The second frame, which is given in the first."""
     a, b, c, d, e, f = one[i], one[i + 1], one[i + 2], one[i + 3], one[i + 4], one[i + 5]
     g, h, k = one[i + 6], one[i + 7], one[i + 8]
-    for n in range(0, 12, 3):
-        x, y, z = two[j + n], two[j + n + 1], two[j + n + 2]
-        out[at + n] = a * x + d * y + g * z
-        out[at + n + 1] = b * x + e * y + h * z
-        out[at + n + 2] = c * x + f * y + k * z
-    out[at + 9] += one[i + 9]
-    out[at + 10] += one[i + 10]
-    out[at + 11] += one[i + 11]
+    for n in range(3):
+        x, y, z = two[j + 3 * n], two[j + 3 * n + 1], two[j + 3 * n + 2]
+        out[at + 3 * n] = a * x + d * y + g * z
+        out[at + 3 * n + 1] = b * x + e * y + h * z
+        out[at + 3 * n + 2] = c * x + f * y + k * z
+    x, y, z = two[j + 9], two[j + 10], two[j + 11]
+    out[at + 9] = a * x + d * y + g * z + one[i + 9]
+    out[at + 10] = b * x + e * y + h * z + one[i + 10]
+    out[at + 11] = c * x + f * y + k * z + one[i + 11]
     return 0
 
 

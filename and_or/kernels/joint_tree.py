@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from .frames import FRAME, append_pose, compose
+from .frames import FRAME, append_pose
 from .native import FloatArray, Floats, Ints, cclass, cfunc, cos, f64, final, i32, sin
 
 
@@ -52,21 +52,23 @@ class JointTree:
     @cfunc
     def move(self, confs: FloatArray, at: i32) -> i32:
         """To the configuration that begins there."""
-        frames, origins, parents = self.frames.data, self._origins.data, self.parents.data
+        f, o, parents = self.frames.data, self._origins.data, self.parents.data
+        values, slides, places = self.values.data, self.slides.data, self.places.data
+        multipliers, offsets = self.multipliers.data, self.offsets.data
         for joint in range(1, self.parents.size):
-            value = self.multipliers.data[joint] * confs[at + self.places.data[joint]]
-            value += self.offsets.data[joint]
-            self.values.data[joint] = value
-            own = joint * FRAME
-            compose(frames, own, frames, parents[joint] * FRAME, origins, own)
-            if self.slides.data[joint]:
-                for n in range(own, own + 3):
-                    frames[n + 9] += value * frames[n + 6]
-            else:
-                cosine, sine = cos(value), sin(value)
-                for n in range(own, own + 3):
-                    x, y = frames[n], frames[n + 3]
-                    frames[n], frames[n + 3] = cosine * x + sine * y, cosine * y - sine * x
+            value = multipliers[joint] * confs[at + places[joint]] + offsets[joint]
+            values[joint], own, above = value, joint * FRAME, parents[joint] * FRAME
+            cosine, sine, shift = 1.0, 0.0, value
+            if not slides[joint]:
+                cosine, sine, shift = cos(value), sin(value), 0.0
+            for n in range(3):
+                a, b, c = f[above + n], f[above + 3 + n], f[above + 6 + n]
+                x = a * o[own] + b * o[own + 1] + c * o[own + 2]
+                y = a * o[own + 3] + b * o[own + 4] + c * o[own + 5]
+                z = a * o[own + 6] + b * o[own + 7] + c * o[own + 8]
+                w = a * o[own + 9] + b * o[own + 10] + c * o[own + 11] + f[above + 9 + n]
+                f[own + n], f[own + 3 + n] = cosine * x + sine * y, cosine * y - sine * x
+                f[own + 6 + n], f[own + 9 + n] = z, w + shift * z
         return 0
 
     @cfunc

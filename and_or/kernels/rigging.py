@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from .frames import FRAME, append_pose, compose, write_pose
 from .joint_tree import JointTree
-from .native import FloatArray, Floats, Ints, cclass, cfunc, f64, final, i32, inline, sqrt
-from .sphere_trees import SphereTrees
+from .native import FloatArray, Floats, Ints, cclass, cfunc, f64, fabs, final, i32, inline, sqrt
+from .sphere_trees import DOUBT, SphereTrees
 
 
 @final
@@ -24,7 +24,7 @@ class Rigging:
     odometers: Floats
     #: Whether its frame in `space` is up to date. Most are not needed most of the time.
     _is_placed: Ints
-    #: For each joint: its frame before, and the most that a unit vector has moved since.
+    #: For each joint: its value before, and the most that its frame has turned since.
     _before: Floats
     _turns: Floats
 
@@ -32,7 +32,7 @@ class Rigging:
         self.tree, self.space, self.solids, self.joints = tree, space, Ints(), Ints()
         self._offsets, self.centres, self.odometers = Floats(), Floats(), Floats()
         self._is_placed, self._before, self._turns = Ints(), Floats(), Floats()
-        self._before.assign(tree.frames)
+        self._before.assign(tree.values)
         self._turns.assign(tree.values)
 
     def add(self, solid: i32, joint: i32, offset: Sequence[Sequence[float]]) -> None:
@@ -64,25 +64,28 @@ class Rigging:
     def move(self, confs: FloatArray, start: i32) -> i32:
         self.tree.move(confs, start)
         f, before, turns = self.tree.frames.data, self._before.data, self._turns.data
+        values, parents, slides = (
+            self.tree.values.data,
+            self.tree.parents.data,
+            self.tree.slides.data,
+        )
         for joint in range(1, self._turns.size):
-            square = 0.0
-            for n in range(joint * FRAME, joint * FRAME + 9):
-                change = f[n] - before[n]
-                square += change * change
-                before[n] = f[n]
-            turns[joint] = sqrt(square / 2)
-        centres, offsets, radii = self.centres.data, self._offsets.data, self.space.radii.data
+            turn = 0.0 if slides[joint] else fabs(values[joint] - before[joint])
+            turns[joint], before[joint] = turns[parents[joint]] + turn, values[joint]
+        c, offsets, radii = self.centres.data, self._offsets.data, self.space.radii.data
+        joints, solids = self.joints.data, self.solids.data
+        odometers, is_placed = self.odometers.data, self._is_placed.data
         for part in range(self.count()):
-            joint, own = self.joints.data[part], part * FRAME
-            at, x, y, z = joint * FRAME, offsets[own + 9], offsets[own + 10], offsets[own + 11]
-            square = 0.0
-            for n in range(3):
-                value = f[at + n] * x + f[at + 3 + n] * y + f[at + 6 + n] * z + f[at + 9 + n]
-                change = value - centres[3 * part + n]
-                square += change * change
-                centres[3 * part + n] = value
-            self.odometers.data[part] += sqrt(square) + turns[joint] * radii[self.solids.data[part]]
-            self._is_placed.data[part] = False
+            at, own = joints[part] * FRAME, part * FRAME
+            u, v, w = offsets[own + 9], offsets[own + 10], offsets[own + 11]
+            x = f[at] * u + f[at + 3] * v + f[at + 6] * w + f[at + 9]
+            y = f[at + 1] * u + f[at + 4] * v + f[at + 7] * w + f[at + 10]
+            z = f[at + 2] * u + f[at + 5] * v + f[at + 8] * w + f[at + 11]
+            u, v, w = x - c[3 * part], y - c[3 * part + 1], z - c[3 * part + 2]
+            c[3 * part], c[3 * part + 1], c[3 * part + 2] = x, y, z
+            spin = min(2.0, turns[joints[part]]) * radii[solids[part]]
+            odometers[part] += sqrt(u * u + v * v + w * w) + spin
+            is_placed[part] = False
         return 0
 
     @cfunc
@@ -96,6 +99,14 @@ class Rigging:
             joints, offsets = self.tree.frames.data, self._offsets.data
             compose(frames, solid * FRAME, joints, at, offsets, part * FRAME)
         return solid
+
+    @cfunc
+    @inline
+    def from_box(self, part: i32, other: i32) -> f64:
+        """At most a part's distance from a solid: that of its sphere from the other's box."""
+        c, at = self.centres.data, 3 * part
+        radius = self.space.radii.data[self.solids.data[part]] + DOUBT
+        return self.space.from_box(other, c[at], c[at + 1], c[at + 2]) - radius
 
     @cfunc
     @inline

@@ -28,7 +28,8 @@ class SphereTrees:
     _spheres: Floats
     _children: Ints
     _hulls: Polytopes
-    #: For each piece: the least and the most by which it is thicker than its hull.
+    #: For each piece: the least and the most by which it is thicker than its hull; and by how much
+    #: more it may be, against another for which that is not 0.
     _skins: Floats
     _gjk: Gjk
     _relative: Floats
@@ -47,7 +48,7 @@ class SphereTrees:
         skins: Sequence[float],
         half: Sequence[float],
     ) -> int:
-        """Each piece has so many of the points, and two skins. Neighbours should come together."""
+        """Each piece has so many of the points, and three skins. Neighbours should come together."""
         every, level = Floats(points), Ints()
         self._skins.extend(skins)
         self.halves.extend(half)
@@ -141,8 +142,10 @@ class SphereTrees:
     @inline
     def _pieces(self, one: i32, two: i32, limit: f64, axes: FloatArray, at: i32) -> f64:
         skins = self._skins.data
-        thickest = skins[2 * one + 1] + skins[2 * two + 1]
-        near = limit - DOUBT + skins[2 * one] + skins[2 * two]
+        thickest = skins[3 * one + 1] + skins[3 * two + 1]
+        if skins[3 * one + 2] > 0 and skins[3 * two + 2] > 0:
+            thickest += skins[3 * one + 2] + skins[3 * two + 2]
+        near = limit - DOUBT + skins[3 * one] + skins[3 * two]
         far = max(limit, 0.0) + DOUBT + thickest
         lower = self._gjk.lower(one, two, self._relative.data, axes, at, near, far)
         self.is_hit = self._gjk.upper < near
@@ -166,9 +169,10 @@ class SphereTrees:
     @inline
     def _outside(self, solid: i32, x: f64, y: f64, z: f64) -> f64:
         half = self.halves.data
-        x, y = max(0.0, fabs(x) - half[3 * solid]), max(0.0, fabs(y) - half[3 * solid + 1])
-        z = max(0.0, fabs(z) - half[3 * solid + 2])
-        return sqrt(x * x + y * y + z * z)
+        x, y = fabs(x) - half[3 * solid], fabs(y) - half[3 * solid + 1]
+        z = fabs(z) - half[3 * solid + 2]
+        x, y, z = x + fabs(x), y + fabs(y), z + fabs(z)  # twice what is above 0, with no branch
+        return sqrt(x * x + y * y + z * z) / 2
 
     @cfunc
     def _around(self, piece: i32) -> i32:
@@ -191,7 +195,7 @@ class SphereTrees:
         for n in range(runs[2 * piece], runs[2 * piece + 1], 3):
             a, b, c = points[n] - x, points[n + 1] - y, points[n + 2] - z
             most = max(most, a * a + b * b + c * c)
-        return sqrt(most) + self._skins.data[2 * piece + 1]
+        return sqrt(most) + self._skins.data[3 * piece + 1] + self._skins.data[3 * piece + 2]
 
     @cfunc
     def _joined(self, a: i32, b: i32) -> i32:

@@ -105,7 +105,7 @@ class Mover:
 
     def price(self, option: ReachOption | MoveOption) -> int:
         reaches = [option.reach] if isinstance(option, ReachOption) else option.move.reaches
-        return len(option.blockers) + 2 * sum(self.failures[reach] for reach in reaches)
+        return len(option.blockers) + 2 * sum([self.failures.get(one, 0) for one in reaches])
 
     def blockers(self, moves: Iterable[Move], poses: Mapping[str, Pose]) -> list[str]:
         reaches = (reach for move in moves for reach in move.reaches)

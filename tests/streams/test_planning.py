@@ -118,7 +118,7 @@ def test_the_same_seed_gives_the_same_plan():
         while True:
             yield (x + random.choice([0.5, 1, 1.5, 2]),)
 
-    plans = [solve(line(step, end=3), seed=seed).steps for seed in (1, 1, 2, 3, 4)]
+    plans = [solve(line(step, end=3), seed=seed).steps for seed in (1, *range(1, 10))]
     assert plans[0] == plans[1] and len(set(plans)) > 1
 
 
