@@ -48,7 +48,7 @@ class SphereTrees:
         skins: Sequence[float],
         half: Sequence[float],
     ) -> int:
-        """Each piece has so many of the points, and three skins. Neighbours should come together."""
+        """Each piece has so many of the points, and three skins. List neighbours together."""
         every, level = Floats(points), Ints()
         self._skins.extend(skins)
         self.halves.extend(half)
