@@ -68,7 +68,10 @@ def main(folder, planners):
     header("problem", *planners)
     with ThreadPoolExecutor(cores.qsize()) as pool:
         for entry, results in zip(entries, pool.map(both, entries), strict=True):
-            row(entry["problem"], *(r if isinstance(r, str) else f"{r[0]:.2f} s, cost {r[1]}" for r in results))
+            row(
+                entry["problem"],
+                *(r if isinstance(r, str) else f"{r[0]:.2f} s, cost {r[1]}" for r in results),
+            )
             for name, result in zip(planners, results, strict=True):
                 if not isinstance(result, str):
                     solved[entry["set"], name] += 1
@@ -77,7 +80,11 @@ def main(folder, planners):
     header("set", "problems", *planners, *(f"{peer} (recorded)" for peer in peers))
     for name, count in Counter(entry["set"] for entry in entries).items():
         row(name, count, *(solved[name, solver] for solver in [*planners, *peers]))
-    row("median seconds of those solved", "", *(f"{median(times[name] or [0]):.2f}" for name in planners))
+    row(
+        "median seconds of those solved",
+        "",
+        *(f"{median(times[name] or [0]):.2f}" for name in planners),
+    )
 
 
 if __name__ == "__main__":

@@ -68,6 +68,7 @@ class HierarchicalPortfolio:
         self._problem, self._incumbent = problem, incumbent
         self._program: Program | None = None
         self._flat: FlatHierarchy | None = None
+        self._put_off: list[Search] = []
         #: If not, the chart holds only the plans that do each network in the order of its sequence.
         self._is_total = is_totally_ordered(problem)
         excess = max(0, _dearest(problem, incumbent).bit_length() - _COST_BITS)
@@ -86,6 +87,8 @@ class HierarchicalPortfolio:
 
     def for_the_best_plan(self, searches: TimeSharing, hurry: bool) -> None:
         """If in a `hurry` for better plans, less of the time goes into the proof."""
+        while self._put_off:
+            searches.add(self._put_off.pop(), 4)
         ground: list[tuple[Search, float]] = [
             (partial(self.cheapest, True), 3),
             (partial(self.cheapest, False), 1),
@@ -193,18 +196,25 @@ class HierarchicalPortfolio:
         least, most = _SHORTENING
         budget = min(most, least + thread.used)
 
-        def attempt(work: float, *orders: Order) -> None:
-            account.left = work
-            with suppress(_Spent):
-                for order in orders:
-                    self._offer(search, order(search), thread)
+        def shorten(thread: SearchThread) -> bool:
+            def attempt(work: float, *orders: Order) -> None:
+                account.left = work
+                with suppress(_Spent):
+                    for order in orders:
+                        self._offer(search, order(search), thread)
 
-        with thread.undisturbed():
-            self._offer(search, cost, thread)
             if wanders:
                 attempt(budget, lambda search: search.nested(False, False, 0, 1 << 62))
                 attempt(3 * budget, _by_novelty)
             attempt(budget, *(partial(self._near, radius) for radius in (0, 1, 2, 4, 8)))
+            return False
+
+        with thread.undisturbed():
+            self._offer(search, cost, thread)
+            if self._incumbent.is_awaited:
+                self._put_off.append(shorten)
+            else:
+                shorten(thread)
         return True
 
     def _near(self, radius: int, search: ChartSearch) -> int:

@@ -99,6 +99,7 @@ class SolverRun:
         self._reported = self._measured = self._validated = 0.0
 
     def results(self, optimal: bool, hurry: bool) -> Iterator[Result[Plan]]:
+        self.incumbent.is_awaited = hurry
         portfolio, end = portfolio_for(self.problem, self.incumbent, self.deadline), None
         try:
             with collector_paused(age=True), time_sharing() as searches:

@@ -36,9 +36,15 @@ def chart_plans(unit, problem, report):
 
 
 def plans_of(unit, problem, report):
-    search = unit.ProgressionSearch(flat_hierarchy(problem, CEILING, Deadline()), unit.Meter(report))
+    search = unit.ProgressionSearch(
+        flat_hierarchy(problem, CEILING, Deadline()), unit.Meter(report)
+    )
     moves = search.greedy() >= 0 and search.moves()
-    return moves, search.cheapest(Incumbent(problem), 0, True), [*chart_plans(unit, problem, report)]
+    return (
+        moves,
+        search.cheapest(Incumbent(problem), 0, True),
+        [*chart_plans(unit, problem, report)],
+    )
 
 
 def test_every_order_gives_valid_plans_at_their_cost():

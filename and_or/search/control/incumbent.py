@@ -22,6 +22,8 @@ class Incumbent:
         #: metric is maximised.
         self.offset, self.unit = Fraction(0), Fraction(1, 10**self.digits)
         self.nodes = 0
+        #: Whether each plan is reported as it comes, so that none should wait to be shortened.
+        self.is_awaited = False
         #: Why searches that have all ended proved nothing; and why there is no plan, if they know.
         self.doubt: str | None = None
         self.reason: Reason | None = None
