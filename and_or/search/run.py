@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ..base.collector import collector_paused
@@ -117,6 +118,9 @@ class SolverRun:
             end = Status.OUT_OF_MEMORY
         except TimeoutError:
             end = Status.TIMEOUT
+        if end is Status.OUT_OF_MEMORY and self.incumbent.plan and not self.best:
+            with suppress(MemoryError):  # the searches have given their room back by now
+                self._accept(lambda: None)
         yield self._result(end or Status.SOLVED)
 
     def _play(self, searches: TimeSharing) -> Status | None:
@@ -134,7 +138,7 @@ class SolverRun:
             elif isinstance(outcome, BaseException):
                 raise outcome
             if incumbent.limit < limit:
-                self._accept()
+                self._accept(self._watch)
             if outcome is True:
                 return Status.UNSOLVABLE
             if incumbent.limit < limit:
@@ -144,10 +148,10 @@ class SolverRun:
         self.notes.append(incumbent.doubt)
         return Status.GAVE_UP
 
-    def _accept(self) -> None:
+    def _accept(self, watch: Callable[[], None]) -> None:
         assert self.incumbent.plan is not None
         with validating():
-            plan = certified(self.problem, self.incumbent.plan, self._watch)
+            plan = certified(self.problem, self.incumbent.plan, watch)
         if plan.cost != self.incumbent.metric(self.incumbent.limit):
             raise RuntimeError("the search priced its plan wrongly, which is a bug")
         self.best, self._validated = plan, self.deadline.elapsed

@@ -5,6 +5,7 @@ import pytest
 from and_or.base.deadline import Deadline
 from and_or.grounding.flat import flat_problem
 from and_or.kernels import classical
+from and_or.search.run import SolverRun
 from and_or.translators import parse_problem
 
 
@@ -58,3 +59,14 @@ def test_novelty_does_without_pairs_where_those_of_one_state_would_not_fit():
     flat, work = flat_problem(switches(15_500), Deadline()), []
     classical.AlternationSearch(classical.StateSpace(flat, work.append, 0), None, False, 0)
     assert max(work) < 5 * 10**6
+
+
+def test_a_plan_is_kept_if_the_memory_ends_before_it_is_validated():
+    class Cramped(SolverRun):
+        def _watch(self):
+            if self.incumbent.plan:
+                raise MemoryError
+
+    [result] = Cramped(switches(300), None, None, None).results(optimal=True, hurry=False)
+    assert (result.status, result.cost) == ("solved", 300)
+    assert result.notes == ("the memory ran out before the proof",)
