@@ -1,5 +1,6 @@
-"""The papers' scenes over ten seeds: `python benchmarks/tamp.py FOLDER [JOBS] [SCENE...]`.
+"""The papers' scenes over ten seeds: `python benchmarks/tamp.py FOLDER [JOBS] [NAME...]`.
 
+Names choose scenes (`clutter`, or one row's title, such as "clutter 64") and planners (`idan`).
 It goes through `compare`, so a second run with the same folder does only what is missing.
 """
 
@@ -51,15 +52,22 @@ def report(case, planner, runs):
     seconds = median(run.seconds - run.phases.get("start-up", 0) for run in runs)
     values = [[run.cost for run in solved], *([r.measures[m] for r in solved] for m in MEASURES)]
     figures = (f"{median(own):.3g}" if own else "" for own in values)
+    row(title_of(case), planner, len(solved), f"{seconds:.2f}", *figures)
+
+
+def title_of(case):
     name, size, robots, _ = case
-    title = f"{name} {size}" if robots in (None, 1) else f"{name} {size}, {robots} arms"
-    row(title, planner, len(solved), f"{seconds:.1f}", *figures)
+    return f"{name} {size}" if robots in (None, 1) else f"{name} {size}, {robots} arms"
 
 
 def main(folder, jobs="1", *names):
     header("scene", "planner", "solved", "seconds", "picks", *MEASURES)
-    for case in (case for case in CASES if case[0] in names or not names):
-        for planners, limit in (case[3], LIMIT), (["lazy"], BASELINE):
+    chosen = {"lazy", *(planner for case in CASES for planner in case[3])}.intersection(names)
+    scenes = set(names) - chosen
+    for case in (case for case in CASES if {case[0], title_of(case)} & scenes or not scenes):
+        for every, limit in (case[3], LIMIT), (["lazy"], BASELINE):
+            if not (planners := [planner for planner in every if planner in chosen or not chosen]):
+                continue
             runs = runs_of(Path(folder), int(jobs), case, planners, limit)
             for planner in planners:
                 report(case, planner, [run for run in runs if run.planner == planner])

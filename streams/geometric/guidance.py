@@ -29,7 +29,7 @@ HANDY = 16
 WRIST = 0.22
 
 
-class Guide:
+class PlacementGuide:
     """The sampler for one world. It keeps the inverse kinematics that it has done."""
 
     def __init__(self, compact: bool = True) -> None:

@@ -27,7 +27,7 @@ from and_or.sim.world import World, engine_of
 from .cost_maps import CLIP, CostMaps, Solutions
 from .footprints import ROTATIONS, TURNS, Imprint, outline_of
 from .grasps import kind_at
-from .guidance import Guide
+from .guidance import PlacementGuide
 from .placements import Site
 from .reaches import Reach, reach_to
 from .samplers import Samplers
@@ -58,7 +58,7 @@ def draw_placement_maps(
             check_name(region, scene.regions, "region")
         if plan is None:
             site = _at_start(world, body, region)
-            if (spot := next(Guide()(engine, site, Random(0)), None)) is None:
+            if (spot := next(PlacementGuide()(engine, site, Random(0)), None)) is None:
                 raise InputError(f"{body!r} does not fit in {site.surface!r}", "name another")
         elif verdict := replay(scene, plan, motions=False):
             site, spot = _in_plan(engine, plan, body, region, number)

@@ -26,7 +26,7 @@ from ..declarations import Miss
 from ..report import Report, Tally
 from . import reaches
 from .grasps import awkwardness, facing, firm, grasps, is_plain
-from .guidance import Guide
+from .guidance import PlacementGuide
 from .hands import Hand
 from .occupancy import placement_at
 from .packing import GAPS, slots
@@ -90,7 +90,7 @@ class Samplers:
         if (placement := keyword(placement, PLACEMENTS)) not in PLACEMENTS:
             raise InputError(f"there is no placement {placement!r}", f"use {listing(PLACEMENTS)}")
         self.world, self._random = world, Random(seed)
-        self._place = uniform if placement == "uniform" else Guide(placement == "guided")
+        self._place = uniform if placement == "uniform" else PlacementGuide(placement == "guided")
         self._sampling = own = Sampling(engine_of(world), Deadline(timeout), self._random)
         self._engine, self._deadline, self._tally = own.engine, own.deadline, own.tally
         self._grasps: dict[tuple[str, str], list[Grasp]] = {}
