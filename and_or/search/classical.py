@@ -26,7 +26,7 @@ from .control.incumbent import Incumbent
 from .control.time_sharing import SearchThread, TimeSharing
 
 if TYPE_CHECKING:
-    from .lifted_search import Guide
+    from .lifted_search import LiftedGuide
 
 #: The most work that goes into mutexes, and the least and the most into shortening a plan.
 _MUTEXES, _SHORTENING = 400_000_000, (6_000_000, 300_000_000)
@@ -154,7 +154,7 @@ class ClassicalPortfolio:
                     return False
         return False
 
-    def lifted(self, guide: "Guide | None", thread: SearchThread) -> bool:
+    def lifted(self, guide: "LiftedGuide | None", thread: SearchThread) -> bool:
         """Its plan is shortened in the small problem that has only the plan's own steps."""
         from .lifted_search import lifted_by_width, within
 

@@ -31,7 +31,7 @@ from .control.incumbent import Incumbent
 from .lifted_relaxation import LiftedRelaxation
 
 
-class Guide(NamedTuple):
+class LiftedGuide(NamedTuple):
     """Which relaxed plans a search follows."""
 
     is_unary: bool
@@ -39,7 +39,7 @@ class Guide(NamedTuple):
 
 
 #: None stands for novelty and the number of goals alone.
-GUIDES = Guide(True, False), Guide(True, True), Guide(False, True), None
+GUIDES = LiftedGuide(True, False), LiftedGuide(True, True), LiftedGuide(False, True), None
 #: A search ends if the relaxation of one state makes more rows, since it would hardly get on.
 _RELAXED = 500_000
 #: The most moves of a schema in a state, at first.
@@ -49,7 +49,7 @@ _DEAREST = 2**31
 
 
 def lifted_by_width(
-    problem: Problem, incumbent: Incumbent, thread: Deadline, guide: Guide | None = GUIDES[0]
+    problem: Problem, incumbent: Incumbent, thread: Deadline, guide: LiftedGuide | None = GUIDES[0]
 ) -> bool:
     """Any plan. If it has left out moves and finds none, it begins anew and leaves out fewer."""
     for again in count():
