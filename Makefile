@@ -70,7 +70,7 @@ benchmark: kernels
 	$(BIN)/python benchmarks/lifted_search.py
 	$(BIN)/python benchmarks/hierarchies.py $(ANDOR_DATA)/hddl
 	$(BIN)/python benchmarks/native_hierarchies.py $(ANDOR_DATA)/hddl
-	$(BIN)/python benchmarks/native_hierarchies.py $(ANDOR_DATA)/hddl-2023
+	$(BIN)/python benchmarks/native_hierarchies.py $(ANDOR_DATA)/hddl-2023 native
 	$(BIN)/python benchmarks/downward.py $(ANDOR_DATA)/satisficing/instances.tsv
 	$(BIN)/python benchmarks/downward.py $(ANDOR_DATA)/satisficing/instances.tsv --optimal
 	$(BIN)/python benchmarks/downward.py $(ANDOR_DATA)/classical/optimal.tsv --optimal
