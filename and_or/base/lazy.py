@@ -3,7 +3,9 @@
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
-from typing import Any
+from typing import Any, Generic, TypeVar
+
+T = TypeVar("T")
 
 
 def on_first_use(
@@ -26,3 +28,17 @@ def on_first_use(
 def on_first_call(module: str, function: str) -> Callable[..., Any]:
     """The function, without importing its module yet."""
     return lambda *args, **options: getattr(import_module(module), function)(*args, **options)
+
+
+class computed_once(Generic[T]):
+    """Like `cached_property`, but without the lock that Python 3.11 shares among all instances.
+
+    A search that is paused inside such a property would keep the others out for ever.
+    """
+
+    def __init__(self, method: Callable[[Any], T]) -> None:
+        self._method = method
+
+    def __get__(self, instance: object, owner: type | None = None) -> T:
+        value = instance.__dict__[self._method.__name__] = self._method(instance)
+        return value

@@ -6,6 +6,7 @@ from decimal import localcontext
 from functools import cached_property, partial
 from typing import NamedTuple, TypeVar
 
+from ..base.lazy import computed_once
 from ..base.costs import EXACT, Cost, tidy
 from ..base.deadline import Deadline
 from ..lifted.conditions import (
@@ -113,7 +114,7 @@ class Grounder:
             self.reachable.facts[name] = Relation(row for row in rows if Atom(name, row) in true)
         self._fluents -= derived
 
-    @cached_property
+    @computed_once
     def changing(self) -> dict[Atom, None]:
         """The ground functions that something might change, in a fixed order.
 

@@ -12,7 +12,7 @@ from .relaxation import RelaxedPlanner
 from .tables import WordTable
 
 #: After progress, the queue of preferred steps gets this many turns more.
-_BOOST: i32 = 1000
+_PREFERRED_TURNS: i32 = 1000
 #: In place of an estimate.
 _DEAD_END: i64 = -1
 _UNRATED: i64 = -2
@@ -89,7 +89,7 @@ class ProgressionSearch:
                 continue
             estimate = self._steps + self._relaxed.repeats
             if best < 0 or estimate < best:
-                best, boost = estimate, _BOOST
+                best, boost = estimate, _PREFERRED_TURNS
             space.expand(node)
             for i in range(space.prices.size):
                 child = space.children.data[3 * i]

@@ -11,7 +11,7 @@ _HUGE: f64 = 1e100
 #: Far more than the share of a sum's terms that rounding can cost.
 _DOUBT: f64 = 1e-9
 #: The work of asking Python.
-_CALL: i64 = 900
+_PYTHON_CALL: i64 = 900
 
 
 @cfunc
@@ -124,7 +124,7 @@ class Readings:
     @cfunc
     def work(self, reading: i32) -> i64:
         return (
-            5 + 2 * self._terms.length(reading) if self._functions[reading] is None else 3 * _CALL
+            5 + 2 * self._terms.length(reading) if self._functions[reading] is None else 3 * _PYTHON_CALL
         )
 
     @cfunc
@@ -141,7 +141,7 @@ class Readings:
         size = self._sizes.data[self.sides.data[threshold] >> 1] + fabs(self.levels.data[threshold])
         if size < _HUGE and fabs(gap) > _DOUBT * size + _DOUBT:
             return gap < 0
-        self._meter.spend(_CALL)
+        self._meter.spend(_PYTHON_CALL)
         is_met: bool = self._decide(threshold, self._exact)
         return is_met
 

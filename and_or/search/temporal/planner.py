@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from itertools import repeat
 from math import inf
 
+from ...base.lazy import computed_once
 from ...base.deadline import Deadline
 from ...grounding.numeric import ground_model
 from ...grounding.suspects import likely_faults
@@ -181,7 +182,7 @@ class TemporalPortfolio:
                 yield from self._polish()
             price, before = self._keeper.price, spent
 
-    @cached_property
+    @computed_once
     def _split(self) -> TemporalTask | None:
         """With every action in halves."""
         model = self._model
