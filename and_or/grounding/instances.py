@@ -3,12 +3,12 @@
 from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass
 from decimal import localcontext
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple, TypeVar
 
-from ..base.lazy import computed_once
 from ..base.costs import EXACT, Cost, tidy
 from ..base.deadline import Deadline
+from ..base.lazy import computed_once
 from ..lifted.conditions import (
     FALSE,
     TRUE,

@@ -124,7 +124,9 @@ class Readings:
     @cfunc
     def work(self, reading: i32) -> i64:
         return (
-            5 + 2 * self._terms.length(reading) if self._functions[reading] is None else 3 * _PYTHON_CALL
+            5 + 2 * self._terms.length(reading)
+            if self._functions[reading] is None
+            else 3 * _PYTHON_CALL
         )
 
     @cfunc

@@ -55,6 +55,12 @@ class _Alarm(Deadline):
         self._thread.spend(work)
 
 
+def _polish(thread: SearchThread) -> int:
+    """The work that may go into a better plan: a quarter of what it took to find one."""
+    least, most = _SHORTENING
+    return min(most, least + int(thread.used) // 4)
+
+
 def _give_up() -> None:
     raise LimitError("even the steps of one plan take long to ground", "keep the plan as it is")
 
@@ -66,13 +72,15 @@ class _Kernel(Protocol):
 
 
 class ClassicalPortfolio:
+    #: These three are set by `ground`.
     _flat: FlatProblem
     #: Its costs lack their last `_excess` bits, if they have too many.
     _space: StateSpace
     _excess: int
 
     def __init__(self, problem: Problem, incumbent: Incumbent) -> None:
-        self._problem, self._incumbent, self._is_too_large = problem, incumbent, False
+        self._problem, self._incumbent = problem, incumbent
+        self._is_ground = self._is_too_large = False
 
     def for_any_plan(self, searches: TimeSharing) -> None:
         def go_lifted() -> None:
@@ -109,7 +117,7 @@ class ClassicalPortfolio:
             add_ground()
             return False
 
-        if hasattr(self, "_space"):
+        if self._is_ground:
             add_ground()
             return
         from .lifted_search import lifted_cheapest
@@ -126,18 +134,19 @@ class ClassicalPortfolio:
         if excess:
             flat = flat._replace(costs=[cost >> excess for cost in flat.costs])
         self._space, self._excess = StateSpace(flat, thread.spend, effort), excess
+        self._is_ground = True
 
     def by_landmarks(self, thread: SearchThread) -> bool:
         search = AlternationSearch(self._space, self._space.landmarks(), False, 0)
-        return not self._run(search, search.advance, thread)
+        return not self._first(search, thread)
 
     def looking_ahead(self, thread: SearchThread) -> bool:
         search = AlternationSearch(self._space, None, True, 0)
-        return not self._run(search, search.advance, thread)
+        return not self._first(search, thread)
 
     def by_width(self, thread: SearchThread) -> bool:
         search = WidthSearch(self._space, 0)
-        self._run(search, search.advance, thread)
+        self._first(search, thread)
         return False
 
     def restarting(self, thread: SearchThread) -> bool:
@@ -150,7 +159,7 @@ class ClassicalPortfolio:
                     else AlternationSearch(self._space, None, True, seed)
                 )
                 end = thread.used + _RESTART * (seed & -seed)
-                if self._run(search, search.advance, thread, end):
+                if self._first(search, thread, end):
                     return False
         return False
 
@@ -192,6 +201,18 @@ class ClassicalPortfolio:
     def _advance_below_limit(self, search: WeightedSearch) -> bool:
         return search.advance(int(self._incumbent.limit) >> self._excess)
 
+    def _first(
+        self, search: AlternationSearch | WidthSearch, thread: SearchThread, end: float = inf
+    ) -> bool:
+        """Those searches pay no heed to costs, so if these differ, one that does gets a moment."""
+        if not self._run(search, search.advance, thread, end):
+            return False
+        if len(set(self._flat.costs)) > 1:
+            with thread.undisturbed():
+                better, end = WeightedSearch(self._space, 10), thread.used + _polish(thread)
+                self._run(better, partial(self._advance_below_limit, better), thread, end)
+        return True
+
     def _run(
         self, search: _Kernel, advance: Callable[[], bool], thread: SearchThread, end: float = inf
     ) -> bool:
@@ -207,9 +228,7 @@ class ClassicalPortfolio:
         return True
 
     def _shorten(self, operators: list[int], thread: SearchThread) -> None:
-        least, most = _SHORTENING
-        budget = min(most, least + int(thread.used) // 4)
-        self._offer(PlanShortener(self._space).shortened(operators, budget))
+        self._offer(PlanShortener(self._space).shortened(operators, _polish(thread)))
 
     def _offer(self, operators: list[int]) -> None:
         cost, best = sum(map(self._flat.costs.__getitem__, operators)), self._incumbent

@@ -2,12 +2,12 @@
 
 from collections.abc import Generator, Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import partial
 from itertools import repeat
 from math import inf
 
-from ...base.lazy import computed_once
 from ...base.deadline import Deadline
+from ...base.lazy import computed_once
 from ...grounding.numeric import ground_model
 from ...grounding.suspects import likely_faults
 from ...lifted.model import Problem
