@@ -9,14 +9,7 @@ from pathlib import Path
 from types import ModuleType
 
 #: The files that the rest of the library imports. Each is compiled with all that it imports.
-UNITS = (
-    "classical",
-    "geometry",
-    "grounding",
-    "graphs",
-    "numeric",
-    "hierarchies",
-)  # fmt: skip
+UNITS = "classical", "geometry", "graphs", "grounding", "hierarchies", "numeric"
 
 _FOLDER = Path(__file__).parent
 
