@@ -93,7 +93,7 @@ class Collider:
         self._others, rigging = Ints(others), self._rigging
         count, parts, pairs = self._others.size, rigging.solids.size, self._between.count()
         radii = rigging.space.radii.data
-        rigging.odometers.reset(parts, 0.0)
+        rigging.restart()
         self._may_touch.reset(count, False)
         self._corners.reset(6 * count, 0.0)
         for n in range(count):
@@ -168,12 +168,13 @@ class Collider:
         return True
 
     def passes(self, trail: Trail, other: i32, limits: Sequence[float]) -> bool:
-        """Whether a measured trail is clear of one solid. It needs no `begin`.
+        """Whether a measured trail is clear of one solid. It needs no `begin`, and undoes one.
 
         At looks with the margin of the first, each moving part and the held one has its own limit.
         """
         rigging, own, count = self._rigging, Floats(limits), self._moving + 1
         box, dues, axes, margins = Floats(), Floats(), Floats(), trail.margins.data
+        rigging.restart()
         box.reset(6, 0.0)
         dues.reset(count, -FAR)
         _point_up(axes, count)

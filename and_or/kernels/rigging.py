@@ -56,6 +56,14 @@ class Rigging:
             self.placed(part)
 
     @cfunc
+    def restart(self) -> i32:
+        """Forget all motion so far. A grasp with a NaN in it would stay in the odometers."""
+        self.odometers.reset(self.odometers.size, 0.0)
+        self.centres.reset(self.centres.size, 0.0)
+        self._before.reset(self._before.size, 0.0)
+        return 0
+
+    @cfunc
     @inline
     def count(self) -> i32:
         return self.solids.size - (self.solids.data[self.solids.size - 1] < 0)

@@ -23,6 +23,15 @@ class Trail:
     def __init__(self) -> None:
         self.confs, self.margins, self.boxes, self.whole = Floats(), Floats(), Floats(), Floats()
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """A `Reach` has one, and programs copy and pickle those."""
+        state = self.confs.tolist(), self.margins.tolist(), self.boxes.tolist(), self.whole.tolist()
+        return Trail, (), state
+
+    def __setstate__(self, state: Sequence[Sequence[float]]) -> None:
+        self.confs, self.margins = Floats(state[0]), Floats(state[1])
+        self.boxes, self.whole = Floats(state[2]), Floats(state[3])
+
     def extend(self, start: Sequence[float], end: Sequence[float], count: i32, margin: f64) -> None:
         """By so many even steps. The last is at the end."""
         first, last = Floats(start), Floats(end)
