@@ -1,6 +1,7 @@
 """The queries that a user can make of a scene, with their arguments checked."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from random import Random
 from typing import Self
 
@@ -8,7 +9,7 @@ from and_or.base.deadline import Deadline
 from and_or.base.errors import InputError
 from and_or.base.names import check_name
 
-from .collisions import checking
+from .collisions import Checker, checking
 from .engine import Engine, Grasp
 from .geometry import Conf, Pose
 from .joints import joint_of
@@ -59,7 +60,7 @@ class World:
             raise InputError(
                 f"{body!r} has a joint, so it cannot be put anywhere", "use `set_joint`"
             )
-        self._engine.place(body, pose)
+        self._engine.place(body, _copied(pose))
 
     def move(self, robot: str, conf: Sequence[float]) -> None:
         """Set a robot's joints."""
@@ -77,7 +78,7 @@ class World:
         self, robot: str, confs: Sequence[Sequence[float]], held: Grasp | None = None
     ) -> list[str | None]:
         """`collision` for many configurations, which is much faster than one by one."""
-        with checking(self._engine, robot, held) as checker:
+        with self._checking(robot, held) as checker:
             try:
                 return checker.hits(confs if isinstance(confs, list) else list(confs), 0)
             except (TypeError, ValueError):
@@ -101,7 +102,7 @@ class World:
         """A free path of straight segments to whichever of the goals it finds nearest."""
         first, ends = self._conf(robot, start), [self._conf(robot, goal) for goal in goals]
         try:
-            with checking(self._engine, robot, held) as checker:
+            with self._checking(robot, held) as checker:
                 return plan_motion(checker, first, ends, Random(seed), Deadline(timeout))
         except TimeoutError:
             return None
@@ -115,8 +116,17 @@ class World:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def _checking(self, robot: str, held: Grasp | None) -> AbstractContextManager[Checker]:
+        return checking(self._engine, robot, held and held._replace(pose=_copied(held.pose)))
+
     def _conf(self, robot: str, conf: Sequence[float]) -> Conf:
         return numbers(conf, len(self._engine.arm(robot).joints), f"a configuration of {robot!r}")
+
+
+def _copied(pose: Pose) -> Pose:
+    """The collision test keeps poses, and the caller may have arrays in it that it reuses."""
+    (x, y, z), (i, j, k, w) = pose
+    return Pose((x, y, z), (i, j, k, w))
 
 
 def engine_of(world: World) -> Engine:

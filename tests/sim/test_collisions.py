@@ -1,13 +1,16 @@
 """The kernels' collision test and kinematics, against asking PyBullet about every pair."""
 
+import copy
 import math
 import os
+import pickle
 import subprocess
 import sys
 from itertools import pairwise
 from pathlib import Path
 from random import Random
 
+import numpy as np
 import pytest
 
 import arms
@@ -18,6 +21,8 @@ from and_or.sim.collisions import checking
 from and_or.sim.geometry import between
 from and_or.sim.twin import SELF_MARGIN
 from and_or.sim.world import engine_of
+from and_or.streams import Samplers
+from scenes import cube, small
 
 #: Random configurations for each robot and held body.
 ENDS = 40
@@ -136,6 +141,40 @@ def test_a_bad_configuration_is_refused_and_spoils_nothing(conf):
         with pytest.raises(InputError, match="a configuration of 'arm'"):
             world.collisions("arm", [world.confs["arm"], conf])
         assert world.collision("arm", world.confs["arm"]) is None
+
+
+@pytest.mark.parametrize("spoilt", [{"pose": Pose((math.nan, 0, 0))}, {"width": math.nan}])
+def test_a_grasp_that_is_not_a_number_spoils_no_later_answer(spoilt):
+    with World(small(other=cube(0.3, 0.4))) as world:
+        home, held = world.confs["arm"], Grasp("cube", Pose.at(0, 0, 0.15), 0.05)
+        tool = world.tool_pose("arm", home)
+        for offset in held.pose, Pose.at(0, 0.05, 0.02):  # at the body, and at a finger
+            world.place("other", tool.then(offset))
+            world.collision("arm", home, held._replace(**spoilt))
+            assert world.collision("arm", home, held) == "other"
+
+
+def test_a_caller_may_reuse_the_array_in_a_pose():
+    with World(small(other=cube(0.3, 0.4))) as world:
+        home, pose = world.confs["arm"], Pose(np.array([2.0, 2, 2]))
+        tool, held = world.tool_pose("arm", home), Grasp("cube", Pose(np.array([0, 0, 0.1])), 0.05)
+        for offset, hit in (0.2, None), (-0.08, "other"), (0.2, None):
+            pose.position[:] = tool.apply((0, 0, offset))
+            world.place("other", pose)
+            assert world.collision("arm", home, held) == hit
+        held.pose.position[2] = 0.2
+        assert world.collision("arm", home, held) == "other"
+
+
+def test_a_reach_can_be_copied_and_pickled():
+    with World(small(other=cube(0.3, 0.4))) as world:
+        samplers, poses = Samplers(world), world.poses
+        grasp = samplers.grasps("arm", "cube", poses["cube"])[0]
+        reach = next(filter(None, samplers.reaches("arm", grasp, poses["cube"])))
+        for twin in copy.deepcopy(reach), pickle.loads(pickle.dumps(reach)):
+            assert twin.path == reach.path
+            assert samplers.clears(twin, "other", poses["other"])
+            assert not samplers.clears(twin, "other", poses["cube"].shifted(0, 0, 0.1))
 
 
 PLAN = """
