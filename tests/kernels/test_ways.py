@@ -8,7 +8,9 @@ import subprocess
 import sys
 import time
 from collections import Counter
+from itertools import cycle
 from pathlib import Path
+from tempfile import TemporaryFile
 
 import pytest
 
@@ -66,6 +68,22 @@ def test_the_plan_does_not_depend_on_the_load():
         held.send_signal(signal.SIGCONT)
         time.sleep(0.02)
     assert plan_of(calm) == plan_of(held)
+
+
+def test_the_motions_do_not_depend_on_the_load():
+    """A stack needs the solver, and then samplers and paths. One run is held up until it ends."""
+    script = """from and_or.domains import example_scene
+from and_or.streams import tamp
+print([(s.kind, s.times, s.path) for s in tamp(example_scene("hanoi", size=2)).plan.steps])"""
+    command, pauses = [sys.executable, "-c", script], cycle((0.003, 0.06, 0.02))
+    with TemporaryFile() as output, subprocess.Popen(command, stdout=output) as held:
+        while held.poll() is None:
+            held.send_signal(signal.SIGSTOP)
+            time.sleep(next(pauses))
+            held.send_signal(signal.SIGCONT)
+            time.sleep(0.02)
+        output.seek(0)
+        assert output.read() == subprocess.check_output(command)
 
 
 @pytest.mark.parametrize("way", ["compiled", "python"])
