@@ -145,10 +145,25 @@ def _meet(first: Range, second: Range) -> Range:
     return Range(max(first.low, second.low), min(first.high, second.high))
 
 
+def plus(first: Limit, second: Limit) -> Limit:
+    """Python would turn the number beside an infinity into a float, which may overflow."""
+    if isinstance(first, float):
+        return first
+    return second if isinstance(second, float) else first + second
+
+
+def _times(first: Limit, second: Limit) -> Limit:
+    if not (first and second):
+        return 0
+    if isinstance(first, float) or isinstance(second, float):
+        return inf if (first > 0) == (second > 0) else -inf
+    return first * second
+
+
 def _sum(first: Range, second: Range) -> Range:
-    return Range(first.low + second.low, first.high + second.high)
+    return Range(plus(first.low, second.low), plus(first.high, second.high))
 
 
 def _product(first: Range, second: Range) -> Range:
-    corners = [x * y if x and y else 0 for x in first for y in second]
+    corners = [_times(x, y) for x in first for y in second]
     return Range(min(corners), max(corners))

@@ -185,3 +185,13 @@ def test_costs_beyond_64_bits_differ_in_their_last_digit():
 def test_a_derived_fact_can_be_undone_by_a_number():
     problem = small(f"(:derived (p) (< (x) 3)) {UP}", "(= (x) 0)", "(not (p))")
     assert solve(problem, optimal=True, timeout=60).cost == 3
+
+
+def test_a_constant_may_be_too_large_for_a_float():
+    huge = f"(* {'(k) ' * 12})"
+    problem = small(
+        f"(:action a :effect (increase (x) {huge}))",
+        f"(= (x) 0) (= (k) {10**38})",
+        f"(> (x) {huge})",
+    )
+    assert solve(problem, optimal=True).cost == 2

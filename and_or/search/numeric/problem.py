@@ -24,6 +24,7 @@ from ...grounding.intervals import (
     Limit,
     change_of,
     known_from,
+    plus,
     range_of,
     reachable_ranges,
     result_of,
@@ -238,7 +239,7 @@ class NumericProblem(GroundLogic):
             else:
                 known = known_from([*conjuncts(action.precondition), *conjuncts(when)])
                 low = range_of(price, self.ranges, known).low
-            least += low if when == TRUE else min(low, 0)
+            least = plus(least, low if when == TRUE else min(low, 0))
         self.is_monotone &= least >= 0
         needs = (
             action.precondition if made.needs == TRUE else all_of([action.precondition, made.needs])
