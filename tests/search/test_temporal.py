@@ -357,3 +357,25 @@ def test_dead_ends_that_only_mutexes_show_are_avoided(tmp_path):
     result = lifted.solve(problem, timeout=60)
     save_plan(result.plan, tmp_path / "plan")
     assert val_value(tmp_path, "plan", "0.0001") == pytest.approx(float(result.cost), abs=1e-3)
+
+
+@pytest.mark.parametrize("power", [2, 12])
+def test_a_duration_too_long_to_count_proves_nothing(power):
+    step = action("a", f"(* {'(k) ' * power})", effect="(at end (p))")
+    problem = parse_problem(
+        f"(define (domain d) (:predicates (p)) (:functions (k)) {step})",
+        f"(define (problem p) (:domain d) (:init (= (k) {10**38})) (:goal (p)))",
+    )
+    result = lifted.solve(problem, timeout=60)
+    assert result.status is Status.GAVE_UP and "too long" in result.notes[0]
+
+
+@pytest.mark.parametrize("time", [0, 1])
+def test_a_price_may_be_too_large_for_a_float(time):
+    step = action("a", 1, effect=f"(at end (p)) (at end (increase (f) (* {'(k) ' * 12})))")
+    problem = parse_problem(
+        f"(define (domain d) (:predicates (p)) (:functions (f) (k)) {step})",
+        f"(define (problem p) (:domain d) (:init (= (f) 0) (= (k) {10**38})) (:goal (p))"
+        f" (:metric minimize (+ (f) (* {time} (total-time)))))",
+    )
+    assert lifted.solve(problem, timeout=60).cost == 10**456 + time

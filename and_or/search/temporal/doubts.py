@@ -19,7 +19,7 @@ ROUNDED = "some durations were rounded"
 CONDITIONAL = "conditional effects were kept apart whether or not they take place"
 FLOWING = "continuous effects and chosen durations were not searched in full"
 NOT_LINEAR = "the metric rewards a longer plan, or is not linear in the makespan"
-CUT = f"some steps were left out, since they make numbers of over {MOST_BITS} bits"
+CUT = f"some steps were left out, since they make numbers of over {MOST_BITS} bits or last too long"
 
 
 class Doubts:

@@ -12,7 +12,9 @@ from .footprints import LATENESS, Footprint
 
 #: By clock. Below 0 are the starts of running actions. What is not listed is not held back.
 Clocks = dict[int, int]
-NEVER = 1 << 200
+NEVER = 1 << 256
+#: No plan has so many steps that durations of up to this add up to `NEVER`.
+LONGEST = NEVER >> 40
 UNBOUND = -NEVER * 4
 _BOUND = -NEVER * 2
 

@@ -29,13 +29,13 @@ class TimedRelaxation:
         durations = [self.typical if ticks is None else ticks for ticks in usual]
         least = self._by_arc([ticks or 0 for ticks in usual])
         self._spans = [ticks // self._grain for ticks in self._by_arc(durations)]
-        prices = [0] * len(durations)
+        prices, usual_prices = [0] * len(durations), task.ground.usual_prices(task.initial[1])
         if task.time_price > 0:
-            scale = space.ticks / (task.time_price * task.ground.unit)
-            prices = [int(max(0, p) * scale) for p in task.ground.usual_prices(task.initial[1])]
-        elif any(usual_prices := task.ground.usual_prices(task.initial[1])):
-            scale = 4 * self.typical / max(max(usual_prices), -min(usual_prices))
-            prices, durations = [int(max(0, p) * scale) for p in usual_prices], prices
+            rate = task.time_price * task.ground.unit
+            prices = [max(0, p) * space.ticks // rate for p in usual_prices]
+        elif any(usual_prices):
+            most = max(max(usual_prices), -min(usual_prices))
+            prices, durations = [max(0, p) * 4 * self.typical // most for p in usual_prices], prices
             self._spans = [0] * len(self._spans)
         tolls = relaxed.by_arc([price // self._grain for price in prices])
         #: By step: what it costs, in time and otherwise, and at least 1.

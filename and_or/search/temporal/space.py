@@ -12,6 +12,7 @@ from ..numeric.problem import State
 from .footprints import HOLD, LATENESS, Footprint
 from .network import (
     EMPTY,
+    LONGEST,
     NEVER,
     UNBOUND,
     Anchor,
@@ -117,6 +118,9 @@ class TimedSpace:
             # Compressed, an action may be shorter than the gap that all else keeps.
             is_whole = self.task.kinds[step] is WHOLE
             low = max(low, min(self.gap, max(high, 1)) if is_whole else self.gap)
+        if low > LONGEST:
+            self.task.ground.is_cut = True
+            return None
         self.has_refused |= low > high
         return (low, high) if 0 <= low <= high else None
 
