@@ -21,6 +21,7 @@ from and_or.sim.statics import statics_of
 from and_or.translators import parse_domain
 
 from ..geometric.moves import Target
+from ..geometric.packing import GAPS
 from .blueprint import Blueprint
 from .standing import GaveUp, assigned, bodies_left, is_met, spare_surfaces, stands_on, target_of
 
@@ -132,7 +133,19 @@ class Agenda:
         name, (body, *args) = self._order[0]
         if name == "treat":
             return MoveTask((body,), process=args[0])
-        return MoveTask((body,), self._roomy(body) if args[1] == ASIDE else [args[1]])
+        if args[1] == ASIDE or (self._is_over(body, args[1], poses) and self._roomy(body)):
+            return MoveTask((body,), self._roomy(body))
+        return MoveTask((body,), [args[1]])
+
+    def _is_over(self, body: str, region: str, poses: Mapping[str, Pose]) -> bool:
+        """Whether its own pile may take all the room there, so that it must first go aside."""
+        engine, pile = self._engine, [body]
+        while (below := self._support(pile[-1], poses)) in poses and below not in pile:
+            pile.append(below)
+        if region not in engine.regions or not stands_on(engine, pile[-1], region, poses):
+            return False
+        own, base = (math.hypot(*engine.shapes[name].half[:2]) for name in (body, pile[-1]))
+        return max(engine.regions[region].half) < base + 2 * own + GAPS[0]
 
     def _named(self, body: str) -> list[str]:
         """The surfaces that the order tells apart."""

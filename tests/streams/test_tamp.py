@@ -51,6 +51,13 @@ def grasps(plan):
     return Counter(step.body for step in plan.steps if step.kind == "grasp")
 
 
+@pytest.mark.parametrize("seed", [1, 4])
+def test_a_block_whose_own_pile_fills_its_tray_goes_aside_first(seed):
+    scene = example_scene("blocks", size=10, seed=seed)
+    assert scene.bodies["a"].pose.position[1] < 0, "it begins over the tray that it must end in"
+    assert grasps(planned(scene).plan)["a"] == 2
+
+
 @pytest.mark.parametrize(
     ("name", "planner"),
     [
