@@ -157,6 +157,8 @@ class Pusher:
                 near = [
                     p for n in arm.hand for p in engine.closest(arm.body, engine.ids[body], 9, n)
                 ]
+                if not near:  # the hand has no solid to push with
+                    return None
                 if (distance := min(point[8] for point in near)) < GAP + 1e-4:
                     near = [point for point in near if point[8] < 0.0025]
                     if not {point[3] for point in near}.issuperset(arm.fingers):

@@ -1,11 +1,13 @@
 """The task-and-motion planners on small scenes. Every plan is replayed again here."""
 
+import warnings
 from collections import Counter
 from dataclasses import replace
 from itertools import islice
 
 import pytest
 
+import arms
 from and_or import InputError, UnsupportedError, solve
 from and_or.domains import example, example_cell, example_scene, example_scenes
 from and_or.online import TaskManager, simulate
@@ -49,6 +51,12 @@ def planned(scene, **options):
 
 def grasps(plan):
     return Counter(step.body for step in plan.steps if step.kind == "grasp")
+
+
+def test_a_hand_without_a_solid_does_not_try_to_push():
+    (baxter,) = (path for path in arms.files() if path.name == "baxter.urdf")
+    with warnings.catch_warnings(action="ignore"):
+        planned(arms.scene_for(baxter))
 
 
 @pytest.mark.parametrize("seed", [1, 4])
