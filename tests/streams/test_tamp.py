@@ -1,5 +1,6 @@
 """The task-and-motion planners on small scenes. Every plan is replayed again here."""
 
+import runpy
 import warnings
 from collections import Counter
 from dataclasses import replace
@@ -7,7 +8,6 @@ from itertools import islice
 
 import pytest
 
-import arms
 from and_or import InputError, UnsupportedError, solve
 from and_or.domains import example, example_cell, example_scene, example_scenes
 from and_or.online import TaskManager, simulate
@@ -20,6 +20,7 @@ from and_or.streams.geometric.moves import Mover, Situation
 from and_or.streams.planners.allocation import allocate
 from and_or.streams.planners.standing import is_met, target_of
 from and_or.translators import to_pddl
+from outside import PROJECT
 from scenes import cube, small, wall
 
 SMALL = {
@@ -54,9 +55,10 @@ def grasps(plan):
 
 
 def test_a_hand_without_a_solid_does_not_try_to_push():
-    (baxter,) = (path for path in arms.files() if path.name == "baxter.urdf")
+    benchmark = runpy.run_path(str(PROJECT / "benchmarks/arms.py"))
+    (baxter,) = (path for path in benchmark["files"]() if path.name == "baxter.urdf")
     with warnings.catch_warnings(action="ignore"):
-        planned(arms.scene_for(baxter))
+        planned(benchmark["scene_for"](baxter))
 
 
 @pytest.mark.parametrize("seed", [1, 4])
