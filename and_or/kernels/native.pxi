@@ -6,7 +6,7 @@ from cpython.buffer cimport (
     PyObject_GetBuffer,
 )
 from cython cimport ccall, cclass, cfunc, final, inline
-from libc.math cimport acos, atan2, cos, fabs, sin, sqrt
+from libc.math cimport atan2, cos, fabs, sin, sqrt
 from libc.stdlib cimport free as c_free, realloc as c_realloc
 from libc.string cimport memcpy as c_memcpy, strchr as c_strchr
 

@@ -1,7 +1,7 @@
 """C's types and vectors, as Python has them. In a compiled unit, native.pxi stands in its place."""
 
 from collections.abc import Iterable
-from math import acos, atan2, cos, fabs, sin, sqrt
+from math import atan2, cos, fabs, sin, sqrt
 from typing import Any, Self, TypeVar, final
 
 T = TypeVar("T")
@@ -117,7 +117,6 @@ __all__ = [
     "Longs",
     "WordArray",
     "Words",
-    "acos",
     "as_word",
     "atan2",
     "bit",
