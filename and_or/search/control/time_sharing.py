@@ -9,15 +9,13 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
-from itertools import chain, repeat
 from threading import Lock, Thread, local
 from typing import Any, TypeVar
 
 from ...base.deadline import Deadline
 
-#: Work, in nanoseconds of a typical core: a turn, and what a `check` and a `tick` stand for.
-TURN, CHECK, TICK = 20_000_000, 5_000, 2_000
+#: Work, in nanoseconds of a typical core: a turn, and what a `check` stands for.
+TURN, CHECK = 20_000_000, 5_000
 #: Seconds after which a search halts within its turn, for a look at the limits.
 _HALT = 0.05
 #: How long to wait for an ended search to clear up. It does the rest in the background.
@@ -40,10 +38,6 @@ class SearchThread(Deadline):
         self.share, self.used, self.due = share, 0.0, 0.0
         #: Once it has ended: whether it has seen all that there is, or why it failed.
         self.outcome: bool | BaseException | None = None
-        #: Much cheaper than `check`, which it calls once in a while. It returns None.
-        self.tick: Callable[[], None] = chain.from_iterable(
-            repeat(None, 200) for _ in iter(partial(self.spend, 200 * TICK), True)
-        ).__next__
         # Plain locks as signals, since they work even when no memory is left.
         self._search, self._back, self._go = search, Lock(), Lock()
         self._back.acquire()
