@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 
+from .bits import has_bit, set_bit
 from .lifted_plans import LiftedPlanner
 from .lifted_space import LiftedSpace
-from .native import Ints, Longs, Words, as_word, bit, ccall, cclass, cfunc, final, i32, i64, u64
+from .native import Ints, Longs, Words, as_word, ccall, cclass, cfunc, final, i32, i64, u64
 from .queues import Heap
 from .tables import mixed
 
@@ -127,9 +128,9 @@ class LiftedWidthSearch:
     @cfunc
     def _is_new(self, code: u64) -> bool:
         place: i64 = code >> 32 & 64 * _SEEN_WORDS - 1
-        if self._seen.data[place >> 6] & bit(place & 63):
+        if has_bit(self._seen.data, 0, place):
             return False
-        self._seen.data[place >> 6] |= bit(place & 63)
+        set_bit(self._seen.data, 0, place)
         self._set_bits += 1
         return True
 

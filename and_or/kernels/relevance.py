@@ -1,8 +1,9 @@
 """Take out the operators, effects and rules that cannot bear on the goal."""
 
+from .bits import clear_bit
 from .lists import Lists, grouped
 from .meter import Meter
-from .native import Ints, bit, cfunc, i32
+from .native import Ints, cfunc, i32
 from .task import GroundTask
 
 
@@ -15,7 +16,7 @@ def drop_irrelevant(task: GroundTask, meter: Meter) -> i32:
         if is_wanted.data[2 * fact] or is_wanted.data[2 * fact + 1]:
             is_wanted.data[2 * fact], is_wanted.data[2 * fact + 1] = 1, 1
         else:
-            task.start.data[fact >> 6] &= ~bit(fact & 63)
+            clear_bit(task.start.data, 0, fact)
     effects, conditionals, rules = Lists(), Lists(), Ints()
     task.operators.clear()
     for operator in range(task.costs.size):

@@ -1,5 +1,6 @@
 """States whose facts are not known in advance. Each is a list of chunks, which states share."""
 
+from .bits import has_bit
 from .native import Ints, Words, bit, bit_count, cclass, cfunc, final, i32, inline
 from .tables import ListTable, WordTable
 
@@ -36,7 +37,7 @@ class StateStore:
     @cfunc
     @inline
     def has(self, place: i32) -> bool:
-        return self.words.data[place >> 6] & bit(place & 63) != 0
+        return has_bit(self.words.data, 0, place)
 
     @cfunc
     @inline

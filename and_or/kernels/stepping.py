@@ -5,6 +5,7 @@ Each comparison is a fact, which a step brings up to date if it moves what that 
 
 from typing import Any
 
+from .bits import clear_bit, set_bit
 from .lists import Lists
 from .meter import Meter
 from .native import Ints, Longs, Words, as_word, bit, ccall, cclass, cfunc, final, i32, i64, u64
@@ -175,9 +176,9 @@ class Stepper:
             threshold = readings.of_side.items.data[i]
             fact = readings.facts.data[threshold]
             if readings.is_met(threshold):
-                words[fact >> 6] |= bit(fact & 63)
+                set_bit(words, 0, fact)
             else:
-                words[fact >> 6] &= ~bit(fact & 63)
+                clear_bit(words, 0, fact)
         return self.meter.spend(readings.work(reading) + 10 * (last - first))
 
     @cfunc

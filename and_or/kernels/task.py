@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from .bits import set_bit
 from .lists import Lists
-from .native import Ints, Longs, Words, bit, cclass, cfunc, final, i32
+from .native import Ints, Longs, Words, cclass, cfunc, final, i32
 
 
 @final
@@ -40,7 +41,7 @@ class GroundTask:
         self._gathered, self._gatherings = Ints([0] * self.choices.count()), 0
         init = Ints(flat.init)
         for i in range(init.size):
-            self.start.data[init.data[i] >> 6] |= bit(init.data[i] & 63)
+            set_bit(self.start.data, 0, init.data[i])
         for i in range(1, self.rules.size, 3):
             self.is_derived.data[self.rules.data[i]] = 1
 
